@@ -1,0 +1,165 @@
+/* Allocation, freeing and moving: every change to the chain but a raw fill.
+ *
+ *     before            gap             after
+ *     [n|p|len|data]....................[n|p|len|data]       first fit takes the gap's front,
+ *     [n|p|len|data][n|p|len|data]......[n|p|len|data]       and writes these five words:
+ *      ^             ^ ^  ^                ^
+ */
+#include <string.h>
+
+#include "index.h"
+
+/* Makes `left` and `right` neighbours in the chain. Either may be NONE. */
+static inline void join(arena_t *arena, uint32_t left, uint32_t right) {
+    if (left != NONE) {
+        set_word(arena, left + NEXT, as_link(right));
+    } else {
+        arena->first = right;
+        if (arena->traits.start_bytes > 0) set_word(arena, 0, as_link(right));
+    }
+    if (right != NONE) set_word(arena, right + PREVIOUS, as_link(left));
+}
+
+static inline void link_block(arena_t *arena, gap space, uint32_t block, uint32_t size) {
+    uint32_t header = block - HEADER;
+    index_block(arena, space, header, block + size);
+    set_word(arena, header + LENGTH, size + arena->traits.length_bias);
+    join(arena, space.before, header);
+    join(arena, header, space.after);
+}
+
+/* The gap that freeing this block would leave. */
+static inline gap gap_around(const arena_t *arena, uint32_t header) {
+    uint32_t before = previous_header(arena, header);
+    uint32_t after = next_header(arena, header);
+    return (gap){end_of(arena, before), after == NONE ? arena->size : after, before, after};
+}
+
+static inline void unlink_block(arena_t *arena, gap space, uint32_t header, uint32_t end) {
+    unindex_block(arena, space, header, end);
+    join(arena, space.before, space.after);
+}
+
+static inline arena_status find_gap(arena_t *arena, uint32_t size, uint32_t align, gap *found) {
+    const gap_tree *tree = &arena->gap_sizes;
+    if (tree_max(tree) >= key_for(HEADER + size)) {
+        if (align == 1 && HEADER + size <= KEY_MAX) {
+            *found = gap_in_cell(arena, tree_descend(tree, tree->height, 0, (int)(HEADER + size)));
+            return ARENA_OK;
+        }
+        arena_status status = arn_fit_find(arena, size, align, found);
+        if (status != ARENA_NO_ROOM) return status;
+    }
+    *found = tail_gap(arena);
+    return gap_holds(*found, size, align) ? ARENA_OK : ARENA_NO_ROOM;
+}
+
+/* Sizes and alignments from 2^31 up all fit nowhere, so one value serves for them all. */
+static inline uint32_t narrow(size_t value) {
+    return value > ARENA_MAX_SIZE ? (uint32_t)ARENA_MAX_SIZE + 1 : (uint32_t)value;
+}
+
+static arena_status check_align(arena_t *arena, size_t align) {
+    if (align != 0 && (align & (align - 1)) == 0) return ARENA_OK;
+    return arn_fail(arena, ARENA_BAD_ALIGN, "the alignment %zu is not a power of two", align);
+}
+
+/* A full arena is an everyday event, so this formats no message. */
+static arena_status count_failure(arena_t *arena, arena_status status) {
+    if (status == ARENA_NO_ROOM) {
+        arena->failed_allocs++;
+        arena->error = arena_status_text(status);
+    }
+    return status;
+}
+
+static inline arena_status need_removable_block(arena_t *arena, size_t block) {
+    arena_status status = need_block(arena, block);
+    if (status != ARENA_OK || !arena->forged_links) return status;
+    return arn_check_previous(arena, (uint32_t)block - HEADER);
+}
+
+static inline arena_status allocate(arena_t *arena, uint32_t size, uint32_t align, size_t *block) {
+    gap space;
+    *block = 0;
+    arena_status status = need_chain(arena);
+    if (status == ARENA_OK) status = find_gap(arena, size, align, &space);
+    if (status != ARENA_OK) return count_failure(arena, status);
+    uint32_t data = (uint32_t)aligned_data(space.start, align);
+    link_block(arena, space, data, size);
+    *block = data;
+    return ARENA_OK;
+}
+
+arena_status arena_alloc(arena_t *arena, size_t size, size_t *block) {
+    return allocate(arena, narrow(size), 1, block);
+}
+
+arena_status arena_alloc_aligned(arena_t *arena, size_t size, size_t align, size_t *block) {
+    *block = 0;
+    arena_status status = check_align(arena, align);
+    return status == ARENA_OK ? allocate(arena, narrow(size), narrow(align), block) : status;
+}
+
+arena_status arena_free(arena_t *arena, size_t block) {
+    arena_status status = need_removable_block(arena, block);
+    if (status != ARENA_OK) return status;
+    uint32_t header = (uint32_t)block - HEADER;
+    uint32_t end = block_end(arena, header);
+    unlink_block(arena, gap_around(arena, header), header, end);
+    if (arena->traits.free_zeroes) memset(arena->bytes + header, 0, end - header);
+    return ARENA_OK;
+}
+
+/* First fit as if the block inside `vacated` were already free. */
+static arena_status find_gap_instead(arena_t *arena, gap vacated, uint32_t size, uint32_t align,
+                                     gap *found) {
+    arena_status status = find_gap(arena, size, align, found);
+    if (status == ARENA_NO_MEMORY || (status == ARENA_OK && found->start < vacated.start))
+        return status;
+    if (!gap_holds(vacated, size, align)) return status;
+    *found = vacated;
+    return ARENA_OK;
+}
+
+/* Zeroes [start, end), except for [kept_start, kept_end). */
+static void zero_around(unsigned char *bytes, uint32_t start, uint32_t end, uint32_t kept_start,
+                        uint32_t kept_end) {
+    uint32_t left_end = kept_start < end ? kept_start : end;
+    uint32_t right_start = kept_end > start ? kept_end : start;
+    if (start < left_end) memset(bytes + start, 0, left_end - start);
+    if (right_start < end) memset(bytes + right_start, 0, end - right_start);
+}
+
+static arena_status move_block(arena_t *arena, uint32_t block, uint32_t size, uint32_t align,
+                               size_t *moved) {
+    uint32_t header = block - HEADER;
+    uint32_t end = block_end(arena, header);
+    gap vacated = gap_around(arena, header);
+    gap space;
+    arena_status status = find_gap_instead(arena, vacated, size, align, &space);
+    if (status != ARENA_OK) return count_failure(arena, status);
+
+    uint32_t data = (uint32_t)aligned_data(space.start, align);
+    uint32_t kept = size < end - block ? size : end - block;
+    unlink_block(arena, vacated, header, end);
+    /* The data moves first, because the new header may land on it. */
+    memmove(arena->bytes + data, arena->bytes + block, kept);
+    if (arena->traits.free_zeroes) zero_around(arena->bytes, header, end, data, data + kept);
+    link_block(arena, space, data, size);
+    *moved = data;
+    return ARENA_OK;
+}
+
+arena_status arena_realloc_aligned(arena_t *arena, size_t block, size_t size, size_t align,
+                                   size_t *moved) {
+    *moved = block;
+    arena_status status = check_align(arena, align);
+    if (status == ARENA_OK) status = need_removable_block(arena, block);
+    if (status != ARENA_OK) return status;
+    return move_block(arena, (uint32_t)block, narrow(size), narrow(align), moved);
+}
+
+arena_status arena_realloc(arena_t *arena, size_t block, size_t size, size_t *moved) {
+    return arena_realloc_aligned(arena, block, size, 1, moved);
+}

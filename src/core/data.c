@@ -1,0 +1,52 @@
+/* Reaching and filling the bytes of an arena. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "index.h"
+
+bool arena_is_block(arena_t *arena, size_t index) {
+    return need_chain(arena) == ARENA_OK && is_indexed_block(arena, index);
+}
+
+arena_status arena_data(arena_t *arena, size_t block, unsigned char **data, size_t *size) {
+    arena_status status = need_block(arena, block);
+    if (status != ARENA_OK) return status;
+    *data = arena->bytes + block;
+    *size = data_size(arena, (uint32_t)block - HEADER);
+    return ARENA_OK;
+}
+
+static bool touches_chain(const arena_t *arena, uint32_t start, uint32_t end) {
+    uint32_t header;
+    return start < arena->traits.start_bytes ||
+           header_map_last_in(arena->headers, start < HEADER ? 0 : start - HEADER + 1, end - 1,
+                              &header);
+}
+
+static arena_status fill_raw(arena_t *arena, size_t index, size_t size, unsigned char value) {
+    if (index > arena->size || size > arena->size - index)
+        return arn_fail(arena, ARENA_OUT_OF_RANGE,
+                        "%zu bytes from %zu leave the arena of %" PRIu32 " bytes", size, index,
+                        arena->size);
+    if (size == 0) return ARENA_OK;
+    if (!arena->complete || touches_chain(arena, (uint32_t)index, (uint32_t)(index + size)))
+        arn_forget_index(arena);
+    memset(arena->bytes + index, value, size);
+    return ARENA_OK;
+}
+
+static arena_status fill_blocks(arena_t *arena, size_t block, size_t size, unsigned char value) {
+    arena_status status = need_block(arena, block);
+    if (status != ARENA_OK) return status;
+    uint32_t header = (uint32_t)block - HEADER;
+    for (; size > 0 && header != NONE; header = next_header(arena, header)) {
+        size_t part = data_size(arena, header) < size ? data_size(arena, header) : size;
+        memset(arena->bytes + header + HEADER, value, part);
+        size -= part;
+    }
+    return ARENA_OK;
+}
+
+arena_status arena_fill(arena_t *arena, size_t index, size_t size, unsigned char value) {
+    return (arena->traits.raw_fill ? fill_raw : fill_blocks)(arena, index, size, value);
+}

@@ -1,0 +1,100 @@
+/* Each alignment in use has a binary tree over the gap tree's rows. A node is an upper bound on
+ * the room of the gaps below it, where room is 1 + the largest aligned data that fits.
+ *
+ * A gap that appears raises the bounds at once. One that shrinks leaves them high, until a search
+ * is misled to its row and makes that row exact. So each change misleads at most one search, and
+ * gaps that are large but misaligned are never tried twice. */
+#include <stdlib.h>
+
+#include "index.h"
+
+struct fit_index {
+    fit_index *next;
+    uint32_t align;
+    uint32_t leaves;   /* a power of two */
+    uint32_t bounds[]; /* the root is 1, the children of i are 2i and 2i + 1 */
+};
+
+static uint32_t larger(uint32_t a, uint32_t b) {
+    return a > b ? a : b;
+}
+
+static uint32_t room_in(uint32_t start, uint32_t end, uint32_t align) {
+    uint64_t data = aligned_data(start, align);
+    return data <= end ? end - (uint32_t)data + 1 : 0;
+}
+
+static void raise_bounds(fit_index *index, uint32_t start, uint32_t end) {
+    uint32_t room = room_in(start, end, index->align);
+    uint32_t node = index->leaves + cell_of(end) / ROW_KEYS;
+    for (; node > 0 && index->bounds[node] < room; node /= 2) index->bounds[node] = room;
+}
+
+static void set_bound(fit_index *index, uint32_t row, uint32_t room) {
+    uint32_t node = index->leaves + row;
+    index->bounds[node] = room;
+    for (; node > 1; node /= 2)
+        index->bounds[node / 2] = larger(index->bounds[node], index->bounds[node ^ 1]);
+}
+
+static uint32_t leftmost_row(const fit_index *index, uint32_t size) {
+    size_t node = 1;
+    while (node < index->leaves) node = 2 * node + (index->bounds[2 * node] <= size);
+    return (uint32_t)node - index->leaves;
+}
+
+static fit_index *build_index(const arena_t *arena, uint32_t align) {
+    uint32_t leaves = 1;
+    while (leaves <= cell_of(arena->size) / ROW_KEYS) leaves *= 2;
+    fit_index *index = calloc(1, sizeof *index + sizeof index->bounds[0] * 2 * leaves);
+    if (index == NULL) return NULL;
+    index->align = align;
+    index->leaves = leaves;
+    for (uint32_t cell = 0; arn_tree_next(&arena->gap_sizes, HEADER, &cell); cell++) {
+        gap space = gap_in_cell(arena, cell);
+        raise_bounds(index, space.start, space.end);
+    }
+    return index;
+}
+
+static fit_index *index_for(arena_t *arena, uint32_t align) {
+    fit_index **link = &arena->fit_indexes;
+    while (*link != NULL && (*link)->align != align) link = &(*link)->next;
+    if (*link == NULL) *link = build_index(arena, align);
+    return *link;
+}
+
+/* Tries the gaps of one row in order. If none holds the request, makes the row's bound exact. */
+static bool search_row(const arena_t *arena, fit_index *index, uint32_t row, uint32_t size,
+                       gap *found) {
+    uint32_t most_room = 0;
+    uint32_t usable = row_at_least(tree_row(&arena->gap_sizes, 0, row), HEADER);
+    for (; usable != 0; usable &= usable - 1) {
+        *found = gap_in_cell(arena, row * ROW_KEYS + lowest_bit(usable));
+        most_room = larger(most_room, room_in(found->start, found->end, index->align));
+        if (most_room > size) return true;
+    }
+    set_bound(index, row, most_room);
+    return false;
+}
+
+arena_status arn_fit_find(arena_t *arena, uint32_t size, uint32_t align, gap *found) {
+    fit_index *index = index_for(arena, align);
+    if (index == NULL)
+        return arn_fail(arena, ARENA_NO_MEMORY, "not enough memory for the index of gaps");
+    while (index->bounds[1] > size)
+        if (search_row(arena, index, leftmost_row(index, size), size, found)) return ARENA_OK;
+    return ARENA_NO_ROOM;
+}
+
+void arn_fit_note_gap(fit_index *list, uint32_t start, uint32_t end) {
+    for (; list != NULL; list = list->next) raise_bounds(list, start, end);
+}
+
+void arn_fit_destroy(fit_index *list) {
+    while (list != NULL) {
+        fit_index *next = list->next;
+        free(list);
+        list = next;
+    }
+}

@@ -1,0 +1,51 @@
+/* Which bytes start a header. Headers are at least 12 bytes apart, so each 12 bytes of the arena
+ * need four bits: 0 for no header, or 1 + its offset. Two of those make the byte of one cell. */
+#ifndef ARENA_HEADER_MAP_H
+#define ARENA_HEADER_MAP_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { SLOT_BYTES = 12, CELL_BYTES = 24 };
+
+typedef struct {
+    unsigned char *cells;
+} header_map;
+
+static inline uint32_t cell_of(uint32_t index) {
+    return index / CELL_BYTES;
+}
+
+static inline unsigned slot_mark(header_map map, uint32_t slot) {
+    return (unsigned)map.cells[slot / 2] >> (slot % 2 * 4) & 15U;
+}
+
+static inline bool header_map_has(header_map map, uint32_t index) {
+    return slot_mark(map, index / SLOT_BYTES) == index % SLOT_BYTES + 1;
+}
+
+/* Adds the header if it is absent and removes it if it is present. */
+static inline void header_map_flip(header_map map, uint32_t header) {
+    uint32_t slot = header / SLOT_BYTES;
+    map.cells[slot / 2] ^= (unsigned char)((header % SLOT_BYTES + 1) << (slot % 2 * 4));
+}
+
+/* The lower header of a cell that has one. */
+static inline uint32_t header_map_first_in(header_map map, uint32_t cell) {
+    unsigned marks = map.cells[cell];
+    unsigned upper = (marks & 15U) == 0;
+    return cell * CELL_BYTES + upper * SLOT_BYTES + (marks >> (upper * 4) & 15U) - 1;
+}
+
+/* Finds the highest header in [low, high]. */
+static inline bool header_map_last_in(header_map map, uint32_t low, uint32_t high,
+                                      uint32_t *header) {
+    for (uint32_t slot = high / SLOT_BYTES + 1; slot-- > low / SLOT_BYTES;) {
+        unsigned mark = slot_mark(map, slot);
+        *header = slot * SLOT_BYTES + mark - 1;
+        if (mark != 0 && *header <= high) return *header >= low;
+    }
+    return false;
+}
+
+#endif

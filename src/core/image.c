@@ -1,0 +1,92 @@
+/* Arenas made from existing bytes. */
+#include <stdio.h>
+#include <string.h>
+
+#include "index.h"
+
+enum { PAGE_BYTES = 4096 };
+
+static bool all_zero(const unsigned char *bytes, size_t size) {
+    return size == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);
+}
+
+/* Fills a new arena. Its pages stay untouched where the image has only zeroes. */
+static void copy_image(arena_t *arena, const unsigned char *bytes) {
+    for (size_t at = 0; at < arena->size; at += PAGE_BYTES) {
+        size_t size = arena->size - at < PAGE_BYTES ? arena->size - at : PAGE_BYTES;
+        if (!all_zero(bytes + at, size)) memcpy(arena->bytes + at, bytes + at, size);
+    }
+}
+
+arena_status arena_clone(arena_t **out, const arena_t *arena) {
+    arena_status status = arena_create(out, arena->edition, arena->size);
+    if (status != ARENA_OK) return status;
+    copy_image(*out, arena->bytes);
+    (*out)->first = arena->first;
+    (*out)->peak_used_bytes = arena->peak_used_bytes;
+    (*out)->failed_allocs = arena->failed_allocs;
+    return ARENA_OK;
+}
+
+/* Freeing zeroes a block in the 2017 edition, so other bytes in a gap belong to lost blocks. */
+static arena_status check_gaps_are_zero(arena_t *arena) {
+    for (uint32_t before = NONE, after = arena->first;; after = next_header(arena, before)) {
+        uint32_t start = end_of(arena, before);
+        uint32_t end = after == NONE ? arena->size : after;
+        if (!all_zero(arena->bytes + start, end - start))
+            return arn_fail(arena, ARENA_BROKEN_CHAIN,
+                            "broken chain: bytes %zu to %zu are in no block, yet not all zero",
+                            (size_t)start, (size_t)end - 1);
+        if (after == NONE) return ARENA_OK;
+        before = after;
+    }
+}
+
+static arena_status adopt_first(arena_t *arena, size_t block) {
+    arn_forget_index(arena);
+    arena->peak_used_bytes = 0;
+    if (block != 0 && (block < HEADER || block > arena->size))
+        return arn_fail(arena, ARENA_BROKEN_CHAIN, "the first block cannot be at %zu", block);
+    arena->first = block == 0 ? NONE : (uint32_t)block - HEADER;
+    arena_status status = arena_check(arena, NULL);
+    return status == ARENA_OK ? check_gaps_are_zero(arena) : status;
+}
+
+/* The first byte that is not zero lies in the first header, which leaves 12 places to try. */
+static arena_status find_first(arena_t *arena) {
+    if (all_zero(arena->bytes, arena->size)) return adopt_first(arena, 0);
+    size_t nonzero = 0;
+    while (arena->bytes[nonzero] == 0) nonzero++;
+
+    size_t found = 0;
+    for (size_t block = nonzero + 1; block <= nonzero + HEADER; block++) {
+        if (adopt_first(arena, block) != ARENA_OK) continue;
+        if (found != 0)
+            return arn_fail(arena, ARENA_BROKEN_CHAIN,
+                            "the first block could be at %zu or at %zu: say which is first", found,
+                            block);
+        found = block;
+    }
+    /* With no candidate, the header that starts nearest gives the most telling cause. */
+    return adopt_first(arena, found != 0 ? found : nonzero < HEADER ? HEADER : nonzero + HEADER);
+}
+
+static arena_status adopt_chain(arena_t *arena, size_t first) {
+    if (arena->traits.start_bytes > 0) return need_chain(arena);
+    return first == ARENA_FIND_FIRST ? find_first(arena) : adopt_first(arena, first);
+}
+
+arena_status arena_load(arena_t **out, arena_edition edition, const void *bytes, size_t size,
+                        size_t first, char error[ARENA_ERROR_SIZE]) {
+    arena_status status = arena_create(out, edition, size);
+    if (status == ARENA_OK) {
+        copy_image(*out, bytes);
+        status = adopt_chain(*out, first);
+    }
+    if (status == ARENA_OK) return ARENA_OK;
+    if (error != NULL)
+        snprintf(error, ARENA_ERROR_SIZE, "%s", *out ? (*out)->error : arena_status_text(status));
+    arena_destroy(*out);
+    *out = NULL;
+    return status;
+}

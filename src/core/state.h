@@ -1,0 +1,114 @@
+/* What an arena holds, and how its bytes are laid out. Private, like every arn_ name.
+ *
+ * The bytes are the truth. All else is an index derived from them, which covers the chain from
+ * its start up to `last`: the whole chain if `complete`, else the part known to be sound. */
+#ifndef ARENA_STATE_H
+#define ARENA_STATE_H
+
+#include "arena.h"
+#include "gap_tree.h"
+#include "header_map.h"
+
+#ifdef __GNUC__
+#define ARN_FAILS(format_at) __attribute__((cold, format(printf, format_at, (format_at) + 1)))
+#else
+#define ARN_FAILS(format_at)
+#endif
+
+/* No header. The bytes write this as 0, which the 2017 edition also uses as a position. */
+#define NONE UINT32_MAX
+
+enum { HEADER = ARENA_HEADER_SIZE, NEXT = 0, PREVIOUS = 4, LENGTH = 8 };
+
+typedef struct {
+    const char *name;
+    uint32_t start_bytes; /* taken by the start index */
+    uint32_t length_bias; /* what the length word counts besides the data */
+    bool free_zeroes;
+    bool raw_fill;
+} edition_traits;
+
+typedef struct fit_index fit_index;
+
+struct arena {
+    unsigned char *bytes;
+    uint32_t size;
+    edition_traits traits;
+
+    uint32_t first; /* header, or NONE */
+    uint32_t last;  /* header, or NONE */
+    uint32_t tail;  /* where the last block ends; the gap from here on is in no tree */
+    bool complete;
+    bool forged_links; /* some previous link may be wrong */
+    header_map headers;
+    gap_tree gap_sizes;
+    fit_index *fit_indexes;
+
+    uint32_t blocks;
+    uint32_t gaps;
+    uint32_t used_bytes;
+    uint32_t peak_used_bytes;
+    uint64_t failed_allocs;
+
+    arena_edition edition;
+    arena_fault fault;
+    const char *error;
+    char message[ARENA_ERROR_SIZE];
+};
+
+/* Free space [start, end), and the headers on its two sides. */
+typedef struct {
+    uint32_t start, end;
+    uint32_t before, after;
+} gap;
+
+/* Compilers turn these two into one move where the machine allows it. */
+static inline uint32_t word_at(const arena_t *arena, uint32_t index) {
+    const unsigned char *at = arena->bytes + index;
+    return at[0] | (uint32_t)at[1] << 8 | (uint32_t)at[2] << 16 | (uint32_t)at[3] << 24;
+}
+
+static inline void set_word(arena_t *arena, uint32_t index, uint32_t value) {
+    unsigned char *at = arena->bytes + index;
+    at[0] = (unsigned char)value;
+    at[1] = (unsigned char)(value >> 8);
+    at[2] = (unsigned char)(value >> 16);
+    at[3] = (unsigned char)(value >> 24);
+}
+
+static inline uint32_t as_link(uint32_t header) {
+    return header == NONE ? 0 : header;
+}
+
+static inline uint32_t next_header(const arena_t *arena, uint32_t header) {
+    uint32_t link = word_at(arena, header + NEXT);
+    return link == 0 ? NONE : link;
+}
+
+static inline uint32_t data_size(const arena_t *arena, uint32_t header) {
+    return word_at(arena, header + LENGTH) - arena->traits.length_bias;
+}
+
+static inline uint32_t block_end(const arena_t *arena, uint32_t header) {
+    return header + HEADER + data_size(arena, header);
+}
+
+/* Where the free space that follows `header` starts; NONE stands for the arena's front. */
+static inline uint32_t end_of(const arena_t *arena, uint32_t header) {
+    return header == NONE ? arena->traits.start_bytes : block_end(arena, header);
+}
+
+/* NULL for an unknown edition. */
+const edition_traits *arn_traits(arena_edition edition);
+
+/* Records the cause for arena_error, and returns `status`. */
+arena_status arn_fail(arena_t *arena, arena_status status, const char *format, ...) ARN_FAILS(3);
+
+/* The same for ARENA_BROKEN_CHAIN; the format says what is wrong with the field's value. */
+arena_status arn_fail_field(arena_t *arena, uint32_t header, arena_field field, const char *format,
+                            ...) ARN_FAILS(4);
+
+/* The same for ARENA_NO_BLOCK, saying what lies at `index` instead. */
+arena_status arn_fail_no_block(arena_t *arena, size_t index);
+
+#endif
