@@ -1,0 +1,190 @@
+---@meta arena.core
+-- Declarations of the C half of `arena`, for editors. Never loaded.
+
+---@alias arena.Edition "classic"|"2017"
+---@alias arena.Block integer The index of a block's data, as ALLOC prints it.
+---@alias arena.NumberType "i8"|"u8"|"i16"|"u16"|"i32"|"u32"|"i64"|"f32"|"f64"
+---@alias arena.RegionKind "start"|"block"|"free"
+---@alias arena.Field "start"|"next"|"previous"|"length"
+
+---@class arena.Options
+---@field edition? arena.Edition Default "classic".
+
+---@class arena.LoadOptions: arena.Options
+---@field first? integer For 2017 images: `a:stats().first`. Worked out if the bytes allow.
+
+---@class arena.Stats
+---@field edition arena.Edition
+---@field size integer
+---@field blocks integer
+---@field gaps integer
+---@field used_bytes integer Data only.
+---@field occupied_bytes integer Data, headers and the start index.
+---@field free_bytes integer
+---@field peak_used_bytes integer
+---@field failed_allocs integer
+---@field efficiency integer Percent.
+---@field fragmentation integer Percent; negative in a full arena.
+---@field first arena.Block The lowest block, or 0.
+---@field largest_alloc? integer Absent if not even size 0 fits.
+
+---@class arena
+---@field _VERSION string
+local arena = {}
+
+---@class arena.Arena
+---@operator len: integer
+local Arena = {}
+
+---@class arena.Session
+local Session = {}
+
+---Makes an arena of zeroed bytes. Fails only for lack of memory.
+---@param size integer
+---@param options? arena.Options
+---@return arena.Arena?, string? message
+function arena.new(size, options) end
+
+---Makes an arena from what `a:bytes()` gave. Fails if the chain is broken.
+---@param bytes string
+---@param options? arena.LoadOptions
+---@return arena.Arena?, string? message
+function arena.load(bytes, options) end
+
+---Runs a command script as `allocator` would.
+---@param script string
+---@param options? arena.Options
+---@return string output, string[] errors
+function arena.run(script, options) end
+
+---Starts an interpreter that keeps its arena between calls.
+---@param options? arena.Options
+---@return arena.Session
+function arena.session(options) end
+
+---Decodes a script into the lines that the interpreter sees, blank ones too.
+---@param script string
+---@return string[]
+function arena.lines(script) end
+
+---Runs one line, or several.
+---@param line string
+---@return string output, string[] errors
+function Session:exec(line) end
+
+---The open arena. It closes with the next INITIALIZE or FINALIZE, or with the session.
+---@return arena.Arena?, string? message
+function Session:arena() end
+
+function Session:close() end
+
+---First fit. Fails if there is no room.
+---@param size integer
+---@param align? integer A power of two.
+---@return arena.Block?, string? message
+function Arena:alloc(size, align) end
+
+---Moves a block to the first fit for its new size. With no room, the block stays as it was.
+---@param p arena.Block
+---@param size integer
+---@param align? integer A power of two.
+---@return arena.Block?, string? message
+function Arena:realloc(p, size, align) end
+
+---@param p arena.Block
+function Arena:free(p) end
+
+---@param p arena.Block
+---@return integer
+function Arena:size(p) end
+
+---The edition's FILL. In classic it can overwrite headers.
+---@param index integer
+---@param size integer
+---@param value integer 0 to 255.
+function Arena:fill(index, size, value) end
+
+---@param p arena.Block
+---@param offset? integer Default 0.
+---@param length? integer Default: to the block's end.
+---@return string
+function Arena:read(p, offset, length) end
+
+---@param p arena.Block
+---@param offset integer
+---@param bytes string
+function Arena:write(p, offset, bytes) end
+
+---The two ranges may overlap.
+---@param to arena.Block
+---@param to_offset integer
+---@param from arena.Block
+---@param from_offset integer
+---@param length integer
+function Arena:copy(to, to_offset, from, from_offset, length) end
+
+---@param p arena.Block
+---@param offset integer
+---@param type arena.NumberType Little-endian.
+---@return number
+function Arena:get(p, offset, type) end
+
+---@param p arena.Block
+---@param offset integer
+---@param type arena.NumberType Little-endian.
+---@param value number
+function Arena:set(p, offset, type, value) end
+
+---@param p arena.Block
+---@param offset integer
+---@param format string As for string.pack.
+---@param ... number|string
+---@return integer next_offset
+function Arena:pack(p, offset, format, ...) end
+
+---@param p arena.Block
+---@param offset integer
+---@param format string As for string.unpack.
+---@return any ... The values, and then the next offset.
+function Arena:unpack(p, offset, format) end
+
+---What DUMP prints, or its form for a range.
+---@param from? integer
+---@param length? integer
+---@return string
+function Arena:dump(from, length) end
+
+---What SHOW MAP prints.
+---@param length integer
+---@return string
+function Arena:map(length) end
+
+---Each block and its size, in address order. The loop may change the arena.
+---@return fun(): arena.Block, integer
+function Arena:blocks() end
+
+---Each region's kind, start and size, in address order. A block's region includes its header.
+---@return fun(): arena.RegionKind, integer, integer
+function Arena:regions() end
+
+---@return arena.Stats
+function Arena:stats() end
+
+---Checks every link and length. A failure also gives the place of the word to blame.
+---@return true?, string? message, integer? index, arena.Field? field
+function Arena:check() end
+
+---@return string
+function Arena:bytes() end
+
+---Fails only for lack of memory.
+---@return arena.Arena?, string? message
+function Arena:clone() end
+
+---Makes the arena as new.
+function Arena:reset() end
+
+---Releases the memory. Closing twice is fine.
+function Arena:close() end
+
+return arena

@@ -1,0 +1,52 @@
+/* Errors and option tables. */
+#include <string.h>
+
+#include "binding.h"
+
+const char *push_error(lua_State *L, const arena_t *arena) {
+    return lua_pushstring(L, arena_error(arena));
+}
+
+int raise_status(lua_State *L, arena_t *arena, arena_status status, int arg) {
+    const char *message = push_error(L, arena);
+    if (status == ARENA_BROKEN_CHAIN) return luaL_error(L, "%s", message);
+    return luaL_argerror(L, arg, message);
+}
+
+static arena_edition check_edition(lua_State *L, int arg) {
+    arena_edition edition = ARENA_CLASSIC;
+    size_t size;
+    const char *name = luaL_tolstring(L, -1, &size); /* so the number 2017 will do */
+    if (strlen(name) != size || arena_edition_named(name, &edition) != ARENA_OK)
+        ARGUMENT_ERROR(L, arg, "edition must be 'classic' or '2017', got '%s'", name);
+    lua_pop(L, 1);
+    return edition;
+}
+
+static size_t check_first(lua_State *L, int arg) {
+    int is_integer;
+    lua_Integer first = lua_tointegerx(L, -1, &is_integer);
+    if (!is_integer || first < 0 || first > ARENA_MAX_SIZE)
+        luaL_argerror(L, arg, "first must be the index of a block, or 0");
+    return (size_t)first;
+}
+
+static bool key_is(lua_State *L, const char *name) {
+    return lua_type(L, -2) == LUA_TSTRING && lua_rawlen(L, -2) == strlen(name) &&
+           strcmp(lua_tostring(L, -2), name) == 0;
+}
+
+arena_options check_options(lua_State *L, int arg, bool allow_first) {
+    arena_options options = {ARENA_CLASSIC, ARENA_FIND_FIRST};
+    if (lua_isnoneornil(L, arg)) return options;
+    luaL_checktype(L, arg, LUA_TTABLE);
+    for (lua_pushnil(L); lua_next(L, arg); lua_pop(L, 1)) {
+        if (key_is(L, "edition"))
+            options.edition = check_edition(L, arg);
+        else if (allow_first && key_is(L, "first"))
+            options.first = check_first(L, arg);
+        else
+            ARGUMENT_ERROR(L, arg, "unknown option '%s'", luaL_tolstring(L, -2, NULL));
+    }
+    return options;
+}

@@ -1,0 +1,99 @@
+/* The life of an arena: new, load, clone, reset, close. */
+#include "binding.h"
+
+handle *handle_new(lua_State *L) {
+    handle *h = lua_newuserdatauv(L, sizeof *h, 1);
+    *h = (handle){NULL, false};
+    luaL_setmetatable(L, ARENA_TYPE);
+    return h;
+}
+
+static handle *prepare_arena(lua_State *L) {
+    weight_settle(L);
+    return handle_new(L);
+}
+
+/* Returns the handle on top of the stack, or the failure that left it closed. */
+static int finish_arena(lua_State *L, const handle *h, const char *failure) {
+    if (h->core == NULL) return push_failure(L, failure);
+    weight_add(L, weight_of(h->core));
+    return 1;
+}
+
+static int new_arena(lua_State *L) {
+    size_t size = check_size(L, 1, "size");
+    arena_edition edition = check_options(L, 2, false).edition;
+    handle *h = prepare_arena(L);
+    arena_status status = arena_create(&h->core, edition, size);
+    if (status == ARENA_BAD_SIZE)
+        return ARGUMENT_ERROR(L, 1, "size must be from %d to %d, got %I",
+                              (int)arena_min_size(edition), ARENA_MAX_SIZE, lua_tointeger(L, 1));
+    return finish_arena(L, h, arena_status_text(status));
+}
+
+static int load_arena(lua_State *L) {
+    size_t size;
+    const char *bytes = check_string(L, 1, &size);
+    arena_options options = check_options(L, 2, true);
+    handle *h = prepare_arena(L);
+    char error[ARENA_ERROR_SIZE] = "";
+    arena_load(&h->core, options.edition, bytes, size, options.first, error);
+    return finish_arena(L, h, error);
+}
+
+static int clone_arena(lua_State *L) {
+    const handle *original = check_handle(L);
+    handle *h = prepare_arena(L);
+    arena_status status = arena_clone(&h->core, check_open(L, original));
+    return finish_arena(L, h, arena_status_text(status));
+}
+
+static int reset_arena(lua_State *L) {
+    arena_reset(check_arena(L));
+    return 0;
+}
+
+static int close_arena(lua_State *L) {
+    handle *h = check_handle(L);
+    if (!h->borrowed) {
+        weight_remove(L, weight_of(h->core));
+        arena_destroy(h->core);
+    }
+    h->core = NULL;
+    return 0;
+}
+
+static int arena_length(lua_State *L) {
+    return push_size(L, arena_size(check_arena(L)));
+}
+
+static int describe_arena(lua_State *L) {
+    const handle *h = check_handle(L);
+    if (h->core == NULL)
+        lua_pushliteral(L, "arena (closed)");
+    else
+        lua_pushfstring(L, "arena (%s, %d bytes): %p",
+                        arena_edition_name(arena_edition_of(h->core)), (int)arena_size(h->core), h);
+    return 1;
+}
+
+const luaL_Reg handle_functions[] = {
+    {"new", new_arena},
+    {"load", load_arena},
+    {NULL, NULL},
+};
+
+const luaL_Reg handle_methods[] = {
+    {"clone", clone_arena},
+    {"reset", reset_arena},
+    {"close", close_arena},
+    {NULL, NULL},
+};
+
+const luaL_Reg handle_metamethods[] = {
+    {"__gc", close_arena},
+    {"__close", close_arena},
+    {"__len", arena_length},
+    {"__tostring", describe_arena},
+    {NULL, NULL},
+};

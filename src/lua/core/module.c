@@ -1,0 +1,35 @@
+/* Assembles `arena.core`. */
+#include "binding.h"
+
+MODULE_ENTRY int luaopen_arena_core(lua_State *L);
+
+static void add_functions(lua_State *L, const luaL_Reg *functions) {
+    luaL_getmetatable(L, ARENA_TYPE);
+    luaL_setfuncs(L, functions, 1);
+}
+
+static void open_arena_type(lua_State *L) {
+    luaL_newmetatable(L, ARENA_TYPE);
+    add_functions(L, handle_metamethods);
+    lua_createtable(L, 0, 32);
+    add_functions(L, block_methods); /* the busiest come first, and so collide with nothing */
+    add_functions(L, access_methods);
+    add_functions(L, inspect_methods);
+    add_functions(L, handle_methods);
+    packing_open(L);
+    lua_setfield(L, -2, "__index");
+    lua_pop(L, 1);
+}
+
+int luaopen_arena_core(lua_State *L) {
+    luaL_checkversion(L);
+    weight_open(L);
+    capture_open(L);
+    session_open(L);
+    open_arena_type(L);
+    lua_newtable(L);
+    add_functions(L, handle_functions);
+    add_functions(L, session_functions);
+    set_string(L, "_VERSION", "arena " ARENA_VERSION);
+    return 1;
+}
