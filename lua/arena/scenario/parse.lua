@@ -1,0 +1,91 @@
+-- Lifts a plain script into a scenario, so that it can be shrunk.
+local World = require("arena.scenario.world")
+local actions = require("arena.scenario.actions")
+local arena = require("arena")
+
+---@param world arena.scenario.World
+---@param index? integer
+---@return integer?
+local function name_at(world, index)
+  for _, name in ipairs(world.live) do
+    if world:index(name) == index then
+      return name
+    end
+  end
+end
+
+---@param world arena.scenario.World
+---@param words string[]
+---@return arena.scenario.Step?
+local function lift_block_command(world, words)
+  local command, index, size = words[1], tonumber(words[2]), tonumber(words[3])
+  local block = name_at(world, index)
+  if block and command == "FREE" then
+    return { op = "free", block = block }
+  elseif block and command == "REALLOC" then
+    return { op = "realloc", block = block, size = size }
+  elseif block and command == "FILL" and size > 0 then
+    local known, block_size = pcall(world.arena.size, world.arena, index)
+    if known and (size <= block_size or world.edition == "2017") then
+      return { op = "fill", block = block, extra = size - block_size, value = tonumber(words[4]) }
+    end
+  end
+end
+
+---@param world arena.scenario.World
+---@param words string[]
+---@return arena.scenario.Step
+local function lift(world, words)
+  local command, first, second = words[1], tonumber(words[2]), tonumber(words[3])
+  if command == "ALLOC" or command == "ALLOCALIGNED" then
+    return { op = "alloc", block = world:new_name(), size = first, align = second }
+  elseif command == "INITIALIZE" then
+    return { op = "reinitialize", arena_size = first }
+  elseif command == "DUMP" then
+    return { op = "dump" }
+  elseif command == "SHOW" then
+    return { op = "show", topic = words[2], length = second }
+  end
+  return lift_block_command(world, words) or { op = "line", text = table.concat(words, " ") }
+end
+
+---@param line string Known to be a valid command, or blank.
+---@return string[]
+local function words_of(line)
+  local words = {}
+  for word in line:match("^[^#]*"):upper():gmatch("%w+") do
+    words[#words + 1] = word
+  end
+  return words
+end
+
+---@param script string
+---@param options? arena.Options
+---@return arena.scenario.Case?, string? message
+return function(script, options)
+  local mistake = select(2, arena.run(script, options))[1]
+  if mistake then
+    return nil, mistake
+  end
+  local case = { edition = tostring(options and options.edition or "classic"), steps = {} }
+  local world = World.new(case)
+  local _ <close> = world.session
+  world.skips_printing = true
+  for _, line in ipairs(arena.lines(script)) do
+    local words = words_of(line)
+    if words[1] == "FINALIZE" and case.edition == "classic" then
+      break
+    elseif words[1] and not case.size then
+      case.size = tonumber(words[2])
+      world:initialize(case.size)
+    elseif words[1] and words[1] ~= "FINALIZE" then
+      local step = lift(world, words)
+      case.steps[#case.steps + 1] = step
+      actions[step.op](world, step)
+    end
+  end
+  if not case.size then
+    return nil, "the script has no command"
+  end
+  return case
+end
