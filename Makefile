@@ -1,0 +1,130 @@
+# make build      ./allocator and ./alocator; needs only a C compiler
+# make            also the libraries, the Lua modules and ./arena
+# make demo, make test, make bench, make install, make uninstall, make clean
+#
+# The checks are in spec/checks.mk. V=1 shows each command.
+
+CFLAGS ?= -O2
+BUILD ?= build
+LUA ?= lua5.4
+lua_config = $(shell for name in lua5.4 lua-5.4 lua54; do pkg-config $(1) $$name 2>/dev/null && exit; done; echo $(2))
+LUA_CFLAGS ?= $(call lua_config,--cflags,-I/usr/include/lua5.4)
+LUA_LIBS ?= $(call lua_config,--libs,-llua5.4)
+MODULE_FLAGS ?= $(if $(filter Darwin,$(shell uname)),-bundle -undefined dynamic_lookup,-shared)
+
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+LUA_LIBDIR ?= $(PREFIX)/lib/lua/5.4
+LUA_SHAREDIR ?= $(PREFIX)/share/lua/5.4
+
+VERSION := $(shell sed -n 's/.*define ARENA_VERSION "\(.*\)"/\1/p' src/core/arena.h)
+STANDARD := -std=c11 -D_POSIX_C_SOURCE=200809L -D_FILE_OFFSET_BITS=64
+STRICT := -Wall -Wextra -Wpedantic -Wconversion -Wshadow
+COMPILE = $(CC) $(STANDARD) $(STRICT) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
+LINK = $(CC) $(CFLAGS) $(LDFLAGS)
+say = $(if $(V),,@echo '  $(1)' $@;) mkdir -p $(@D);
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)/*.c))
+CORE := $(call objects,src/core)
+PROTOCOL := $(call objects,src/protocol)
+HEAP := $(call objects,src/heap)
+BINDINGS := $(call objects,src/lua/core)
+
+PROGRAMS := $(BUILD)/allocator $(BUILD)/alocator
+LIBRARIES := $(BUILD)/libarena.a $(BUILD)/libheap.a
+MODULE_FILES := arena/core.so arena/heap.so arena/tool/system.so
+MODULES := $(addprefix $(BUILD)/lua/,$(MODULE_FILES))
+LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/arena/*.* lua/arena/*/*.*))
+WITH_LUA = LUA_PATH_5_4='$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$(or $(LUA_PATH_5_4),$(LUA_PATH),;)' \
+           LUA_CPATH_5_4='$(abspath $(BUILD))/lua/?.so;$(or $(LUA_CPATH_5_4),$(LUA_CPATH),;)'
+
+.PHONY: all build modules demo clean install install-rock uninstall rock FORCE
+.DELETE_ON_ERROR:
+MAKEFLAGS += --no-print-directory
+
+all: build arena $(LIBRARIES) $(MODULES)
+build: allocator alocator
+modules: $(PROGRAMS) $(MODULES)
+
+demo:
+	@CC='$(CC)' LUA='$(LUA)' LUA_CFLAGS='$(LUA_CFLAGS)' sh .ci/need cc lua
+	@$(MAKE) -s all V=1
+	./allocator examples/tour.txt
+	@echo '$(LUA) examples/tour.lua'; $(WITH_LUA) $(LUA) examples/tour.lua
+
+clean:
+	rm -rf $(BUILD) allocator alocator arena *.src.rock
+
+# Changes whenever the flags do, so that objects built with other flags are never mixed.
+$(BUILD)/flags: export FLAGS = $(COMPILE) $(LDFLAGS)
+$(BUILD)/flags: FORCE
+	@mkdir -p $(@D); echo "$$FLAGS" | cmp -s - $@ || echo "$$FLAGS" > $@
+
+$(BUILD)/src/lua/%.o: EXTRA = $(LUA_CFLAGS)
+$(BUILD)/%.o: %.c $(BUILD)/flags
+	$(call say,CC) $(COMPILE) $(EXTRA) -MMD -MP -c $< -o $@
+
+$(BUILD)/allocator: $(call objects,src/cli) $(PROTOCOL) $(CORE)
+	$(call say,LD) $(LINK) $^ -o $@
+
+$(BUILD)/alocator allocator alocator: $(BUILD)/allocator
+	$(call say,CP) rm -f $@; cp $< $@
+
+arena: lua/main.lua $(MODULES)
+	$(call say,CP) cp $< $@; chmod +x $@
+
+$(BUILD)/libarena.a: $(CORE)
+$(BUILD)/libheap.a: $(HEAP)
+$(LIBRARIES):
+	$(call say,AR) rm -f $@; $(AR) rcs $@ $^
+
+$(BUILD)/lua/arena/core.so: $(BINDINGS) $(PROTOCOL) $(CORE)
+$(BUILD)/lua/arena/heap.so: $(call objects,src/lua/heap) $(HEAP)
+$(BUILD)/lua/arena/tool/system.so: $(call objects,src/lua/system)
+$(MODULES):
+	$(call say,LD) $(LINK) $(MODULE_FLAGS) $^ -pthread -o $@
+
+# $(call put,MODE,FROM,TO,FILES) installs each FROM/FILE as TO/FILE.
+put = @for file in $(4); do \
+        install -d "$$(dirname "$(DESTDIR)$(3)/$$file")" && \
+        install -m $(1) "$(2)/$$file" "$(DESTDIR)$(3)/$$file" || exit; \
+      done
+
+install-rock: modules
+	$(call put,755,$(BUILD),$(BINDIR),allocator alocator)
+	@install -m 755 lua/main.lua "$(DESTDIR)$(BINDIR)/arena"
+	$(call put,755,$(BUILD)/lua,$(LUA_LIBDIR),$(MODULE_FILES))
+	$(call put,644,lua,$(LUA_SHAREDIR),$(LUA_FILES))
+
+install: install-rock $(LIBRARIES)
+	@printf '%s\n' 'prefix=$(PREFIX)' 'libdir=$(LIBDIR)' 'includedir=$(INCLUDEDIR)' '' \
+	    'Name: arena' 'Description: A first-fit arena allocator' 'Version: $(VERSION)' \
+	    'Cflags: -I$${includedir}' 'Libs: -L$${libdir} -larena' > $(BUILD)/arena.pc
+	$(call put,644,$(BUILD),$(LIBDIR),libarena.a libheap.a)
+	$(call put,644,$(BUILD),$(LIBDIR)/pkgconfig,arena.pc)
+	$(call put,644,src/core,$(INCLUDEDIR)/arena,arena.h)
+	$(call put,644,src/heap,$(INCLUDEDIR)/arena,heap.h)
+	@echo 'installed under $(DESTDIR)$(PREFIX)'
+
+drop = @for file in $(2); do rm -f "$(DESTDIR)$(1)/$$file"; done
+
+uninstall:
+	$(call drop,$(BINDIR),allocator alocator arena)
+	$(call drop,$(LIBDIR),libarena.a libheap.a pkgconfig/arena.pc)
+	$(call drop,$(INCLUDEDIR),arena/arena.h arena/heap.h)
+	$(call drop,$(LUA_LIBDIR),$(MODULE_FILES))
+	$(call drop,$(LUA_SHAREDIR),$(LUA_FILES))
+	@for top in "$(INCLUDEDIR)" "$(LUA_LIBDIR)" "$(LUA_SHAREDIR)"; do \
+	    find "$(DESTDIR)$$top/arena" -depth -type d -exec rmdir {} \; 2>/dev/null || :; \
+	done
+
+# Packs what is committed as a source rock. The rockspec names no host, so it gets this checkout.
+rock:
+	@mkdir -p $(BUILD)
+	sed 's|git+file://\.|git+file://$(CURDIR)|' rockspec/arena-scm-1.rockspec > $(BUILD)/arena-scm-1.rockspec
+	luarocks --lua-version=5.4 pack $(BUILD)/arena-scm-1.rockspec
+
+-include spec/checks.mk
+-include $(wildcard $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)
