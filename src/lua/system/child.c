@@ -4,14 +4,17 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
+#include <spawn.h>
 #include <stdbool.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
-/* The first three are numbered as the child's descriptors. LAUNCH carries a failed exec's errno. */
-enum { INPUT, OUTPUT, ERRORS, LAUNCH, PIPES };
+extern char **environ;
+
+/* Numbered as the child's descriptors. */
+enum { INPUT, OUTPUT, ERRORS, PIPES };
 
 typedef struct {
     int ours[PIPES];
@@ -67,24 +70,36 @@ static bool open_pipes(plumbing *p) {
         p->ours[i] = set_aside(ends[i == INPUT]);
         p->theirs[i] = set_aside(ends[i != INPUT]);
         if (p->ours[i] < 0 || p->theirs[i] < 0) return false;
-        if (i != LAUNCH) fcntl(p->ours[i], F_SETFL, O_NONBLOCK);
+        fcntl(p->ours[i], F_SETFL, O_NONBLOCK);
     }
     return true;
 }
 
-static _Noreturn void become_child(const char *path, const plumbing *p) {
-    setpgid(0, 0);
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}); /* a crash must leave no core file */
-    for (int i = INPUT; i <= ERRORS; i++) dup2(p->theirs[i], i);
-    execl(path, path, (char *)NULL);
-    int error = errno;
-    _exit(write(p->theirs[LAUNCH], &error, sizeof error) < 0 ? 126 : 127);
+static int spawn_in_own_group(pid_t *child, const char *path,
+                              const posix_spawn_file_actions_t *actions) {
+    posix_spawnattr_t attributes;
+    int error = posix_spawnattr_init(&attributes);
+    if (error != 0) return error;
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+    struct rlimit cores = {0, 0};
+    getrlimit(RLIMIT_CORE, &cores);
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, cores.rlim_max}); /* a crash must leave no file */
+    error = posix_spawn(child, path, actions, &attributes, (char *[]){(char *)path, NULL}, environ);
+    setrlimit(RLIMIT_CORE, &cores);
+    posix_spawnattr_destroy(&attributes);
+    return error;
 }
 
-static int launch_error(plumbing *p) {
+/* Not fork, which would copy the Lua state's page tables for every script. */
+static int launch(pid_t *child, const char *path, plumbing *p) {
+    posix_spawn_file_actions_t actions;
+    int error = posix_spawn_file_actions_init(&actions);
+    if (error != 0) return error;
+    for (int i = 0; i < PIPES && error == 0; i++)
+        error = posix_spawn_file_actions_adddup2(&actions, p->theirs[i], i);
+    if (error == 0) error = spawn_in_own_group(child, path, &actions);
+    posix_spawn_file_actions_destroy(&actions);
     for (int i = 0; i < PIPES; i++) close_end(&p->theirs[i]);
-    int error = 0;
-    while (read(p->ours[LAUNCH], &error, sizeof error) < 0 && errno == EINTR) continue;
     return error;
 }
 
@@ -156,17 +171,16 @@ static void end_group(pid_t child, child_run *run) {
 }
 
 static int supervise(child_run *run, plumbing *p) {
-    pid_t child = fork();
-    if (child < 0) return errno;
-    if (child == 0) become_child(run->path, p);
-    int error = launch_error(p);
-    if (error == 0) run->ending = converse(child, p, run);
+    pid_t child;
+    int error = launch(&child, run->path, p);
+    if (error != 0) return error;
+    run->ending = converse(child, p, run);
     end_group(child, run);
-    return error;
+    return 0;
 }
 
 int child_execute(child_run *run) {
-    plumbing p = {{-1, -1, -1, -1}, {-1, -1, -1, -1}};
+    plumbing p = {{-1, -1, -1}, {-1, -1, -1}};
     struct sigaction saved[GUARDED];
     guard_signals(saved);
     int error = open_pipes(&p) ? supervise(run, &p) : errno;

@@ -1,0 +1,40 @@
+-- Finds stored cases. NAME.ref lies beside NAME.in, or in a ref/ folder that mirrors input/.
+local system = require("arena.tool.system")
+
+---@class arena.grade.StoredCase
+---@field input string
+---@field reference? string
+
+---@param input string
+---@return string?
+local function reference_for(input)
+  local beside = input:gsub("%.in$", ".ref")
+  local mirrored = ("/" .. beside):gsub("^(.*/)input/", "%1ref/"):sub(2)
+  return system.kind(beside) and beside or system.kind(mirrored) and mirrored or nil
+end
+
+---@param directory string
+---@param found arena.grade.StoredCase[]
+---@param visited table<string, true> Links can form loops.
+local function gather(directory, found, visited)
+  local names, cause = system.list_directory(directory)
+  table.sort(names or error("cannot read the cases in " .. cause, 0))
+  visited[select(2, system.kind(directory))] = true
+  for _, name in ipairs(names) do
+    local path = directory:gsub("/$", "") .. "/" .. name
+    local kind, identity = system.kind(path)
+    if kind == "directory" and not visited[identity] then
+      gather(path, found, visited)
+    elseif kind ~= "directory" and name:find("%.in$") then
+      found[#found + 1] = { input = path, reference = reference_for(path) }
+    end
+  end
+end
+
+---@param directory string
+---@return arena.grade.StoredCase[]
+return function(directory)
+  local found = {}
+  gather(directory, found, {})
+  return found[1] and found or error("there is no .in file under " .. directory, 0)
+end

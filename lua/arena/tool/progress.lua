@@ -1,0 +1,31 @@
+-- One line of progress, on a terminal only, and only once the wait is noticeable.
+local system = require("arena.tool.system")
+
+---@class arena.tool.Progress
+---@field private due number
+---@field private shown? boolean
+local Progress = {}
+Progress.__index = Progress
+
+---@return arena.tool.Progress
+function Progress.new()
+  local due = system.stderr_is_terminal() and system.now() + 0.5 or math.huge
+  return setmetatable({ due = due }, Progress)
+end
+
+---@param format string
+---@param ... any
+function Progress:show(format, ...)
+  if system.now() >= self.due then
+    io.stderr:write("\r", format:format(...), "\27[K")
+    self.due, self.shown = system.now() + 0.1, true
+  end
+end
+
+function Progress:__close()
+  if self.shown then
+    io.stderr:write("\r\27[K")
+  end
+end
+
+return Progress
