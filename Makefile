@@ -25,6 +25,7 @@ STRICT := -Wall -Wextra -Wpedantic -Wconversion -Wshadow
 COMPILE = $(CC) $(STANDARD) $(STRICT) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 say = $(if $(V),,@echo '  $(1)' $@;) mkdir -p $(@D);
+need = @CC='$(CC)' LUA='$(LUA)' LUA_CFLAGS='$(LUA_CFLAGS)' sh .ci/need $(1)
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)/*.c))
 CORE := $(call objects,src/core)
@@ -49,7 +50,7 @@ build: allocator alocator
 modules: $(PROGRAMS) $(MODULES)
 
 demo:
-	@CC='$(CC)' LUA='$(LUA)' LUA_CFLAGS='$(LUA_CFLAGS)' sh .ci/need cc lua
+	$(call need,cc lua)
 	@$(MAKE) -s all V=1
 	./allocator examples/tour.txt
 	@echo '$(LUA) examples/tour.lua'; $(WITH_LUA) $(LUA) examples/tour.lua
@@ -127,4 +128,4 @@ rock:
 	luarocks --lua-version=5.4 pack $(BUILD)/arena-scm-1.rockspec
 
 -include spec/checks.mk
--include $(wildcard $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)
+-include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)

@@ -29,9 +29,9 @@ function describePlace(replay, index) {
 
 function describeByte(replay, index, found) {
   const former = replay.formerValue(index);
+  const place = describePlace(replay, index);
   return [
-    `Byte ${index} (0x${hexOf(index, 2)}) = ${replay.bytes[index]}: ${
-        describePlace(replay, index)}.`,
+    `Byte ${index} (0x${hexOf(index, 2)}) = ${replay.bytes[index]}: ${place}.`,
     former === undefined ? "" : ` This command changed it from ${former}.`,
     isAtFault(replay, index) ? " This field breaks the chain." : "",
     found === undefined ? "" : ` The graded program printed ${found} here.`,

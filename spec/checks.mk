@@ -1,0 +1,105 @@
+# The checks. .ci/run runs them all but bench.
+#
+# make test        the specs; SPEC=... passes arguments to busted
+# make sanitize    the specs under AddressSanitizer and UBSan
+# make portable    the specs without vector instructions
+# make lint        clang-format, clang-tidy, luacheck, and -Werror with gcc and clang
+# make page        the step-through page, in Chromium
+# make package     make install and the rock, used from outside the checkout
+# make graded GRADED=DIR, make valgrind GRADED=DIR, make cross GRADED=DIR
+#                  the courses' cases in DIR/classic and DIR/2017
+# make fuzz        each fuzzer from a fixed seed; FUZZ=-max_total_time=600 for longer
+# make bench       the benchmarks; BENCH=churn runs one
+
+.PHONY: test specs sanitize portable lint page package graded valgrind cross fuzz fuzzers bench
+
+SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+SPEC_LUA = $(if $(SANITIZED),$(abspath $(BUILD))/spec/support/lua_host,$(LUA))
+IN_SPECS = $(WITH_LUA) SPEC_BUILD='$(abspath $(BUILD))' SPEC_LUA='$(SPEC_LUA)' CC='$(CC)' $(SPEC_LUA)
+
+# ---- The C programs that specs run ----
+
+CORE_USERS := spec/core/c_api spec/core/starved spec/protocol/split spec/lua/starved examples/c_api
+HEAP_USERS := spec/heap/own_sbrk examples/heap_bugs examples/lua_on_heap
+LUA_USERS := spec/support/lua_host spec/lua/starved examples/lua_on_heap
+STARVED := spec/core/starved spec/lua/starved
+built = $(addprefix $(BUILD)/,$(sort $(1)))
+HELPERS := $(call built,$(CORE_USERS) $(HEAP_USERS) $(LUA_USERS) spec/support/plain)
+
+# The examples include the headers by their installed names.
+$(BUILD)/include/arena/%.h: src/*/%.h
+	@mkdir -p $(@D); cp $< $@
+HEADERS := $(BUILD)/include/arena/arena.h $(BUILD)/include/arena/heap.h
+$(patsubst %.c,$(BUILD)/%.o,$(wildcard examples/*.c)): $(HEADERS)
+$(BUILD)/spec/%.o $(BUILD)/examples/%.o: EXTRA = -I$(BUILD)/include $(LUA_CFLAGS)
+
+$(call built,$(CORE_USERS)): $(PROTOCOL) $(CORE)
+$(call built,$(HEAP_USERS)): $(HEAP)
+$(call built,$(STARVED)): $(BUILD)/spec/support/starve.o
+$(BUILD)/spec/lua/starved: $(BINDINGS)
+$(call built,$(LUA_USERS)): LIBS += $(LUA_LIBS)
+$(call built,$(STARVED)): LIBS += -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free
+$(HELPERS): %: %.o
+	$(call say,LD) $(LINK) $^ $(LIBS) -pthread -o $@
+
+# ---- Specs ----
+
+test:
+	$(call need,cc lua busted script)
+	@$(MAKE) specs
+
+specs: modules $(LIBRARIES) $(HELPERS)
+	@$(IN_SPECS) spec/run.lua $(SPEC)
+
+sanitize:
+	@$(MAKE) test BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' SANITIZED=1 \
+	    SPEC='--exclude-tags=page,package,graded,unsanitized $(SPEC)'
+
+portable:
+	@$(MAKE) test BUILD=$(BUILD)/portable CPPFLAGS=-DARENA_PORTABLE SPEC='spec/core spec/protocol'
+
+page:
+	$(call need,chromium)
+	@$(MAKE) test SPEC=--run=page
+
+package:
+	$(call need,luarocks pkg-config git zip unzip)
+	@$(MAKE) test SPEC=--run=package
+
+graded:
+	@test -d '$(GRADED)' || { echo 'usage: make graded GRADED=DIR' >&2; exit 2; }
+	@GRADED='$(GRADED)' $(MAKE) test SPEC=--run=graded
+
+valgrind:
+	$(call need,valgrind)
+	@GRADED_EVERY=5 GRADED_PROGRAM='valgrind -q --leak-check=full --error-exitcode=9 $(BUILD)/allocator' \
+	    $(MAKE) graded
+
+cross:
+	$(call need,cross)
+	@for target in i686:i386 s390x:s390x; do \
+	    machine=$${target%:*}; program=$(BUILD)/$$machine/allocator; \
+	    $(MAKE) -s $$program V=1 BUILD=$(BUILD)/$$machine CC=$$machine-linux-gnu-gcc \
+	        CFLAGS='-O2 -Werror' LDFLAGS=-static && \
+	    GRADED_PROGRAM="qemu-$${target#*:} $$program" $(MAKE) graded || exit; \
+	done
+
+# ---- Lint ----
+
+C_FILES = $(wildcard src/*/*.[ch] src/*/*/*.[ch] spec/*/*.[ch] examples/*.c)
+ALL_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter %.c,$(C_FILES)))
+
+.PHONY: objects
+objects: $(ALL_OBJECTS)
+
+lint: $(HEADERS)
+	$(call need,cc lua clang clang-format clang-tidy luacheck mimalloc)
+	clang-format --dry-run --Werror $(C_FILES) $(wildcard lua/arena/view/*.js spec/page/*.js)
+	luacheck --quiet --no-color .
+	$(MAKE) -s objects V=1 BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O2 -Werror'
+	$(MAKE) -s objects V=1 BUILD=$(BUILD)/clang CC=clang CFLAGS='-O2 -Werror'
+	@echo clang-tidy; echo $(filter %.c,$(C_FILES)) | xargs -n 1 -P 4 sh -c \
+	    'said=$$(clang-tidy --quiet "$$0" -- $(STANDARD) -I$(BUILD)/include $(LUA_CFLAGS) 2>&1) || \
+	     { echo "$$said"; exit 1; }'
+
+-include spec/fuzz/fuzz.mk spec/bench/bench.mk

@@ -1,0 +1,23 @@
+-- usage: seeds.lua DIR
+-- Writes valid scripts and images for the fuzzers to start from.
+local scenario = require("arena.scenario")
+
+local count = 0
+local function save(fuzzer, bytes)
+  count = count + 1
+  local file <close> = assert(io.open(("%s/%s/seed%d"):format(arg[1], fuzzer, count), "wb"))
+  assert(file:write(bytes))
+end
+
+for _, edition in ipairs({ "classic", "2017" }) do
+  for _, profile in ipairs(scenario.profiles(edition, true)) do
+    for seed, size in ipairs({ 60, 200, 500, 70000 }) do
+      local options = { edition = edition, profile = profile, seed = seed, size = size, bonus = true }
+      local world = scenario.play(scenario.generate(options))
+      save("protocol", world:script())
+      save("image", world.arena:bytes():sub(1, 1000))
+    end
+  end
+end
+save("protocol", "\xFF\xFE" .. ("INITIALIZE 40\r\nALLOC 1\r\n"):gsub(".", "%0\0"))
+save("protocol", "\u{FEFF}initialize\u{A0}40 # \u{1F600}\26")

@@ -1,0 +1,138 @@
+local expect = require("spec.support.expect")
+local heap = require("arena.heap")
+
+local HEADER, FENCE = 5 * string.packsize("T") + 8, 16
+local FRONT = HEADER + FENCE
+
+local function flip(at, bits)
+  heap.write(at, string.char(heap.read(at, 1):byte() ~ (bits or 1)))
+end
+
+local function snapshot()
+  return heap.read(0, heap.stats().reserved_bytes)
+end
+
+describe("the heap's guards", function()
+  local a, b, c, line
+  before_each(function()
+    heap.setup()
+    a = heap.malloc(24)
+    b, line = heap.malloc_debug(13), debug.getinfo(1, "l").currentline
+    c = heap.malloc(24)
+  end)
+  after_each(function()
+    heap.set_full_checks(false)
+    heap.clean()
+  end)
+
+  it("notice every value of every header and fence byte, and its repair", function()
+    heap.free(a)
+    for _, range in ipairs({
+      { b - FRONT, HEADER, 3 }, { a - FRONT, HEADER, 3 },
+      { b - FENCE, FENCE, 1 }, { b + 13, FENCE, 1 },
+    }) do
+      local start, size, verdict = table.unpack(range)
+      for at = start, start + size - 1 do
+        for bits = 1, 255 do
+          flip(at, bits)
+          local damaged = heap.validate()
+          flip(at, bits)
+          assert(damaged == verdict and heap.validate() == 0, at .. " ~ " .. bits)
+        end
+      end
+    end
+  end)
+
+  it("make every pointer but NULL corrupted", function()
+    flip(b + 13)
+    assert.same({ "heap_corrupted", "null" }, { heap.pointer_type(a), heap.pointer_type(nil) })
+    assert.equal(0, heap.largest_used_block_size())
+  end)
+
+  it("count a double or wild free, which changes nothing", function()
+    heap.free(b)
+    local before = snapshot()
+    for _, pointer in ipairs({ b, a + 1, a - 8, 0, -8, 1 << 40 }) do
+      heap.free(pointer)
+    end
+    heap.free(nil)
+    assert.is_nil(heap.realloc(b, 5))
+    assert.equal(before, snapshot())
+    expect.contains(heap.report(), "ignored 7 frees")
+  end)
+
+  it("take no copied header, and none left behind, for a block", function()
+    local big, image = heap.malloc(500), heap.read(b - FRONT, FRONT + 13 + FENCE)
+    heap.write(big, image)
+    heap.free(big + FRONT)
+    heap.free(a)
+    heap.free(b)
+    assert.equal(a, heap.malloc(120))
+    heap.free(b)
+    assert.same({ 0, 3, 2 }, { heap.validate(), heap.stats().blocks, heap.stats().bad_frees })
+  end)
+
+  it("take no header of an earlier heap for a block", function()
+    local old = heap.read(a, 300)
+    heap.clean()
+    heap.setup()
+    heap.write(heap.malloc(300), old)
+    assert.is_nil(heap.block(b))
+  end)
+
+  for name, place in pairs({
+    ["its own header"] = function() return b - FRONT end,
+    ["the next header"] = function() return c - FRONT end,
+    ["the rear fence before it"] = function() return a + 24 end,
+  }) do
+    it("stop an allocation in a hole after damage to " .. name, function()
+      heap.free(b)
+      flip(place())
+      local before = snapshot()
+      assert.is_nil(heap.malloc(8))
+      assert.equal(before, snapshot())
+      flip(place())
+      assert.equal(b, heap.malloc(8))
+    end)
+  end
+
+  it("keep a damaged block as evidence", function()
+    flip(b - 1)
+    heap.free(b)
+    assert.is_nil(heap.realloc(b, 100))
+    assert.is_true(heap.block(b).front_fence_hit)
+  end)
+
+  it("see distant damage only with full checks", function()
+    flip(a + 24)
+    assert.is_number(heap.malloc(1))
+    heap.set_full_checks(true)
+    assert.is_nil(heap.malloc(1))
+  end)
+
+  for finding, offset in pairs({
+    ["front fence of 13 bytes"] = -1,
+    ["rear fence of 13 bytes"] = 13,
+    ["header of the block"] = -FRONT,
+  }) do
+    it("report the " .. finding .. " with its file and line", function()
+      flip(b + offset)
+      collectgarbage()
+      local report = heap.report():gsub(" at 0x%x+", "")
+      expect.contains(report, ("damaged %s, allocated at spec/heap/damage_spec.lua:%d"):format(finding, line))
+    end)
+  end
+
+  it("record the caller in all six debug functions, past the life of its code", function()
+    for _, call in ipairs({ "malloc%s(5)", "calloc%s(1, 5)", "realloc%s(nil, 5)" }) do
+      for _, suffix in ipairs({ "_debug", "_aligned_debug" }) do
+        local code = "local heap = ...\nlocal p = heap." .. call:format(suffix) .. " return p"
+        local p = load(code, "@" .. ("long/"):rep(20) .. "gone.lua")(heap)
+        collectgarbage()
+        local block = heap.block(p)
+        assert.same({ ("long/"):rep(20) .. "gone.lua", 2, 5 }, { block.file, block.line, block.size })
+      end
+    end
+    assert.equal(9, select(2, heap.report()))
+  end)
+end)

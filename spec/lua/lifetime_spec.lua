@@ -1,0 +1,80 @@
+local arena = require("arena")
+local expect = require("spec.support.expect")
+local shell = require("spec.support.shell")
+
+describe("a closed arena", function()
+  it("raises in every method but close", function()
+    local a = arena.new(100)
+    do
+      local _ <close> = a
+    end
+    a:close()
+    assert.equal("arena (closed)", tostring(a))
+    for name, method in pairs(getmetatable(a).__index) do
+      if name ~= "close" then
+        expect.raises("closed arena", method, a, 16, 0, "")
+      end
+    end
+  end)
+
+  it("stops its iterators", function()
+    local a = arena.new(100)
+    local blocks, regions = a:blocks(), a:regions()
+    a:close()
+    expect.raises("closed arena", blocks)
+    expect.raises("closed arena", regions)
+  end)
+
+  for _, ending in ipairs({ "INITIALIZE 50", "FINALIZE", "close" }) do
+    it("is what a session's arena becomes after " .. ending, function()
+      local s = arena.session()
+      s:exec("INITIALIZE 100")
+      local a = s:arena()
+      s[ending == "close" and "close" or "exec"](s, ending)
+      expect.raises("closed arena", a.alloc, a, 1)
+    end)
+  end
+end)
+
+describe("the collector", function()
+  it("spares a session while its arena is in use, and an arena while it is iterated", function()
+    local a, regions = nil, arena.new(100):regions()
+    do
+      local s = arena.session()
+      s:exec("INITIALIZE 100")
+      a = s:arena()
+    end
+    collectgarbage()
+    collectgarbage()
+    assert.same({ 16, "start" }, { a:alloc(1), (regions()) })
+  end)
+
+  it("may close an arena in the middle of any call", function()
+    assert.matches("^%d+ interrupted", shell.output(shell.lua .. " spec/lua/finalizers.lua"))
+  end)
+
+  local function peak_megabytes(code)
+    local report = [[print(io.open("/proc/self/status"):read("a"):match("VmHWM:%s*(%d+)") / 1024)]]
+    local script = shell.write(shell.path(), 'local arena = require("arena") ' .. code .. report)
+    return tonumber(shell.output(shell.lua .. " " .. script))
+  end
+
+  for _, mode in ipairs({ "generational", "incremental" }) do
+    it("in " .. mode .. " mode frees dropped arenas in time #unsanitized", function()
+      local loop = "collectgarbage('%s') for _ = 1, 400 do arena.new(1 << 24):fill(0, 1 << 24, 1) end "
+      assert.is_true(peak_megabytes(loop:format(mode)) < 300)
+    end)
+  end
+
+  it("has no page of the largest arena to free until it is used #unsanitized", function()
+    local code = "local a = arena.new(0x7FFFFFFF) a:alloc(2e9) a:alloc(1, 64) a:stats() a:reset() "
+    assert.is_true(peak_megabytes(code) < 30)
+  end)
+end)
+
+describe("running out of memory", function()
+  it("in any call, at any allocation, is an error that changes and leaks nothing", function()
+    local output = shell.output(shell.built("spec/lua/starved") .. " spec/lua/starved.lua")
+    assert.is_true(tonumber(output) > 60)
+  end)
+end)

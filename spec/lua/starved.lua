@@ -1,0 +1,33 @@
+-- Run by starved.c, which checks for leaks. Prints how many failures it made.
+-- luacheck: read globals starved_call
+local arena = require("arena")
+
+local failures = 0
+for _, call in ipairs({
+  "arena.new(100)", "arena.load(image)", "arena.run('INITIALIZE 99\\nDUMP\\nBAD')",
+  "arena.session()", "arena.lines('one\\ntwo')", "s:exec('DUMP\\nBAD')", "s:arena()",
+  "a:alloc(1, 64)", "a:realloc(p, 1, 64)", "a:read(p)", "a:pack(p, 0, 'c2000', '')",
+  "a:unpack(p, 0, 'c2000')", "a:dump()", "a:map(99999)", "a:blocks()", "a:regions()", "a:stats()",
+  "a:bytes()", "a:clone()", "tostring(a)",
+}) do
+  for spared = 0, math.huge do
+    local a <close> = arena.new(9000)
+    local s <close> = arena.session()
+    local gap, p = a:alloc(200), a:alloc(3000)
+    a:free(gap)
+    a:fill(p, 3000, 7)
+    s:exec("INITIALIZE 100")
+    local image = a:bytes()
+    local names = { arena = arena, a = a, p = p, s = s, image = image, tostring = tostring }
+    local refused, ok, result, message = starved_call(spared, load("return " .. call, "", "t", names))
+    if not refused then
+      assert(ok and result and spared > 0, call)
+      break
+    end
+    message = not ok and result or not result and message or "recovered"
+    assert(message == "recovered" or message:find("not enough memory"), call .. ": " .. message)
+    assert(message == "recovered" or a:bytes() == image and a:check(), call)
+    failures = failures + 1
+  end
+end
+print(failures)

@@ -1,0 +1,96 @@
+local expect = require("spec.support.expect")
+local shell = require("spec.support.shell")
+
+local CLEAN = "unset LUA_PATH_5_4 LUA_CPATH_5_4 MAKEFLAGS MFLAGS MAKELEVEL SPEC; "
+
+local function inside(directory, command, input)
+  return shell.output(("%s cd %s && %s"):format(CLEAN, directory, command), input)
+end
+
+-- A repository of the work tree as it is, with nothing built.
+local function fresh_copy()
+  local copy = shell.directory()
+  shell.output("tar -c Makefile LICENSE .ci src lua spec examples docs rockspec | tar -x -C " .. copy)
+  inside(copy, "git init -q && git add . && git -c user.name=spec -c user.email=spec commit -qm copy")
+  return copy
+end
+
+local function works_alone(setup)
+  local away, script = shell.directory(), "INITIALIZE 100\nALLOC 1\n"
+  local function run(command, input)
+    return inside(away, setup .. " && " .. command, input)
+  end
+  assert.equal("16\n", run("allocator", script))
+  assert.matches("\n12\n$", run("alocator", script))
+  local code = [[print(require("arena").new(99):alloc(1), require("arena.heap").validate())]]
+  assert.equal("16\t2\n", run("lua5.4 -", code))
+  expect.contains(run("arena grade alocator --runs 5"), "PASSED, 2017")
+  expect.contains(run("arena view - -o -", script), "class Replay")
+end
+
+describe("the #package", function()
+  it("builds for the courses with a C compiler alone, and cleans up", function()
+    local copy = fresh_copy()
+    local said = inside(copy, "make build LUA=none LUA_CFLAGS=-Inone 2>&1"):lower()
+    assert.is_nil(said:find("warning") or said:find("failed"))
+    assert.equal("16\n", inside(copy, "test -x alocator && ./allocator", "INITIALIZE 20\nALLOC 1"))
+    assert.equal("", inside(copy, "make -s clean && git status --short"))
+  end)
+
+  it("names what is missing, with NO_INSTALL=1", function()
+    local run = shell.run(CLEAN .. "make demo NO_INSTALL=1 LUA=none")
+    assert.not_equal(0, run.status)
+    assert.matches("missing: Lua 5.4.*Install these Debian packages.* lua5.4", run.errors)
+  end)
+
+  it("runs its demo, and ./arena, in a checkout", function()
+    local copy = fresh_copy()
+    assert.matches("OCCUPIED 4 bytes.*hello", inside(copy, "make -j2 demo NO_INSTALL=1"))
+    expect.contains(inside("/", copy .. "/arena gen"), "INITIALIZE")
+  end)
+
+  it("installs what works with the checkout gone", function()
+    local copy, prefix = fresh_copy(), shell.directory()
+    inside(copy, ("make -j2 install PREFIX=%s && cp -r examples %s"):format(prefix, prefix))
+    shell.output("rm -rf " .. copy)
+    works_alone((([[export PATH=@/bin:$PATH LUA_CPATH='@/lib/lua/5.4/?.so' ]]
+      .. [[LUA_PATH='@/share/lua/5.4/?.lua;@/share/lua/5.4/?/init.lua']]):gsub("@", prefix)))
+    expect.contains(inside("/", prefix .. "/bin/arena gen"), "INITIALIZE")
+
+    local flags = "$(PKG_CONFIG_PATH=lib/pkgconfig pkg-config --cflags --libs arena)"
+    expect.contains(inside(prefix, "cc examples/c_api.c " .. flags .. " && ./a.out"), "stored at 16")
+    local heap_user = "cc examples/heap_bugs.c -Iinclude -Llib -lheap -pthread && ! ./a.out"
+    expect.contains(inside(prefix, heap_user), "leak of 40 bytes")
+  end)
+
+  it("stages under DESTDIR, and uninstalls every file", function()
+    local copy, stage = fresh_copy(), shell.directory()
+    inside(copy, "make -j2 install PREFIX=/opt/x DESTDIR=" .. stage)
+    expect.contains(shell.read(stage .. "/opt/x/lib/pkgconfig/arena.pc"), "prefix=/opt/x\n")
+    inside(copy, "make uninstall PREFIX=/opt/x DESTDIR=" .. stage)
+    assert.equal("", inside(stage, "find . -type f -o -name arena"))
+  end)
+
+  for way, command in pairs({
+    ["luarocks make"] = "%s make",
+    ["a packed source rock"] = "make rock && rm -rf .git src && %s install arena-scm-1.src.rock",
+  }) do
+    it("installs by " .. way .. ", and works with the checkout gone", function()
+      local copy = fresh_copy()
+      local luarocks = "luarocks --lua-version=5.4 --tree " .. shell.directory()
+      inside(copy, command:format(luarocks))
+      shell.output("rm -rf " .. copy)
+      works_alone('eval "$(' .. luarocks .. ' path)"')
+    end)
+  end
+
+  it("stops clearly against the headers of another Lua", function()
+    local headers = shell.directory()
+    shell.write(headers .. "/lua.h", "#define LUA_VERSION_NUM 501\n")
+    shell.write(headers .. "/lauxlib.h", "")
+    local command = "%s cd %s && make modules LUA_CFLAGS=-I%s"
+    local run = shell.run(command:format(CLEAN, fresh_copy(), headers))
+    assert.not_equal(0, run.status)
+    expect.contains(run.errors, "arena needs Lua 5.4")
+  end)
+end)

@@ -1,0 +1,114 @@
+local arena = require("arena")
+local expect = require("spec.support.expect")
+local scenario = require("arena.scenario")
+local shell = require("spec.support.shell")
+local solutions = require("spec.support.solutions")
+
+local CHROMIUM = "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-sync"
+  .. " --disable-background-networking --disable-component-update"
+  .. " $([ $(id -u) = 0 ] && echo --no-sandbox)"
+
+-- Runs JavaScript on the page, and returns its notes.
+local function drive(html, actions, width)
+  local driver = ("<script>%s\ndrive(() => {%s});</script>"):format(shell.read("spec/page/driver.js"), actions)
+  local page = shell.write(shell.path(".html"), html .. driver)
+  local command = "%s --user-data-dir=%s --window-size=%d,900 --dump-dom file://%s"
+  local dom = shell.output(command:format(CHROMIUM, shell.directory(), width or 1200, page))
+  local notes = {}
+  for encoded in (dom:match("NOTES (%S*) END") .. ","):gmatch("([^,]*),") do
+    notes[#notes + 1] = encoded:gsub("%%(%x%x)", function(hex)
+      return string.char(tonumber(hex, 16))
+    end)
+  end
+  return notes
+end
+
+local function page_of(script, edition)
+  return shell.output(shell.tool .. " view - -o - --edition " .. (edition or "classic"), script)
+end
+
+describe("the #page", function()
+  local TWO_BLOCKS = "INITIALIZE 100\nALLOC 10\n\nALLOC 4\nFILL 38 2 171\n"
+
+  it("steps by key, button, slider and click", function()
+    assert.same({ "INITIALIZE 100", "16", "38", "4 of 4", "ALLOC 4", "INITIALIZE 100" }, drive(page_of(TWO_BLOCKS), [[
+      text("#command");
+      press("ArrowRight"); text("#output");
+      click("#forward"); text("#output");
+      slide(4); text("#position");
+      click("#script .row:nth-child(3)"); text("#command");
+      press("Home"); text("#command");]]))
+  end)
+
+  it("marks fields, changes and links, and explains a byte", function()
+    assert.same({
+      "1A 00 00 00 00 00 00 00", "AB AB", "2", "1",
+      "Byte 30 (0x1E) = 4: the previous link in the header at 26, which is 4.",
+      "Byte 39 (0x27) = 171: offset 1 in the data at 38. This command changed it from 0.",
+      "use (solid) 42% · fragmentation (dashed) 0%",
+    }, drive(page_of(TWO_BLOCKS), [[
+      press("End"); text(".byte.next"); text(".byte.changed");
+      count("#chain .link.next"); count("#chain .link.previous");
+      hover(byte(30)); text("#meaning");
+      press("ArrowRight", "#hex"); text("#meaning");
+      text("#reading");]]))
+  end)
+
+  it("shows a broken chain at its field, and the error of a command", function()
+    local notes = drive(page_of(TWO_BLOCKS .. "FILL 34 1 200\nALLOC 1\nFILL 34 1 16"), [[
+      slide(6); text(".byte.broken"); count("#chain rect.broken"); text("#fault"); text("#error");
+      slide(7); count(".broken"); text("#summary");]])
+    assert.same({ "C8 00 00 00", "1" }, { notes[1], notes[2] })
+    expect.contains(notes[3], "the length in the header at 26 is 200")
+    expect.contains(notes[4], "ALLOC 1: broken chain")
+    assert.same({ "0", "100 bytes · 2 blocks · 1 gap" }, { notes[5], notes[6] })
+  end)
+
+  it("shows markup as text", function()
+    local line = "</script><img src=x onerror=alert(1)> <!-- &amp;"
+    assert.same({ line, "0" }, drive(page_of(line), [[text("#command"); count("img");]]))
+  end)
+
+  for _, options in ipairs({
+    { edition = "classic", profile = "forging", size = 150, bonus = true },
+    { edition = "2017", profile = "reinitialize", size = 150, bonus = true },
+  }) do
+    it("shows the " .. options.edition .. " core's bytes at every step, in any order", function()
+      local script = scenario.render(scenario.generate(options))
+      local session, states = arena.session({ edition = options.edition }), {}
+      for number, line in ipairs(arena.lines(script)) do
+        session:exec(line)
+        states[number] = (session:arena() and session:arena():bytes() or ""):gsub(".", function(c)
+          return ("%02X "):format(c:byte())
+        end):sub(1, -2)
+      end
+      local random, actions, expected = scenario.random(1), {}, {}
+      for i = 1, 200 do
+        local number = random:integer(1, #states)
+        actions[i], expected[i] = ("slide(%d); text('.byte');"):format(number), states[number]
+      end
+      assert.same(expected, drive(page_of(script, options.edition), table.concat(actions)))
+    end)
+  end
+
+  it("draws only the rows in view of a large arena", function()
+    local script = "INITIALIZE 1000000\n" .. ("ALLOC 488\n"):rep(1999)
+    local notes = drive(page_of(script), [[press("End"); count("*"); text("#meaning");]])
+    assert.is_true(tonumber(notes[1]) < 1000)
+    expect.contains(notes[2], "the next link in the header at 999004")
+  end)
+
+  it("needs no sideways scrolling in a narrow window", function()
+    assert.same({ "true" }, drive(page_of(TWO_BLOCKS), [[
+      note(["html", "#hex"].every((name) => all(name)[0].scrollWidth <= all(name)[0].clientWidth));
+    ]], 400))
+  end)
+
+  it("of a graded failure opens at the wrong bytes", function()
+    local stale, page = solutions.build("classic", table.unpack(solutions.STALE_LINK)), shell.path()
+    shell.run(("%s grade %s --html %s"):format(shell.tool, stale, page))
+    local notes = drive(shell.read(page), [[text("#command"); count(".wrong"); text("#meaning");]])
+    assert.same({ "DUMP", "1" }, { notes[1], notes[2] })
+    assert.matches("^Byte 21 .* The graded program printed 4 here", notes[3])
+  end)
+end)

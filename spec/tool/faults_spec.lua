@@ -1,0 +1,78 @@
+-- Faulty solutions, each one line away from a right one.
+local arena = require("arena")
+local expect = require("spec.support.expect")
+local shell = require("spec.support.shell")
+local solutions = require("spec.support.solutions")
+
+local EXACT_FIT = { "data + size <= limit_of(after)", "data + size < limit_of(after)" }
+local ANY = "" -- the verdict on a fault that corrupts memory
+local FREE = "static void release(number index) {"
+
+local faults = {
+  classic = {
+    ["a stale previous link"] = solutions.STALE_LINK,
+    ["a missed exact fit"] = EXACT_FIT,
+    ["a link not updated by ALLOC"] = { "set_previous(after, header);", "" },
+    ["a FREE that zeroes"] = { "if (!classic) memset(memory + header", "memset(memory + header" },
+    ["wrong rounding"] = { "100 * used / occupied", "(100 * used + occupied / 2) / occupied" },
+    ["empty gaps counted"] = { "gaps += gap > 0;", "gaps++;" },
+    ["16-bit words"] = { "(value >> 8 * i)", "((value & 0xFFFF) >> 8 * i)", verdict = ANY },
+    ["a FILL kept off the start index"] = { "    if (classic) {\n", "if (classic) { if (index > 3)" },
+    ["a crash"] = { FREE, FREE .. "if (word(index - HEAD)) abort();", says = "killed by SIGABRT" },
+    ["a hang"] = { "    if (after == NO_HEADER) return 0;", "", verdict = "hang" },
+    ["an aligned header"] = {
+      "(end_of(before) + HEAD + align - 1) & -align",
+      "((end_of(before) + align - 1) & -align) + HEAD",
+      verdict = ANY,
+      flags = "--bonus",
+    },
+    ["a map rounded down"] = {
+      "cell * capacity < end_of(header) * length",
+      "(cell + 1) * capacity <= end_of(header) * length",
+      flags = "--bonus",
+    },
+  },
+  ["2017"] = {
+    ["a stale previous link"] = solutions.STALE_LINK,
+    ["a missed exact fit"] = EXACT_FIT,
+    ["a FILL that stops at the block's end"] = { "size -= part;", "size = 0;" },
+    ["a FREE that leaves the data"] = { "(size_t)(end_of(header) - header));", "HEAD);" },
+    ["a first block kept across INITIALIZE"] = {
+      "    first_of_2017 = NO_HEADER;",
+      "static int calls; if (!calls++) first_of_2017 = NO_HEADER;",
+    },
+    ["a null pointer"] = {
+      "if (after == NO_HEADER) return 0;",
+      "if (after == NO_HEADER) return *(volatile int *)0;",
+      says = "killed by SIGSEGV",
+    },
+    ["endless output"] = { "at < capacity; at++", "at < capacity; at %= 99, at++", verdict = "flood" },
+    ["a REALLOC that loses data"] = { "if (moved != 0) memcpy", "if (0) memcpy", flags = "--bonus" },
+  },
+}
+
+describe("arena grade, with its default settings,", function()
+  for edition, named in pairs(faults) do
+    it("passes a right " .. edition .. " solution", function()
+      local report = shell.output(shell.tool .. " grade --bonus " .. solutions.build(edition))
+      assert.equal("PASSED, " .. edition .. " edition: 500 of 500 scripts\n", report)
+    end)
+
+    for name, fault in pairs(named) do
+      it("finds " .. name .. " in " .. edition .. ", in 8 lines or fewer", function()
+        local program, saved = solutions.build(edition, fault[1], fault[2]), shell.path()
+        local command = "%s grade %s --json --save %s %s"
+        local run = shell.run(command:format(shell.tool, program, saved, fault.flags or ""))
+        assert.same({ "", 1 }, { run.errors, run.status })
+        expect.contains(run.output, '"edition":"' .. edition .. '"')
+        expect.contains(run.output, fault.says or '"verdict":"' .. (fault.verdict or "wrong"))
+
+        local script = shell.read(saved)
+        assert.is_true(#arena.lines(script) <= 8, script)
+        local again = shell.run("timeout 0.3 " .. program .. " | head -c 2000000", script)
+        local expected = arena.run(script, { edition = edition })
+        assert.is_true(again.output ~= expected or again.errors ~= "")
+      end)
+    end
+  end
+end)

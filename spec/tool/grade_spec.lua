@@ -1,0 +1,114 @@
+local expect = require("spec.support.expect")
+local shell = require("spec.support.shell")
+local solutions = require("spec.support.solutions")
+
+local function grade(program, flags)
+  return shell.run(("%s grade %s %s"):format(shell.tool, shell.quote(program), flags or ""))
+end
+
+local function shell_script(text, path)
+  return shell.executable(path or shell.path(), "#!/bin/sh\n" .. text)
+end
+
+local function filtered(name, filter)
+  return shell_script(shell.built(name) .. " | " .. filter)
+end
+
+local function is_running(pid_file)
+  local stat = shell.run("cat /proc/$(cat " .. pid_file .. ")/stat").output
+  return stat ~= "" and not stat:find("%) Z ")
+end
+
+describe("arena grade", function()
+  local stale
+  setup(function()
+    stale = solutions.build("classic", table.unpack(solutions.STALE_LINK))
+  end)
+
+  it("explains a wrong DUMP by the meaning of the byte", function()
+    local report = grade(stale).output
+    expect.contains(report, "Line 5, DUMP, is the first whose output differs.")
+    expect.contains(report, "byte 0x15, in the previous link of the block at 17: expected 0, found 4")
+  end)
+
+  it("prints a command that gives the same report", function()
+    local report = grade(stale, "--seed 9 --bonus").output
+    assert.equal(report, shell.run(shell.lua .. " " .. report:match("To reproduce: (.*)")).output)
+  end)
+
+  it("compares white space as each course does, unless it is told to be exact", function()
+    local respaced = filtered("allocator", "sed 's/ /  /g; G'")
+    assert.equal(0, grade(respaced, "--runs 20").status)
+    expect.contains(grade(filtered("allocator", "sed 's/ $//'"), "--exact").output, "only white space")
+    assert.equal(0, grade(filtered("alocator", "sed 's/ *$//; G'"), "--runs 20").status)
+    assert.equal(1, grade(filtered("alocator", "tr -s ' '"), "--runs 20").status)
+  end)
+
+  it("tells missing output from surplus output, and shows standard error", function()
+    local report = grade(shell_script("echo oh no >&2; exit 3")).output
+    assert.matches("the output stops early.*status 3.*standard error: oh no.*is assumed", report)
+    expect.contains(grade(filtered("allocator", "cat; echo bye")).output, "more output than")
+  end)
+
+  it("keeps binary output away from the terminal, and out of the JSON", function()
+    local program = shell_script([[printf '\033[2J\377\n']])
+    expect.contains(grade(program).output, "\\x1B[2J\\xFF")
+    expect.contains(grade(program, "--json").output, [["actual":"\u001b[2J\u00ff\n"]])
+  end)
+
+  it("runs a program with spaces and quotes in its path", function()
+    local path = shell.directory() .. [[/it's "my" $(solution)]]
+    assert.equal(0, grade(shell_script("exec " .. shell.allocator, path), "--runs 3").status)
+  end)
+
+  it("ends a hanging program's whole group, and leaves no file", function()
+    local pid_file, empty = shell.path(), shell.directory()
+    local program = shell_script("sleep 100 & echo $! >" .. pid_file .. "; wait")
+    local command = "TMPDIR=%s %s grade %s --timeout 0.2"
+    local run = shell.run(command:format(empty, shell.tool, program))
+    expect.contains(run.output, "still running after 0.2 s")
+    assert.is_false(is_running(pid_file))
+    assert.equal("", shell.output("ls -A " .. empty))
+  end)
+
+  it("ends the program when it is ended itself", function()
+    local pid_file = shell.path()
+    local program = shell_script("echo $$ >" .. pid_file .. "; exec sleep 100")
+    local command = "%s grade %s --timeout 99 & until [ -s %s ]; do sleep 0.05; done; kill $!; wait"
+    shell.run(command:format(shell.tool, program, pid_file))
+    assert.is_false(is_running(pid_file))
+  end)
+
+  it("shows progress on a terminal only", function()
+    local slow = shell_script("sleep 0.2; exec " .. shell.allocator)
+    expect.contains(shell.on_terminal(shell.tool .. " grade --runs 4 " .. slow), "\rscript 4 of 4")
+    assert.equal("", grade(slow, "--runs 4").errors)
+  end)
+
+  it("does not save over the program, and still reports if it cannot save", function()
+    expect.contains(grade(stale, "--save " .. stale).errors, "will not write over")
+    local run = grade(stale, "--save /dev/full")
+    assert.same({ 2, "FAILED" }, { run.status, run.output:match("%u+") })
+  end)
+
+  describe("--cases", function()
+    local function test_set(then_do)
+      local set = shell.directory()
+      shell.output(("%s gen --count 4 --out %s && cd %s && %s"):format(shell.tool, set, set, then_do))
+      return set
+    end
+
+    it("shrinks a stored case", function()
+      local run = grade(stale, "--cases " .. test_set("true"))
+      assert.matches("^%d of 4 cases failed.*Shrunk from %d%d lines to 6", run.output)
+    end)
+
+    it("finds references under ref/, and believes them over the core", function()
+      local set = test_set("mkdir -p input/a ref/a && mv *.in input/a && mv *.ref ref/a")
+      expect.contains(grade(shell.allocator, "--cases " .. set).output, "4 of 4 cases")
+      shell.write(set .. "/ref/a/course_2.ref", "42\n")
+      local report = grade(shell.allocator, "--cases " .. set .. "/input").output
+      assert.matches("^1 of 4 cases failed.*expected: 42.*its .ref is not what", report)
+    end)
+  end)
+end)
