@@ -1,6 +1,8 @@
 local Model = require("spec.support.model")
 local arena = require("arena")
 local scenario = require("arena.scenario")
+local shell = require("spec.support.shell")
+local solutions = require("spec.support.solutions")
 
 local sizes = scenario.sizes
 
@@ -43,6 +45,19 @@ for _, edition in ipairs({ "classic", "2017" }) do
       local weights = { bare_alloc = 8, aligned = 1, free = 4, realloc = 1 }
       local profile = { weights = weights, sizes = sizes.uniform(1, 3000) }
       check({ profile = profile, size = 900000, steps = 2000, runs = 1 })
+    end)
+
+    it("frees from the index alone as it would from the headers", function()
+      -- Past 8,192 blocks the core finds neighbours in its index. That is too many for this
+      -- model, so the plain solution in C stands in.
+      local profile = {
+        weights = { bare_alloc = 12, aligned = 1, free = 3, realloc = 2 },
+        sizes = sizes.one_of({ sizes.uniform(0, 14), sizes.uniform(0, 14), sizes.skewed(2000) }),
+      }
+      local options = { edition = edition, profile = profile, size = 2500000, steps = 24000 }
+      local world = scenario.play(scenario.generate(options))
+      assert.is_true(#world.live > 11000)
+      assert.is_true(world:output() == shell.output(solutions.build(edition), world:script()))
     end)
 
     it("agrees on sizes around the largest key of the index", function()

@@ -18,7 +18,8 @@ static bool is_block(number index, bool needs_previous_link) {
     if (!chain_is_sound()) return false;
     number before = 0;
     for (number header = next_of(NO_HEADER); header != NO_HEADER; header = next_of(header)) {
-        if (header + HEAD == index) return !needs_previous_link || word(header + PREVIOUS) == before;
+        if (header + HEAD == index)
+            return !needs_previous_link || word(header + PREVIOUS) == before;
         before = header;
     }
     return false;

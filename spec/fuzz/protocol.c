@@ -27,9 +27,9 @@ static uint64_t digest_of_plain(const command *c, const number *n) {
 }
 
 /* False if the line was left out for being slow. */
-static bool compare_line(session *s, line text) {
+static bool compare_line(session *s, const line *text) {
     uint32_t arguments[ARGUMENTS_MAX] = {0};
-    if (text.too_long || line_is_blank(text)) return true;
+    if (text->too_long || line_is_blank(text)) return true;
     const command *c = parse_command(s, text, arguments);
     if (c == NULL || (s->arena == NULL && !c->needs_no_arena)) return true;
     number n[] = {arguments[0], arguments[1], arguments[2]};
@@ -55,7 +55,7 @@ static bool compare_script(arena_edition edition, byte_span input) {
     reader_start(&in);
     bool quick = true;
     for (line next; reader_next(&in, &input, &next) || reader_last(&in, &next);)
-        quick &= compare_line(&s, next);
+        quick &= compare_line(&s, &next);
     session_replace_arena(&s, NULL);
     return quick;
 }

@@ -2,6 +2,9 @@
 -- luacheck: read globals starved_call
 local arena = require("arena")
 
+-- Lua makes the metatable of its string buffers on first use, and cannot recover if that fails.
+assert(("x"):rep(9000))
+
 local failures = 0
 for _, call in ipairs({
   "arena.new(100)", "arena.load(image)", "arena.run('INITIALIZE 99\\nDUMP\\nBAD')",
@@ -21,7 +24,7 @@ for _, call in ipairs({
     local names = { arena = arena, a = a, p = p, s = s, image = image, tostring = tostring }
     local refused, ok, result, message = starved_call(spared, load("return " .. call, "", "t", names))
     if not refused then
-      assert(ok and result and spared > 0, call)
+      assert(ok and result and spared > 0, call .. ": " .. tostring(result))
       break
     end
     message = not ok and result or not result and message or "recovered"

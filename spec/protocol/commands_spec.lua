@@ -53,6 +53,15 @@ describe("the classic edition", function()
     )
   end)
 
+  it("prints numbers of every length", function()
+    for digits = 1, 9 do
+      for _, size in ipairs({ ("9"):rep(digits), "1" .. ("0"):rep(digits) }) do
+        local script = "INITIALIZE " .. size + 4 .. "; SHOW FREE"
+        assert.equal("1 blocks (" .. size .. " bytes) free\n", output_of(script))
+      end
+    end
+  end)
+
   it("reads nothing after FINALIZE", function()
     assert.equal("", output_of("INITIALIZE 30; FINALIZE; nonsense"))
   end)

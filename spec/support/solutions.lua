@@ -12,7 +12,7 @@ function solutions.build(edition, right, wrong)
     source = source:sub(1, first - 1) .. wrong .. source:sub(last + 1)
   end
   local program = shell.path()
-  local compile = "%s -w -DCLASSIC=%d -x c - -o %s"
+  local compile = "%s -w -O1 -DCLASSIC=%d -x c - -o %s"
   shell.output(compile:format(os.getenv("CC"), edition == "classic" and 1 or 0, program), source)
   return program
 end

@@ -9,6 +9,8 @@
 
 #include "index.h"
 
+enum { CACHED_HEADERS = 8192 };
+
 /* Makes `left` and `right` neighbours in the chain. Either may be NONE. */
 static inline void join(arena_t *arena, uint32_t left, uint32_t right) {
     if (left != NONE) {
@@ -20,29 +22,48 @@ static inline void join(arena_t *arena, uint32_t left, uint32_t right) {
     if (right != NONE) set_word(arena, right + PREVIOUS, as_link(left));
 }
 
-static inline void link_block(arena_t *arena, gap space, uint32_t block, uint32_t size) {
+/* Once the chain has a header on every page, takes it that it will go on so. */
+static void expect_growth(arena_t *arena) {
+    uint32_t ahead = arena->size - arena->tail;
+    if (arena->blocks >= arena->tail / PAGE_BYTES)
+        arn_pages_expect_use(arena->bytes + arena->tail,
+                             ahead < 2 * HUGE_PAGE_BYTES ? ahead : 2 * HUGE_PAGE_BYTES);
+    arena->growth_mark = arena->tail + HUGE_PAGE_BYTES;
+}
+
+static ARN_INLINE void link_block(arena_t *arena, gap space, uint32_t block, uint32_t size) {
     uint32_t header = block - HEADER;
     index_block(arena, space, header, block + size);
     set_word(arena, header + LENGTH, size + arena->traits.length_bias);
     join(arena, space.before, header);
     join(arena, header, space.after);
+    if (arena->tail > arena->growth_mark) expect_growth(arena);
 }
 
-/* The gap that freeing this block would leave. */
-static inline gap gap_around(const arena_t *arena, uint32_t header) {
-    uint32_t before = previous_header(arena, header);
-    uint32_t after = next_header(arena, header);
-    return (gap){end_of(arena, before), after == NONE ? arena->size : after, before, after};
+/* Finds the gap that freeing a block would leave, and returns where the block ends. */
+static ARN_INLINE uint32_t survey_block(const arena_t *arena, uint32_t header, gap *around) {
+    uint32_t before;
+    uint32_t after;
+    /* Headers give the answer sooner while they fit in the cache. After that the index does. */
+    if (arena->blocks > CACHED_HEADERS &&
+        header_map_neighbours(arena->headers, header, &before, &after)) {
+        *around = (gap){gap_start(arena, cell_of(header), before, header), after, before, after};
+        return gap_start(arena, cell_of(after), header, after);
+    }
+    before = previous_header(arena, header);
+    after = next_header(arena, header);
+    *around = (gap){end_of(arena, before), after == NONE ? arena->size : after, before, after};
+    return block_end(arena, header);
 }
 
-static inline void unlink_block(arena_t *arena, gap space, uint32_t header, uint32_t end) {
+static ARN_INLINE void unlink_block(arena_t *arena, gap space, uint32_t header, uint32_t end) {
     unindex_block(arena, space, header, end);
     join(arena, space.before, space.after);
 }
 
-static inline arena_status find_gap(arena_t *arena, uint32_t size, uint32_t align, gap *found) {
+static ARN_INLINE arena_status find_gap(arena_t *arena, uint32_t size, uint32_t align, gap *found) {
     const gap_tree *tree = &arena->gap_sizes;
-    if (tree_max(tree) >= key_for(HEADER + size)) {
+    if (tree->max >= key_for(HEADER + size)) {
         if (align == 1 && HEADER + size <= KEY_MAX) {
             *found = gap_in_cell(arena, tree_descend(tree, tree->height, 0, (int)(HEADER + size)));
             return ARENA_OK;
@@ -79,7 +100,8 @@ static inline arena_status need_removable_block(arena_t *arena, size_t block) {
     return arn_check_previous(arena, (uint32_t)block - HEADER);
 }
 
-static inline arena_status allocate(arena_t *arena, uint32_t size, uint32_t align, size_t *block) {
+static ARN_INLINE arena_status allocate(arena_t *arena, uint32_t size, uint32_t align,
+                                        size_t *block) {
     gap space;
     *block = 0;
     arena_status status = need_chain(arena);
@@ -105,8 +127,9 @@ arena_status arena_free(arena_t *arena, size_t block) {
     arena_status status = need_removable_block(arena, block);
     if (status != ARENA_OK) return status;
     uint32_t header = (uint32_t)block - HEADER;
-    uint32_t end = block_end(arena, header);
-    unlink_block(arena, gap_around(arena, header), header, end);
+    gap vacated;
+    uint32_t end = survey_block(arena, header, &vacated);
+    unlink_block(arena, vacated, header, end);
     if (arena->traits.free_zeroes) memset(arena->bytes + header, 0, end - header);
     return ARENA_OK;
 }
@@ -134,9 +157,9 @@ static void zero_around(unsigned char *bytes, uint32_t start, uint32_t end, uint
 static arena_status move_block(arena_t *arena, uint32_t block, uint32_t size, uint32_t align,
                                size_t *moved) {
     uint32_t header = block - HEADER;
-    uint32_t end = block_end(arena, header);
-    gap vacated = gap_around(arena, header);
+    gap vacated;
     gap space;
+    uint32_t end = survey_block(arena, header, &vacated);
     arena_status status = find_gap_instead(arena, vacated, size, align, &space);
     if (status != ARENA_OK) return count_failure(arena, status);
 

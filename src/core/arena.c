@@ -4,13 +4,10 @@
 
 #include "index.h"
 
-static unsigned char *zeroed_bytes(size_t size) {
-    return calloc(size > 0 ? size : 1, 1);
-}
-
 static void start_empty(arena_t *arena) {
     arn_forget_index(arena);
     arena->first = NONE;
+    arena->growth_mark = LEAD_BYTES / 2;
     arena->peak_used_bytes = 0;
     arena->failed_allocs = 0;
     arena->error = arena_status_text(ARENA_OK);
@@ -27,9 +24,9 @@ arena_status arena_create(arena_t **out, arena_edition edition, size_t size) {
     arena->edition = edition;
     arena->traits = *traits;
     arena->size = (uint32_t)size;
-    arena->bytes = zeroed_bytes(size);
+    arena->bytes = arn_pages_create(size, &arena->memory);
     uint32_t cells = cell_of(arena->size) + 2; /* a search may start one past the last */
-    arena->headers.cells = zeroed_bytes(cells);
+    arena->headers.cells = calloc(cells + NEARBY_CELLS, 1);
     if (!arena->bytes || !arena->headers.cells || !arn_tree_create(&arena->gap_sizes, cells)) {
         arena_destroy(arena);
         return ARENA_NO_MEMORY;
@@ -42,12 +39,14 @@ arena_status arena_create(arena_t **out, arena_edition edition, size_t size) {
 void arena_reset(arena_t *arena) {
     start_empty(arena);
     /* New memory gives the old pages back; clearing would touch every one of them. */
-    unsigned char *fresh = zeroed_bytes(arena->size);
+    void *memory;
+    unsigned char *fresh = arn_pages_create(arena->size, &memory);
     if (fresh == NULL) {
         memset(arena->bytes, 0, arena->size);
         return;
     }
-    free(arena->bytes);
+    free(arena->memory);
+    arena->memory = memory;
     arena->bytes = fresh;
 }
 
@@ -56,7 +55,7 @@ void arena_destroy(arena_t *arena) {
     arn_fit_destroy(arena->fit_indexes);
     free(arena->gap_sizes.memory);
     free(arena->headers.cells);
-    free(arena->bytes);
+    free(arena->memory);
     free(arena);
 }
 

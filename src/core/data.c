@@ -16,6 +16,11 @@ arena_status arena_data(arena_t *arena, size_t block, unsigned char **data, size
     return ARENA_OK;
 }
 
+static void set_bytes(unsigned char *start, size_t size, unsigned char value) {
+    if (size >= HUGE_PAGE_BYTES) arn_pages_expect_use(start, size);
+    memset(start, value, size);
+}
+
 static bool touches_chain(const arena_t *arena, uint32_t start, uint32_t end) {
     uint32_t header;
     return start < arena->traits.start_bytes ||
@@ -31,7 +36,7 @@ static arena_status fill_raw(arena_t *arena, size_t index, size_t size, unsigned
     if (size == 0) return ARENA_OK;
     if (!arena->complete || touches_chain(arena, (uint32_t)index, (uint32_t)(index + size)))
         arn_forget_index(arena);
-    memset(arena->bytes + index, value, size);
+    set_bytes(arena->bytes + index, size, value);
     return ARENA_OK;
 }
 
@@ -41,7 +46,7 @@ static arena_status fill_blocks(arena_t *arena, size_t block, size_t size, unsig
     uint32_t header = (uint32_t)block - HEADER;
     for (; size > 0 && header != NONE; header = next_header(arena, header)) {
         size_t part = data_size(arena, header) < size ? data_size(arena, header) : size;
-        memset(arena->bytes + header + HEADER, value, part);
+        set_bytes(arena->bytes + header + HEADER, part, value);
         size -= part;
     }
     return ARENA_OK;

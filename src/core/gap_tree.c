@@ -3,22 +3,22 @@
 #include <stdlib.h>
 
 bool arn_tree_create(gap_tree *tree, uint32_t cells) {
-    size_t first_row[TREE_LEVELS_MAX] = {0};
+    size_t first_row[TREE_HEIGHT_MAX + 1] = {0};
     size_t rows = cells;
-    tree->height = 0;
+    *tree = (gap_tree){0};
     do {
         rows = (rows + ROW_KEYS - 1) / ROW_KEYS;
         first_row[tree->height + 1] = first_row[tree->height] + rows;
         tree->height++;
-    } while (rows > 1);
+    } while (rows > 1 || tree->height < TREE_HEIGHT_MIN);
 
-    /* Unlike aligned_alloc and memset, calloc leaves fresh pages untouched. The two extra rows
-     * are the top key's and the room to align. */
-    char *memory = calloc(first_row[tree->height] + 2, ROW_BYTES);
+    /* Unlike aligned_alloc and memset, calloc leaves fresh pages untouched. The extra row
+     * is the room to align. */
+    char *memory = calloc(first_row[tree->height] + 1, ROW_BYTES);
     tree->memory = memory;
     if (memory == NULL) return false;
     int16_t *keys = (void *)(memory + -(uintptr_t)memory % ROW_BYTES);
-    for (unsigned level = 0; level <= tree->height; level++)
+    for (unsigned level = 0; level < tree->height; level++)
         tree->levels[level] = keys + first_row[level] * ROW_KEYS;
     return true;
 }

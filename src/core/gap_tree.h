@@ -1,7 +1,7 @@
 /* A key for each cell of the arena, and the leftmost cell whose key is large enough.
  *
  * The tree is implicit and never changes shape. Level 0 has the cells' keys, each key of a higher
- * level is the maximum of one row below it, and level `height` is the maximum of all. */
+ * level is the maximum of one row below it, and the top level is a single row. */
 #ifndef ARENA_GAP_TREE_H
 #define ARENA_GAP_TREE_H
 
@@ -10,11 +10,12 @@
 
 #include "row.h"
 
-enum { KEY_MAX = INT16_MAX, TREE_LEVELS_MAX = 7 };
+enum { KEY_MAX = INT16_MAX, TREE_HEIGHT_MIN = 2, TREE_HEIGHT_MAX = 6 };
 
 typedef struct {
-    int16_t *levels[TREE_LEVELS_MAX];
+    int16_t *levels[TREE_HEIGHT_MAX];
     unsigned height;
+    int max;
     void *memory; /* for free() */
 } gap_tree;
 
@@ -28,10 +29,6 @@ static inline int16_t key_for(uint32_t size) {
     return (int16_t)(size < KEY_MAX ? size : KEY_MAX);
 }
 
-static inline int tree_max(const gap_tree *tree) {
-    return tree->levels[tree->height][0];
-}
-
 static inline const int16_t *tree_row(const gap_tree *tree, unsigned level, uint32_t row) {
     return tree->levels[level] + (size_t)row * ROW_KEYS;
 }
@@ -43,19 +40,37 @@ static inline uint32_t tree_descend(const gap_tree *tree, unsigned level, uint32
     return at;
 }
 
-static inline void tree_raise(gap_tree *tree, uint32_t at, int16_t key) {
-    for (unsigned level = 0; level <= tree->height; level++, at /= ROW_KEYS) {
-        int16_t old = tree->levels[level][at];
-        tree->levels[level][at] = (int16_t)(old > key ? old : key);
-    }
+static inline wide_key tree_set_at(gap_tree *tree, unsigned level, uint32_t at, wide_key key) {
+    return row_set(tree->levels[level] + (at - at % ROW_KEYS), at % ROW_KEYS, key);
 }
 
+/* None of these stops early where a key stays the same: mispredicting that costs more. */
+
 static inline void tree_set(gap_tree *tree, uint32_t at, int16_t key) {
-    tree->levels[0][at] = key;
-    for (unsigned level = 0; level < tree->height; level++) {
-        at /= ROW_KEYS;
-        tree->levels[level + 1][at] = row_max(tree_row(tree, level, at));
+    wide_key max = widen(key);
+    for (unsigned level = 0; level < tree->height; level++, at /= ROW_KEYS)
+        max = tree_set_at(tree, level, at, max);
+    tree->max = key_of(max);
+}
+
+/* The same for a key that is no smaller than the one there. */
+static inline void tree_raise(gap_tree *tree, uint32_t at, int16_t key) {
+    for (unsigned level = 0; level < tree->height; level++, at /= ROW_KEYS)
+        level_raise(tree->levels[level], at, widen(key));
+    tree->max = key > tree->max ? key : tree->max;
+}
+
+/* Zeroes the key at `from`, and sets the one at `to` to a key that is no smaller than either.
+ * From their common ancestor up, raising is enough. */
+static inline void tree_move(gap_tree *tree, uint32_t from, uint32_t to, int16_t key) {
+    wide_key max = widen(0);
+    uint32_t apart = from ^ to;
+    for (unsigned level = 0; level < TREE_HEIGHT_MIN || apart != 0; level++) {
+        max = tree_set_at(tree, level, from, max);
+        from /= ROW_KEYS;
+        apart /= ROW_KEYS;
     }
+    tree_raise(tree, to, key);
 }
 
 #endif

@@ -6,10 +6,12 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { SLOT_BYTES = 12, CELL_BYTES = 24 };
+#include "row.h"
+
+enum { SLOT_BYTES = 12, CELL_BYTES = 24, NEARBY_CELLS = 32 };
 
 typedef struct {
-    unsigned char *cells;
+    unsigned char *cells; /* with NEARBY_CELLS to spare at the end */
 } header_map;
 
 static inline uint32_t cell_of(uint32_t index) {
@@ -30,11 +32,28 @@ static inline void header_map_flip(header_map map, uint32_t header) {
     map.cells[slot / 2] ^= (unsigned char)((header % SLOT_BYTES + 1) << (slot % 2 * 4));
 }
 
+static inline uint32_t header_in(header_map map, uint32_t cell, unsigned slot) {
+    return cell * CELL_BYTES + slot * SLOT_BYTES + ((unsigned)map.cells[cell] >> slot * 4 & 15U) -
+           1;
+}
+
 /* The lower header of a cell that has one. */
 static inline uint32_t header_map_first_in(header_map map, uint32_t cell) {
-    unsigned marks = map.cells[cell];
-    unsigned upper = (marks & 15U) == 0;
-    return cell * CELL_BYTES + upper * SLOT_BYTES + (marks >> (upper * 4) & 15U) - 1;
+    return header_in(map, cell, (map.cells[cell] & 15U) == 0);
+}
+
+/* Finds the headers on both sides of one that is alone in its cell, if they are nearby. */
+static inline bool header_map_neighbours(header_map map, uint32_t header, uint32_t *before,
+                                         uint32_t *after) {
+    uint32_t cell = cell_of(header);
+    if (cell < NEARBY_CELLS || slot_mark(map, header / SLOT_BYTES ^ 1) != 0) return false;
+    uint32_t below = nonzero_bytes(map.cells + cell - NEARBY_CELLS);
+    uint32_t above = nonzero_bytes(map.cells + cell + 1);
+    if (below == 0 || above == 0) return false;
+    uint32_t lower_cell = cell - NEARBY_CELLS + highest_bit(below);
+    *before = header_in(map, lower_cell, map.cells[lower_cell] > 15U);
+    *after = header_map_first_in(map, cell + 1 + lowest_bit(above));
+    return true;
 }
 
 /* Finds the highest header in [low, high]. */

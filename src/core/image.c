@@ -4,8 +4,6 @@
 
 #include "index.h"
 
-enum { PAGE_BYTES = 4096 };
-
 static bool all_zero(const unsigned char *bytes, size_t size) {
     return size == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);
 }

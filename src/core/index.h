@@ -1,9 +1,9 @@
 /* Keeps the index in step with the chain.
  *
- * A gap is usable if it holds a header. Usable gaps end at least 24 bytes apart, so at most one
- * ends in each cell, at the cell's first header. That cell's key in the gap tree is the gap's
- * size, capped at KEY_MAX; every other key is under 12. Filing a gap under its end means that
- * taking its front, as first fit does, changes a single key. */
+ * A cell's key in the gap tree is the size of the gap before the cell's first header, capped at
+ * KEY_MAX, or 0 if it has no header. A gap before a cell's second header is under 12 bytes, and so
+ * holds no block. Filing a gap under its end means that taking its front, as first fit does,
+ * changes a single key. */
 #ifndef ARENA_INDEX_H
 #define ARENA_INDEX_H
 
@@ -47,29 +47,42 @@ static inline gap tail_gap(const arena_t *arena) {
     return (gap){arena->tail, arena->size, arena->last, NONE};
 }
 
-/* The usable gap that ends in `cell`. */
+static inline bool share_cell(uint32_t header, uint32_t other) {
+    return cell_of(header) == cell_of(other);
+}
+
+/* Where the gap before a cell's first header, `after`, starts. The key spares a read of the header
+ * before, which is a likely cache miss. */
+static inline uint32_t gap_start(const arena_t *arena, uint32_t cell, uint32_t before,
+                                 uint32_t after) {
+    uint32_t key = (uint32_t)arena->gap_sizes.levels[0][cell];
+    return key < KEY_MAX ? after - key : end_of(arena, before);
+}
+
+/* The gap that ends at the first header of `cell`. */
 static inline gap gap_in_cell(const arena_t *arena, uint32_t cell) {
     uint32_t after = header_map_first_in(arena->headers, cell);
     uint32_t before = previous_header(arena, after);
-    uint32_t key = (uint32_t)arena->gap_sizes.levels[0][cell];
-    /* The key spares a read of the header before, which is a likely cache miss. */
-    return (gap){key < KEY_MAX ? after - key : end_of(arena, before), after, before, after};
+    return (gap){gap_start(arena, cell, before, after), after, before, after};
 }
 
-static inline void index_usable_gap(arena_t *arena, uint32_t start, uint32_t end) {
-    tree_raise(&arena->gap_sizes, cell_of(end), key_for(end - start));
+static inline void note_gap(arena_t *arena, uint32_t start, uint32_t end) {
     if (arena->fit_indexes != NULL) arn_fit_note_gap(arena->fit_indexes, start, end);
 }
 
 /* Records that the block [header, end) now lies in `space`. */
-static inline void index_block(arena_t *arena, gap space, uint32_t header, uint32_t end) {
+static ARN_INLINE void index_block(arena_t *arena, gap space, uint32_t header, uint32_t end) {
     if (space.after == NONE) {
         arena->last = header;
         arena->tail = end;
     } else {
-        tree_set(&arena->gap_sizes, cell_of(space.end), key_for(space.end - end));
+        uint32_t rest = share_cell(header, space.end) ? 0 : space.end - end;
+        tree_set(&arena->gap_sizes, cell_of(space.end), key_for(rest));
     }
-    if (header - space.start >= HEADER) index_usable_gap(arena, space.start, header);
+    if (space.start < header && !share_cell(header, space.before)) {
+        tree_raise(&arena->gap_sizes, cell_of(header), key_for(header - space.start));
+        note_gap(arena, space.start, header);
+    }
     header_map_flip(arena->headers, header);
 
     arena->blocks++;
@@ -79,13 +92,16 @@ static inline void index_block(arena_t *arena, gap space, uint32_t header, uint3
 }
 
 /* Records that the block [header, end) is gone, which leaves `space`. */
-static inline void unindex_block(arena_t *arena, gap space, uint32_t header, uint32_t end) {
-    if (header - space.start >= HEADER) tree_set(&arena->gap_sizes, cell_of(header), 0);
+static ARN_INLINE void unindex_block(arena_t *arena, gap space, uint32_t header, uint32_t end) {
+    bool has_key = !share_cell(header, space.before);
     if (space.after == NONE) {
+        if (has_key && space.start < header) tree_set(&arena->gap_sizes, cell_of(header), 0);
         arena->last = space.before;
         arena->tail = space.start;
     } else {
-        index_usable_gap(arena, space.start, space.end);
+        tree_move(&arena->gap_sizes, cell_of(has_key ? header : space.end), cell_of(space.end),
+                  key_for(space.end - space.start));
+        note_gap(arena, space.start, space.end);
     }
     header_map_flip(arena->headers, header);
 

@@ -89,7 +89,7 @@ arena_status arena_largest_alloc(arena_t *arena, size_t *size) {
     *size = 0;
     arena_status status = need_chain(arena);
     if (status != ARENA_OK) return status;
-    uint32_t largest = (uint32_t)tree_max(&arena->gap_sizes);
+    uint32_t largest = (uint32_t)arena->gap_sizes.max;
     for (uint32_t cell = 0; arn_tree_next(&arena->gap_sizes, KEY_MAX, &cell); cell++) {
         gap space = gap_in_cell(arena, cell);
         if (space.end - space.start > largest) largest = space.end - space.start;

@@ -1,7 +1,10 @@
-/* A row is one node of the gap tree: 32 keys in one cache line. */
+/* The index's vector operations, each with a portable twin.
+ *
+ * A row is one node of the gap tree: 32 keys in one cache line. */
 #ifndef ARENA_ROW_H
 #define ARENA_ROW_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 enum { ROW_KEYS = 32, ROW_BYTES = 64 };
@@ -9,29 +12,98 @@ enum { ROW_KEYS = 32, ROW_BYTES = 64 };
 #if defined(__SSE2__) && !defined(ARENA_PORTABLE)
 #include <emmintrin.h>
 
-/* Bit i says whether key i is at least `least`, which is positive. */
-static inline uint32_t row_at_least(const int16_t *row, int least) {
-    const __m128i *keys = (const __m128i *)(const void *)row;
-    __m128i below = _mm_set1_epi16((int16_t)(least - 1));
-    __m128i low = _mm_packs_epi16(_mm_cmpgt_epi16(keys[0], below), _mm_cmpgt_epi16(keys[1], below));
-    __m128i top = _mm_packs_epi16(_mm_cmpgt_epi16(keys[2], below), _mm_cmpgt_epi16(keys[3], below));
+/* A key in every lane. Keys are stored as whole vectors too: the next search reads them at once,
+ * and a wide read has to wait for a narrow write to reach the cache. */
+typedef __m128i wide_key;
+
+static inline wide_key widen(int16_t key) {
+    return _mm_set1_epi16(key);
+}
+
+static inline int16_t key_of(wide_key key) {
+    return (int16_t)_mm_cvtsi128_si32(key);
+}
+
+/* Selects key `at` of a row, within the row's quarter `part`. */
+static inline __m128i lane_mask(uint32_t at, size_t part) {
+    static const int16_t lanes[2 * ROW_KEYS] = {[ROW_KEYS] = -1};
+    return _mm_loadu_si128((const __m128i *)(const void *)(lanes + ROW_KEYS - at) + part);
+}
+
+static inline __m128i all_but(const __m128i *keys, uint32_t at, size_t part) {
+    return _mm_andnot_si128(lane_mask(at, part), keys[part]);
+}
+
+/* Sets key `at`, and returns the row's new maximum. Only the last step needs the key, so the
+ * levels of a tree are worked on side by side. */
+static inline wide_key row_set(int16_t *row, uint32_t at, wide_key key) {
+    __m128i *keys = (__m128i *)(void *)row;
+    __m128i max = _mm_max_epi16(_mm_max_epi16(all_but(keys, at, 0), all_but(keys, at, 1)),
+                                _mm_max_epi16(all_but(keys, at, 2), all_but(keys, at, 3)));
+    max = _mm_max_epi16(max, _mm_shuffle_epi32(max, 0x4E));
+    max = _mm_max_epi16(max, _mm_shuffle_epi32(max, 0xB1));
+    max = _mm_max_epi16(max, _mm_shufflehi_epi16(_mm_shufflelo_epi16(max, 0xB1), 0xB1));
+    keys[at / 8] =
+        _mm_or_si128(all_but(keys, at, at / 8), _mm_and_si128(lane_mask(at, at / 8), key));
+    return _mm_max_epi16(max, key);
+}
+
+/* Makes key `at` of a level at least `key`. */
+static inline void level_raise(int16_t *level, uint32_t at, wide_key key) {
+    __m128i *keys = (__m128i *)(void *)level + at / 8;
+    *keys = _mm_max_epi16(*keys, _mm_and_si128(lane_mask(at % 8, 0), key));
+}
+
+static inline uint32_t high_bits(__m128i low, __m128i top) {
     return (uint32_t)_mm_movemask_epi8(low) | (uint32_t)_mm_movemask_epi8(top) << 16;
 }
 
-static inline int16_t row_max(const int16_t *row) {
+/* Bit i says whether key i is at least `least`, which is positive. */
+static inline uint32_t row_at_least(const int16_t *row, int least) {
     const __m128i *keys = (const __m128i *)(const void *)row;
-    __m128i max = _mm_max_epi16(_mm_max_epi16(keys[0], keys[1]), _mm_max_epi16(keys[2], keys[3]));
-    max = _mm_max_epi16(max, _mm_srli_si128(max, 8));
-    max = _mm_max_epi16(max, _mm_srli_si128(max, 4));
-    max = _mm_max_epi16(max, _mm_srli_si128(max, 2));
-    return (int16_t)_mm_cvtsi128_si32(max);
+    __m128i below = widen((int16_t)(least - 1));
+    return high_bits(
+        _mm_packs_epi16(_mm_cmpgt_epi16(keys[0], below), _mm_cmpgt_epi16(keys[1], below)),
+        _mm_packs_epi16(_mm_cmpgt_epi16(keys[2], below), _mm_cmpgt_epi16(keys[3], below)));
+}
+
+/* Bit i says whether byte i of 32 is not zero. */
+static inline uint32_t nonzero_bytes(const unsigned char *bytes) {
+    const __m128i *halves = (const __m128i *)(const void *)bytes;
+    return ~high_bits(_mm_cmpeq_epi8(_mm_loadu_si128(halves), _mm_setzero_si128()),
+                      _mm_cmpeq_epi8(_mm_loadu_si128(halves + 1), _mm_setzero_si128()));
 }
 
 static inline uint32_t lowest_bit(uint32_t bits) {
     return (uint32_t)__builtin_ctz(bits);
 }
 
+static inline uint32_t highest_bit(uint32_t bits) {
+    return 31 - (uint32_t)__builtin_clz(bits);
+}
+
 #else
+
+typedef int16_t wide_key;
+
+static inline wide_key widen(int16_t key) {
+    return key;
+}
+
+static inline int16_t key_of(wide_key key) {
+    return key;
+}
+
+static inline wide_key row_set(int16_t *row, uint32_t at, wide_key key) {
+    row[at] = key;
+    for (unsigned i = 0; i < ROW_KEYS; i++)
+        if (row[i] > key) key = row[i];
+    return key;
+}
+
+static inline void level_raise(int16_t *level, uint32_t at, wide_key key) {
+    if (level[at] < key) level[at] = key;
+}
 
 static inline uint32_t row_at_least(const int16_t *row, int least) {
     uint32_t bits = 0;
@@ -39,16 +111,21 @@ static inline uint32_t row_at_least(const int16_t *row, int least) {
     return bits;
 }
 
-static inline int16_t row_max(const int16_t *row) {
-    int16_t max = 0;
-    for (unsigned i = 0; i < ROW_KEYS; i++)
-        if (row[i] > max) max = row[i];
-    return max;
+static inline uint32_t nonzero_bytes(const unsigned char *bytes) {
+    uint32_t bits = 0;
+    for (unsigned i = 0; i < 32; i++) bits |= (uint32_t)(bytes[i] != 0) << i;
+    return bits;
 }
 
 static inline uint32_t lowest_bit(uint32_t bits) {
     uint32_t position = 0;
     while ((bits >> position & 1U) == 0) position++;
+    return position;
+}
+
+static inline uint32_t highest_bit(uint32_t bits) {
+    uint32_t position = 31;
+    while (bits >> position == 0) position--;
     return position;
 }
 

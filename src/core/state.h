@@ -5,14 +5,19 @@
 #ifndef ARENA_STATE_H
 #define ARENA_STATE_H
 
+#include <string.h>
+
 #include "arena.h"
 #include "gap_tree.h"
 #include "header_map.h"
+#include "pages.h"
 
 #ifdef __GNUC__
 #define ARN_FAILS(format_at) __attribute__((cold, format(printf, format_at, (format_at) + 1)))
+#define ARN_INLINE inline __attribute__((always_inline))
 #else
 #define ARN_FAILS(format_at)
+#define ARN_INLINE inline
 #endif
 
 /* No header. The bytes write this as 0, which the 2017 edition also uses as a position. */
@@ -34,6 +39,8 @@ struct arena {
     unsigned char *bytes;
     uint32_t size;
     edition_traits traits;
+    void *memory;         /* for free() */
+    uint32_t growth_mark; /* a tail past this is the time to ask for pages ahead of it */
 
     uint32_t first; /* header, or NONE */
     uint32_t last;  /* header, or NONE */
@@ -62,18 +69,23 @@ typedef struct {
     uint32_t before, after;
 } gap;
 
-/* Compilers turn these two into one move where the machine allows it. */
+/* Between the arena's byte order and the machine's, in either direction. Compilers reduce it to
+ * nothing, or to one swap. */
+static inline uint32_t little_endian(uint32_t word) {
+    unsigned char bytes[4];
+    memcpy(bytes, &word, sizeof word);
+    return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
+
 static inline uint32_t word_at(const arena_t *arena, uint32_t index) {
-    const unsigned char *at = arena->bytes + index;
-    return at[0] | (uint32_t)at[1] << 8 | (uint32_t)at[2] << 16 | (uint32_t)at[3] << 24;
+    uint32_t word;
+    memcpy(&word, arena->bytes + index, sizeof word);
+    return little_endian(word);
 }
 
 static inline void set_word(arena_t *arena, uint32_t index, uint32_t value) {
-    unsigned char *at = arena->bytes + index;
-    at[0] = (unsigned char)value;
-    at[1] = (unsigned char)(value >> 8);
-    at[2] = (unsigned char)(value >> 16);
-    at[3] = (unsigned char)(value >> 24);
+    uint32_t word = little_endian(value);
+    memcpy(arena->bytes + index, &word, sizeof word);
 }
 
 static inline uint32_t as_link(uint32_t header) {

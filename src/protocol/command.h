@@ -21,10 +21,10 @@ typedef struct {
 extern const command protocol_commands[];
 
 /* Whether the line holds only spaces and a comment. */
-bool line_is_blank(line text);
+bool line_is_blank(const line *text);
 
 /* Reads a line that is not blank. NULL if it is refused. */
-const command *parse_command(session *s, line text, uint32_t *arguments);
+const command *parse_command(session *s, const line *text, uint32_t *arguments);
 
 /* Makes text safe and short for a message: trimmed, cut off, control bytes spelled out. */
 const char *quote_text(char quoted[QUOTE_SIZE], const char *text, size_t size);

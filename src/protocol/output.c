@@ -17,14 +17,27 @@ void output_text(output *out, const char *text) {
     output_bytes(out, text, strlen(text));
 }
 
+static size_t digit_count(uint32_t n) {
+    if (n < 100000) return 1U + (n >= 10) + (n >= 100) + (n >= 1000) + (n >= 10000);
+    return 6U + (n >= 1000000) + (n >= 10000000) + (n >= 100000000) + (n >= 1000000000);
+}
+
+/* Two digits at a time, which halves the chain of divisions. */
+static char *put_digits(char *at, uint32_t number) {
+    char *end = at + digit_count(number);
+    for (char *pair = end; number >= 10; number /= 100, pair -= 2) {
+        pair[-1] = (char)('0' + number % 100 % 10);
+        pair[-2] = (char)('0' + number % 100 / 10);
+    }
+    if ((end - at) % 2 != 0) *at = (char)('0' + number);
+    return end;
+}
+
 void output_number(output *out, int64_t number, const char *suffix) {
-    enum { SIGN_AND_DIGITS = 20, SUFFIX_MAX = 40 };
+    enum { SIGN_AND_DIGITS = 11, SUFFIX_MAX = 40 };
     char *at = output_room(out, SIGN_AND_DIGITS + SUFFIX_MAX);
     if (number < 0) *at++ = '-';
-    uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
-    char *end = at + 1;
-    for (uint64_t limit = 10; limit <= rest; limit *= 10) end++;
-    for (char *digit = end; digit > at; rest /= 10) *--digit = (char)('0' + rest % 10);
-    while (*suffix != '\0') *end++ = *suffix++;
-    output_commit(out, end);
+    at = put_digits(at, (uint32_t)(number < 0 ? -number : number));
+    while (*suffix != '\0') *at++ = *suffix++;
+    output_commit(out, at);
 }

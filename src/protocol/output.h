@@ -36,7 +36,7 @@ static inline void output_commit(output *out, const char *end) {
 void output_bytes(output *out, const char *text, size_t size);
 void output_text(output *out, const char *text);
 
-/* A number in decimal, and up to 40 bytes of text after it. */
+/* A number of up to 32 bits in decimal, and up to 40 bytes of text after it. */
 void output_number(output *out, int64_t number, const char *suffix);
 
 #endif

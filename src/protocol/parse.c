@@ -88,8 +88,8 @@ static void refuse_unknown(session *s, span rest) {
         refuse(s, "unknown command (%s lists them)", s->interactive ? "HELP" : "allocator --help");
 }
 
-const command *parse_command(session *s, line text, uint32_t *arguments) {
-    span whole = {text.text, text.text + text.size};
+const command *parse_command(session *s, const line *text, uint32_t *arguments) {
+    span whole = {text->text, text->text + text->size};
     has_word(&whole);
     for (const command *c = protocol_commands; c->name != NULL; c++) {
         span rest = whole;
@@ -101,8 +101,8 @@ const command *parse_command(session *s, line text, uint32_t *arguments) {
     return NULL;
 }
 
-bool line_is_blank(line text) {
-    span rest = {text.text, text.text + text.size};
+bool line_is_blank(const line *text) {
+    span rest = {text->text, text->text + text->size};
     return !has_word(&rest);
 }
 

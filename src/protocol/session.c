@@ -13,11 +13,11 @@ bool refuse(session *s, const char *format, ...) {
     return false;
 }
 
-static bool execute(session *s, line text) {
-    if (text.too_long) return refuse(s, "the line is longer than %d bytes", LINE_LIMIT);
+static bool execute(session *s, const line *text) {
+    if (text->too_long) return refuse(s, "the line is longer than %d bytes", LINE_LIMIT);
     if (line_is_blank(text)) return true;
     if (dialect_of(s->edition)->echoes) {
-        output_bytes(s->out, text.text, text.size);
+        output_bytes(s->out, text->text, text->size);
         output_bytes(s->out, "\n", 1);
     }
     uint32_t arguments[ARGUMENTS_MAX];
@@ -28,15 +28,15 @@ static bool execute(session *s, line text) {
     return c->run(s, arguments);
 }
 
-static void complain(session *s, line text) {
+static void complain(session *s, const line *text) {
     char quoted[QUOTE_SIZE];
     char message[sizeof "line 18446744073709551615: : " + sizeof quoted + sizeof s->cause];
     snprintf(message, sizeof message, "line %" PRIu64 ": %s: %s", s->line_number,
-             quote_text(quoted, text.text, text.size), s->cause);
+             quote_text(quoted, text->text, text->size), s->cause);
     s->complain(s->context, message);
 }
 
-static void run_line(session *s, line text) {
+static void run_line(session *s, const line *text) {
     s->line_number++;
     if (!execute(s, text)) complain(s, text);
 }
@@ -47,12 +47,12 @@ static bool wants_input(const session *s) {
 
 void session_feed(session *s, reader *in, byte_span input) {
     line text;
-    while (wants_input(s) && reader_next(in, &input, &text)) run_line(s, text);
+    while (wants_input(s) && reader_next(in, &input, &text)) run_line(s, &text);
 }
 
 void session_finish(session *s, reader *in) {
     line text;
-    if (wants_input(s) && reader_last(in, &text)) run_line(s, text);
+    if (wants_input(s) && reader_last(in, &text)) run_line(s, &text);
 }
 
 void session_replace_arena(session *s, arena_t *arena) {

@@ -21,16 +21,10 @@ typedef struct {
     bool borrowed; /* from a session, which releases it */
 } handle;
 
-/* Leaves the argument's metatable on the stack, so count the arguments first. */
-static inline handle *check_handle_unbalanced(lua_State *L, int arg) {
-    handle *h = lua_touserdata(L, arg);
-    if (h == NULL || !lua_getmetatable(L, arg) || !lua_rawequal(L, -1, ARENA_METATABLE))
-        luaL_typeerror(L, arg, ARENA_TYPE);
-    return h;
-}
-
 static inline handle *check_handle(lua_State *L) {
-    handle *h = check_handle_unbalanced(L, 1);
+    handle *h = lua_touserdata(L, 1);
+    if (h == NULL || !lua_getmetatable(L, 1) || !lua_rawequal(L, -1, ARENA_METATABLE))
+        luaL_typeerror(L, 1, ARENA_TYPE);
     lua_pop(L, 1);
     return h;
 }
