@@ -2,11 +2,12 @@
 local arena = require("arena")
 
 local RECORD = "<I2 d s1" -- moons, radius in km, name
+local PLANETS = { { 0, 6051.8, "Venus" }, { 1, 6371, "Earth" }, { 2, 3389.5, "Mars" } }
 
 ---@param path string
 local function save(path)
   local a <close> = assert(arena.new(256))
-  for _, planet in ipairs({ { 0, 6051.8, "Venus" }, { 1, 6371, "Earth" }, { 2, 3389.5, "Mars" } }) do
+  for _, planet in ipairs(PLANETS) do
     local p = assert(a:alloc(#RECORD:pack(table.unpack(planet))))
     a:pack(p, 0, RECORD, table.unpack(planet))
   end

@@ -19,7 +19,8 @@ describe("the example", function()
   end)
 
   it("records.lua gets its records back", function()
-    assert.equal("Venus\t0\t6051.8\nEarth\t1\t6371.0\nMars\t2\t3389.5\n", lua_example("records.lua"))
+    local planets = "Venus\t0\t6051.8\nEarth\t1\t6371.0\nMars\t2\t3389.5\n"
+    assert.equal(planets, lua_example("records.lua"))
   end)
 
   it("scenario.lua shrinks its counterexample", function()

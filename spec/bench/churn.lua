@@ -11,8 +11,9 @@ local function compare(ours, other_name, other_suffix)
   measure.heading("live blocks", ours .. ", ns", "glibc, ns", other_name .. ", ns",
     ours .. " / glibc", ours .. " / " .. other_name)
   for _, live in ipairs({ 1000, 100000, 1000000 }) do
-    local rivals = { rival("", ours, live), rival("", "malloc", live), rival(other_suffix, "malloc", live) }
-    local time, glibc, other = measure.best(3, rivals)
+    local time, glibc, other = measure.best(5, {
+      rival("", ours, live), rival("", "malloc", live), rival(other_suffix, "malloc", live),
+    })
     measure.row(tostring(live), time, glibc, other, time / glibc, time / other)
   end
 end

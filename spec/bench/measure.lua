@@ -22,8 +22,8 @@ end
 
 -- A rival that is a program's whole run, in milliseconds.
 function measure.program(program, input)
-  local stopwatch = shell.built("spec/bench/stopwatch")
-  local run = measure.printed_by(("%s %s %s"):format(stopwatch, shell.write(shell.path(), input), program))
+  local stopwatch, file = shell.built("spec/bench/stopwatch"), shell.write(shell.path(), input)
+  local run = measure.printed_by(("%s %s %s"):format(stopwatch, file, program))
   return function()
     return 1000 * run()
   end

@@ -116,7 +116,7 @@ end
 if arg[1] then
   return measure_store(stores[tonumber(arg[1])])
 end
-measure.heading("a million records in", "memory, MiB", "full collection, ms", "read, ns", "write, ns")
+measure.heading("a million records in", "MiB", "full collection, ms", "read, ns", "write, ns")
 for number in ipairs(stores) do
   io.stdout:flush()
   assert(os.execute(("%s %s %d"):format(arg[-1], arg[0], number)))

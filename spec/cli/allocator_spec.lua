@@ -94,6 +94,7 @@ describe("allocator under a memory cap #unsanitized", function()
 
   it("streams more output than it has memory", function()
     local script = "INITIALIZE 16000000\nDUMP\nSHOW MAP 80000000\n"
-    assert.equal(59000009 + 81000000, tonumber(capped(shell.allocator .. " | wc -c", script).output))
+    local printed = capped(shell.allocator .. " | wc -c", script).output
+    assert.equal(59000009 + 81000000, tonumber(printed))
   end)
 end)

@@ -11,8 +11,8 @@ end
 
 for _, edition in ipairs({ "classic", "2017" }) do
   for _, profile in ipairs(scenario.profiles(edition, true)) do
-    for seed, size in ipairs({ 60, 200, 500, 70000 }) do
-      local options = { edition = edition, profile = profile, seed = seed, size = size, bonus = true }
+    for _, size in ipairs({ 60, 200, 500, 70000 }) do
+      local options = { edition = edition, profile = profile, size = size, bonus = true }
       local world = scenario.play(scenario.generate(options))
       save("protocol", world:script())
       save("image", world.arena:bytes():sub(1, 1000))

@@ -10,7 +10,8 @@ describe("the heap in C", function()
 
   it("has no race among 19 threads #unsanitized", function()
     local program = shell.path()
-    shell.output(CC .. " -O1 -fsanitize=thread spec/heap/threads.c src/heap/*.c -pthread -o " .. program)
+    local sources = " spec/heap/threads.c src/heap/*.c"
+    shell.output(CC .. sources .. " -O1 -fsanitize=thread -pthread -o " .. program)
     -- ThreadSanitizer cannot start under the wide address randomization of some kernels.
     local fixed_addresses = shell.run("setarch -R true").status == 0 and "setarch -R " or ""
     assert.same(CLEAN_RUN, shell.run(fixed_addresses .. program))
@@ -18,7 +19,8 @@ describe("the heap in C", function()
 
   it("compiles alone under its course's flags, and takes memory from custom_sbrk only", function()
     local directory = shell.directory()
-    local flags = "-std=c11 -pedantic -Wall -Wextra -Werror -Werror=vla -D_GNU_SOURCE -DINSIDE_DANTE"
+    local flags = "-std=c11 -pedantic -Wall -Wextra -Werror -Werror=vla"
+      .. " -D_GNU_SOURCE -DINSIDE_DANTE"
     local build = "cp src/heap/heap.[ch] %s && cd %s && %s %s -c heap.c && nm -u heap.o"
     local needed = {}
     for name in shell.output(build:format(directory, directory, CC, flags)):gmatch("U (%a%S*)") do

@@ -119,18 +119,19 @@ describe("the heap's guards", function()
       flip(b + offset)
       collectgarbage()
       local report = heap.report():gsub(" at 0x%x+", "")
-      expect.contains(report, ("damaged %s, allocated at spec/heap/damage_spec.lua:%d"):format(finding, line))
+      expect.contains(report, finding .. ", allocated at spec/heap/damage_spec.lua:" .. line)
     end)
   end
 
   it("record the caller in all six debug functions, past the life of its code", function()
+    local file = ("long/"):rep(20) .. "gone.lua"
     for _, call in ipairs({ "malloc%s(5)", "calloc%s(1, 5)", "realloc%s(nil, 5)" }) do
       for _, suffix in ipairs({ "_debug", "_aligned_debug" }) do
         local code = "local heap = ...\nlocal p = heap." .. call:format(suffix) .. " return p"
-        local p = load(code, "@" .. ("long/"):rep(20) .. "gone.lua")(heap)
+        local p = load(code, "@" .. file)(heap)
         collectgarbage()
         local block = heap.block(p)
-        assert.same({ ("long/"):rep(20) .. "gone.lua", 2, 5 }, { block.file, block.line, block.size })
+        assert.same({ file, 2, 5 }, { block.file, block.line, block.size })
       end
     end
     assert.equal(9, select(2, heap.report()))

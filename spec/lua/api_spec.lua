@@ -78,7 +78,8 @@ for edition, first in pairs({ classic = 16, ["2017"] = 12 }) do
     end)
 
     it("prints what DUMP and SHOW MAP print", function()
-      local output = arena.run("INITIALIZE 1000\nALLOC 16\nDUMP\nSHOW MAP 99", { edition = edition })
+      local script = "INITIALIZE 1000\nALLOC 16\nDUMP\nSHOW MAP 99"
+      local output = arena.run(script, { edition = edition })
       assert.equal(output:match("\n(00000000.*)"):gsub("SHOW MAP 99\n", ""), a:dump() .. a:map(99))
       assert.matches("^00000064\t00 00 \n", a:dump(100, 2))
     end)

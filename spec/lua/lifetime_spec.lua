@@ -38,7 +38,8 @@ end)
 
 describe("the collector", function()
   it("spares a session while its arena is in use, and an arena while it is iterated", function()
-    local a, regions = nil, arena.new(100):regions()
+    local regions = arena.new(100):regions()
+    local a
     do
       local s = arena.session()
       s:exec("INITIALIZE 100")
@@ -61,7 +62,8 @@ describe("the collector", function()
 
   for _, mode in ipairs({ "generational", "incremental" }) do
     it("in " .. mode .. " mode frees dropped arenas in time #unsanitized", function()
-      local loop = "collectgarbage('%s') for _ = 1, 400 do arena.new(1 << 24):fill(0, 1 << 24, 1) end "
+      local loop = "collectgarbage('%s') "
+        .. "for _ = 1, 400 do arena.new(1 << 24):fill(0, 1 << 24, 1) end "
       assert.is_true(peak_megabytes(loop:format(mode)) < 300)
     end)
   end

@@ -66,7 +66,8 @@ describe("misuse", function()
         for i = 2, random:integer(1, 5) do
           arguments[i] = random:pick(values)
         end
-        accepted = accepted + (pcall(a[random:pick(methods)], a, table.unpack(arguments)) and 1 or 0)
+        local ok = pcall(a[random:pick(methods)], a, table.unpack(arguments))
+        accepted = accepted + (ok and 1 or 0)
       end
       assert(arena.load(a:bytes()):check(), "round " .. round)
     end

@@ -22,7 +22,8 @@ for _, call in ipairs({
     s:exec("INITIALIZE 100")
     local image = a:bytes()
     local names = { arena = arena, a = a, p = p, s = s, image = image, tostring = tostring }
-    local refused, ok, result, message = starved_call(spared, load("return " .. call, "", "t", names))
+    local chunk = load("return " .. call, call, "t", names)
+    local refused, ok, result, message = starved_call(spared, chunk)
     if not refused then
       assert(ok and result and spared > 0, call .. ": " .. tostring(result))
       break

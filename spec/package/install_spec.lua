@@ -10,8 +10,8 @@ end
 -- A repository of the work tree as it is, with nothing built.
 local function fresh_copy()
   local copy = shell.directory()
-  shell.output("tar -c Makefile LICENSE .ci src lua spec examples docs rockspec | tar -x -C " .. copy)
-  inside(copy, "git init -q && git add . && git -c user.name=spec -c user.email=spec commit -qm copy")
+  shell.output("cp -R Makefile LICENSE .gitignore .ci src lua spec examples docs rockspec " .. copy)
+  inside(copy, "git init -q && git add . && git -c user.name=spec -c user.email=spec commit -qm 1")
   return copy
 end
 
@@ -58,7 +58,8 @@ describe("the #package", function()
     expect.contains(inside("/", prefix .. "/bin/arena gen"), "INITIALIZE")
 
     local flags = "$(PKG_CONFIG_PATH=lib/pkgconfig pkg-config --cflags --libs arena)"
-    expect.contains(inside(prefix, "cc examples/c_api.c " .. flags .. " && ./a.out"), "stored at 16")
+    local core_user = "cc examples/c_api.c " .. flags .. " && ./a.out"
+    expect.contains(inside(prefix, core_user), "stored at 16")
     local heap_user = "cc examples/heap_bugs.c -Iinclude -Llib -lheap -pthread && ! ./a.out"
     expect.contains(inside(prefix, heap_user), "leak of 40 bytes")
   end)

@@ -4,13 +4,14 @@ local scenario = require("arena.scenario")
 local shell = require("spec.support.shell")
 local solutions = require("spec.support.solutions")
 
+local DRIVER = shell.read("spec/page/driver.js")
 local CHROMIUM = "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-sync"
   .. " --disable-background-networking --disable-component-update"
   .. " $([ $(id -u) = 0 ] && echo --no-sandbox)"
 
 -- Runs JavaScript on the page, and returns its notes.
 local function drive(html, actions, width)
-  local driver = ("<script>%s\ndrive(() => {%s});</script>"):format(shell.read("spec/page/driver.js"), actions)
+  local driver = ("<script>%s\ndrive(() => {%s});</script>"):format(DRIVER, actions)
   local page = shell.write(shell.path(".html"), html .. driver)
   local command = "%s --user-data-dir=%s --window-size=%d,900 --dump-dom file://%s"
   local dom = shell.output(command:format(CHROMIUM, shell.directory(), width or 1200, page))
@@ -31,7 +32,8 @@ describe("the #page", function()
   local TWO_BLOCKS = "INITIALIZE 100\nALLOC 10\n\nALLOC 4\nFILL 38 2 171\n"
 
   it("steps by key, button, slider and click", function()
-    assert.same({ "INITIALIZE 100", "16", "38", "4 of 4", "ALLOC 4", "INITIALIZE 100" }, drive(page_of(TWO_BLOCKS), [[
+    local shown = { "INITIALIZE 100", "16", "38", "4 of 4", "ALLOC 4", "INITIALIZE 100" }
+    assert.same(shown, drive(page_of(TWO_BLOCKS), [[
       text("#command");
       press("ArrowRight"); text("#output");
       click("#forward"); text("#output");

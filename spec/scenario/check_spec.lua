@@ -28,7 +28,8 @@ describe("scenario.check", function()
 
   it("shrinks values", function()
     local function no_high_byte(world)
-      return not (world.live[1] and world.arena:read(world:index(world.live[1])):find("[\200-\255]"))
+      local block = world:index(world.live[1])
+      return not (block and world.arena:read(block):find("[\200-\255]"))
     end
     local _, lines = report_of({ invariant = no_high_byte })
     assert.same({ "INITIALIZE 17", "ALLOC 1", "FILL 16 1 200" }, lines)

@@ -6,9 +6,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static inline void check_that(bool holds, const char *text, const char *file, int line) {
+static inline void check_that(bool holds, const char *text, const char *file, int at) {
     if (holds) return;
-    fprintf(stderr, "%s:%d: not true: %s\n", file, line, text);
+    fprintf(stderr, "%s:%d: not true: %s\n", file, at, text);
     abort();
 }
 

@@ -17,7 +17,7 @@ local faults = {
     ["wrong rounding"] = { "100 * used / occupied", "(100 * used + occupied / 2) / occupied" },
     ["empty gaps counted"] = { "gaps += gap > 0;", "gaps++;" },
     ["16-bit words"] = { "(value >> 8 * i)", "((value & 0xFFFF) >> 8 * i)", verdict = ANY },
-    ["a FILL kept off the start index"] = { "    if (classic) {\n", "if (classic) { if (index > 3)" },
+    ["a guarded start index"] = { "    if (classic) {\n", "if (classic) { if (index > 3)" },
     ["a crash"] = { FREE, FREE .. "if (word(index - HEAD)) abort();", says = "killed by SIGABRT" },
     ["a hang"] = { "    if (after == NO_HEADER) return 0;", "", verdict = "hang" },
     ["an aligned header"] = {
@@ -46,8 +46,8 @@ local faults = {
       "if (after == NO_HEADER) return *(volatile int *)0;",
       says = "killed by SIGSEGV",
     },
-    ["endless output"] = { "at < capacity; at++", "at < capacity; at %= 99, at++", verdict = "flood" },
-    ["a REALLOC that loses data"] = { "if (moved != 0) memcpy", "if (0) memcpy", flags = "--bonus" },
+    ["endless output"] = { "capacity; at++", "capacity; at %= 99, at++", verdict = "flood" },
+    ["data lost in REALLOC"] = { "if (moved != 0) memcpy", "if (0) memcpy", flags = "--bonus" },
   },
 }
 

@@ -58,8 +58,9 @@ describe("arena gen", function()
   end)
 
   it("takes a profile from a file", function()
-    local profile = "return { size = 50, weights = { bare_alloc = 1 }, sizes = function() return 7 end }"
-    local script = tool("gen --steps 2 --profile " .. shell.write(shell.path(".lua"), profile)).output
+    local profile = shell.write(shell.path(".lua"), [[
+      return { size = 50, weights = { bare_alloc = 1 }, sizes = function() return 7 end }]])
+    local script = tool("gen --steps 2 --profile " .. profile).output
     assert.equal("INITIALIZE 50\nALLOC 7\nDUMP\nFINALIZE\n", script)
   end)
 

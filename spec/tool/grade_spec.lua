@@ -28,7 +28,8 @@ describe("arena grade", function()
   it("explains a wrong DUMP by the meaning of the byte", function()
     local report = grade(stale).output
     expect.contains(report, "Line 5, DUMP, is the first whose output differs.")
-    expect.contains(report, "byte 0x15, in the previous link of the block at 17: expected 0, found 4")
+    local meaning = "byte 0x15, in the previous link of the block at 17: expected 0, found 4"
+    expect.contains(report, meaning)
   end)
 
   it("prints a command that gives the same report", function()
@@ -39,7 +40,8 @@ describe("arena grade", function()
   it("compares white space as each course does, unless it is told to be exact", function()
     local respaced = filtered("allocator", "sed 's/ /  /g; G'")
     assert.equal(0, grade(respaced, "--runs 20").status)
-    expect.contains(grade(filtered("allocator", "sed 's/ $//'"), "--exact").output, "only white space")
+    local trimmed = filtered("allocator", "sed 's/ $//'")
+    expect.contains(grade(trimmed, "--exact").output, "only white space differs")
     assert.equal(0, grade(filtered("alocator", "sed 's/ *$//; G'"), "--runs 20").status)
     assert.equal(1, grade(filtered("alocator", "tr -s ' '"), "--runs 20").status)
   end)
@@ -94,7 +96,8 @@ describe("arena grade", function()
   describe("--cases", function()
     local function test_set(then_do)
       local set = shell.directory()
-      shell.output(("%s gen --count 4 --out %s && cd %s && %s"):format(shell.tool, set, set, then_do))
+      shell.output(shell.tool .. " gen --count 4 --out " .. set)
+      shell.output("cd " .. set .. " && " .. then_do)
       return set
     end
 

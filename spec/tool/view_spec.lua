@@ -21,7 +21,8 @@ describe("arena view", function()
   end)
 
   it("fits a 1 MB arena with 2,000 commands in 5 MB", function()
-    local script = scenario.render(scenario.generate({ size = 1 << 20, steps = 2700, bonus = true }))
+    local options = { size = 1 << 20, steps = 2700, bonus = true }
+    local script = scenario.render(scenario.generate(options))
     assert.is_true(select(2, script:gsub("\n", "")) >= 2000)
     local run = view(script)
     assert.same({ 0, true }, { run.status, #run.output < 5e6 })

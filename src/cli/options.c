@@ -84,7 +84,7 @@ bool parse_options(options *parsed, int argc, char **argv) {
         .files = argv,
     };
     bool flags_ended = false;
-    for (char **word = argv + 1; word < argv + argc; word++) {
+    for (char **word = argv + 1; argc > 0 && *word != NULL; word++) {
         if (flags_ended || (*word)[0] != '-' || (*word)[1] == '\0')
             parsed->files[parsed->file_count++] = *word;
         else if (strcmp(*word, "--") == 0)

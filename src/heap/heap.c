@@ -274,7 +274,7 @@ static uint32_t hole_key(size_t span, size_t offset) {
 }
 
 static size_t hole_offset(size_t cell) {
-    return cell * CELL + by_cell.levels[0][cell] % CELL_WORDS * WORD;
+    return cell * CELL + (size_t)by_cell.levels[0][cell] % CELL_WORDS * WORD;
 }
 
 /* The lowest offset from `offset` on for a header whose data is aligned. */

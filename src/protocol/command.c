@@ -173,7 +173,7 @@ const command protocol_commands[] = {
      .summary = "releases the arena (classic: and stops)"},
     {"HELP", NULL, {NULL}, run_help, .needs_no_arena = true, .interactive_only = true,
      .summary = "prints this list (at a terminal only)"},
-    {NULL},
+    {.name = NULL},
 };
 /* clang-format on */
 

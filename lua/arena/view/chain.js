@@ -2,7 +2,10 @@
 
 const BOX_TOP = 38;
 const BOX_HEIGHT = 40;
-const LABELS = {previous: "prev", length: "len"};
+const LABELS = {
+  previous: "prev",
+  length: "len"
+};
 
 const textWidth = (text) => 7 * String(text).length + 10;
 

@@ -46,7 +46,7 @@ static int stats_table(lua_State *L) {
 
     lua_createtable(L, 0, 13);
     set_string(L, "edition", edition);
-    set_integer(L, "size", (lua_Integer)(stats.occupied_bytes + stats.free_bytes));
+    set_integer(L, "size", (lua_Integer)stats.occupied_bytes + (lua_Integer)stats.free_bytes);
     set_integer(L, "blocks", (lua_Integer)stats.blocks);
     set_integer(L, "gaps", (lua_Integer)stats.gaps);
     set_integer(L, "used_bytes", (lua_Integer)stats.used_bytes);
@@ -91,7 +91,7 @@ static bool next_region(lua_State *L, arena_region *region, bool *whole) {
     /* At the very end only the statistics can tell of a broken chain. */
     arena_status status = index < arena_size(arena) ? arena_region_at(arena, index, region)
                                                     : arena_get_stats(arena, &stats);
-    if (status != ARENA_OK) raise_status(L, arena, status, 1);
+    if (status != ARENA_OK) return raise_status(L, arena, status, 1);
     if (index >= arena_size(arena)) return false;
 
     size_t end = region->start + region->size;

@@ -1,0 +1,57 @@
+-- Runs the examples in the README and the docs.
+--
+-- In a `console` block, the commands after "$ " must print the other lines. A `lua` block that
+-- starts with `local` must print what its "-->" comments say.
+local shell = require("spec.support.shell")
+local solutions = require("spec.support.solutions")
+
+local function stand_in_checkout()
+  local place, root = shell.directory(), shell.output("pwd"):sub(1, -2)
+  local faulty = solutions.build("classic", table.unpack(solutions.STALE_LINK))
+  local links = "cd %s && ln -s %s %s %s/examples . && cp %s solution"
+  shell.output(links:format(place, shell.allocator, shell.built("alocator"), root, faulty))
+  local launcher = shell.read("lua/main.lua"):gsub("^#![^\n]*", "#!/usr/bin/env " .. shell.lua)
+  shell.executable(place .. "/arena", launcher)
+  return place
+end
+
+local function tidy(text)
+  return (text:gsub("[ \t]+", " "):gsub(" \n", "\n"))
+end
+
+describe("the examples of", function()
+  for page in shell.output("ls README.md docs/*.md"):gmatch("[^\n]+") do
+    local text = shell.read(page)
+
+    if text:find("```console") then
+      it(page .. " print what it shows", function()
+        local place = stand_in_checkout()
+        for block in text:gmatch("```console\n(.-)```") do
+          local commands, shown = { "cd " .. place, "exec 2>&1" }, {}
+          for line in block:gmatch("[^\n]*\n") do
+            table.insert(line:find("^%$ ") and commands or shown, (line:gsub("^%$ ", "")))
+          end
+          local printed = shell.run(table.concat(commands, "\n")).output
+          assert.equal(tidy(table.concat(shown)), tidy(printed))
+        end
+      end)
+    end
+
+    for code in text:gmatch("```lua\n(local.-)```") do
+      it(page .. " run in Lua", function()
+        local shown = {}
+        for line in code:gmatch("%-%-> ([^\n]*\n)") do
+          shown[#shown + 1] = line
+        end
+        local printed = shell.output(shell.lua .. " " .. shell.write(shell.path(), code))
+        assert.equal(tidy(table.concat(shown)), tidy(printed))
+      end)
+    end
+
+    for target in text:gmatch("%]%(([^)#]+)") do
+      it(page .. " link to " .. target, function()
+        assert.is_true(shell.exists((page:match("^.*/") or "") .. target))
+      end)
+    end
+  end
+end)
