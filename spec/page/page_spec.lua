@@ -32,7 +32,7 @@ describe("the #page", function()
   local TWO_BLOCKS = "INITIALIZE 100\nALLOC 10\n\nALLOC 4\nFILL 38 2 171\n"
 
   it("steps by key, button, slider and click", function()
-    local shown = { "INITIALIZE 100", "16", "38", "4 of 4", "ALLOC 4", "INITIALIZE 100" }
+    local shown = { "INITIALIZE 100", "16\n", "38\n", "4 of 4", "ALLOC 4", "INITIALIZE 100" }
     assert.same(shown, drive(page_of(TWO_BLOCKS), [[
       text("#command");
       press("ArrowRight"); text("#output");

@@ -87,12 +87,13 @@ static int check_chain(lua_State *L) {
 static bool next_region(lua_State *L, arena_region *region, bool *whole) {
     arena_t *arena = check_open(L, lua_touserdata(L, ITERATED_HANDLE));
     size_t index = (size_t)lua_tointeger(L, ITERATED_SO_FAR);
+    bool at_end = index >= arena_size(arena);
     arena_stats stats;
     /* At the very end only the statistics can tell of a broken chain. */
-    arena_status status = index < arena_size(arena) ? arena_region_at(arena, index, region)
-                                                    : arena_get_stats(arena, &stats);
-    if (status != ARENA_OK) return raise_status(L, arena, status, 1);
-    if (index >= arena_size(arena)) return false;
+    arena_status status =
+        at_end ? arena_get_stats(arena, &stats) : arena_region_at(arena, index, region);
+    if (status != ARENA_OK) raise_status(L, arena, status, 1);
+    if (at_end) return false;
 
     size_t end = region->start + region->size;
     *whole = region->start == index;
