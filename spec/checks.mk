@@ -94,7 +94,7 @@ objects: $(ALL_OBJECTS)
 
 lint: $(HEADERS)
 	$(call need,cc lua clang clang-format clang-tidy luacheck mimalloc)
-	clang-format --dry-run --Werror $(C_FILES) $(wildcard lua/arena/view/*.js spec/page/*.js)
+	@echo clang-format; clang-format --dry-run --Werror $(C_FILES) $(wildcard lua/arena/view/*.js spec/page/*.js)
 	luacheck --quiet --no-color .
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O2 -Werror'
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/clang CC=clang CFLAGS='-O2 -Werror'

@@ -6,7 +6,7 @@ local shell = require("spec.support.shell")
 local solutions = require("spec.support.solutions")
 
 local function stand_in_checkout()
-  local place, root = shell.directory(), shell.output("pwd"):sub(1, -2)
+  local place, root = shell.directory(), shell.quote(shell.output("pwd"):sub(1, -2))
   local faulty = solutions.build("classic", table.unpack(solutions.STALE_LINK))
   local links = "cd %s && ln -s %s %s %s/examples . && cp %s solution"
   shell.output(links:format(place, shell.allocator, shell.built("alocator"), root, faulty))

@@ -22,8 +22,13 @@ function shell.exists(path)
 end
 
 local root = assert(os.getenv("SPEC_BUILD"), "run the specs with make test")
+if root:find("[^%w/._-]") then -- the specs put paths into commands unquoted
+  local link = os.tmpname()
+  assert(os.execute(("ln -sf %s %s"):format(shell.quote(root), link)))
+  root = link
+end
 local scratch, names = root .. "/scratch", 0
-assert(os.execute(("rm -rf %s && mkdir -p %s"):format(shell.quote(scratch), shell.quote(scratch))))
+assert(os.execute(("rm -rf %s && mkdir -p %s"):format(scratch, scratch)))
 
 -- A path that nothing uses yet.
 function shell.path(suffix)

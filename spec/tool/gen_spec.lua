@@ -26,7 +26,7 @@ describe("arena", function()
     ["gen --bonus=no"] = "--bonus takes no value",
     ["gen --edition 2018"] = "--edition takes classic or 2017, not '2018'",
     ["gen --count 3"] = "--count needs --out",
-    ["gen --profile none.lua"] = "cannot open none.lua",
+    ["gen --profile none.lua"] = "cannot read none.lua",
     ["gen --out README.md/x"] = "Not a directory",
     ["gen >/dev/full"] = "cannot write output: No space left",
     ["gen extra"] = "surplus argument 'extra'",
@@ -62,6 +62,11 @@ describe("arena gen", function()
       return { size = 50, weights = { bare_alloc = 1 }, sizes = function() return 7 end }]])
     local script = tool("gen --steps 2 --profile " .. profile).output
     assert.equal("INITIALIZE 50\nALLOC 7\nDUMP\nFINALIZE\n", script)
+  end)
+
+  it("says how to save a profile that is in UTF-16", function()
+    local profile = shell.write(shell.path(".lua"), "\xFF\xFEr\0")
+    expect.contains(tool("gen --profile " .. profile).errors, "save it as UTF-8")
   end)
 
   it("writes a test set, and never over a different one", function()

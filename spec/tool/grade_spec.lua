@@ -81,6 +81,13 @@ describe("arena grade", function()
     assert.is_false(is_running(pid_file))
   end)
 
+  it("stops at Ctrl-C, wherever that finds it", function()
+    for delay = 2, 5 do
+      local command = "timeout --preserve-status -s INT -k 20 0.%d %s grade %s --runs 100000"
+      assert.equal(130, shell.run(command:format(delay, shell.tool, shell.allocator)).status)
+    end
+  end)
+
   it("shows progress on a terminal only", function()
     local slow = shell_script("sleep 0.2; exec " .. shell.allocator)
     expect.contains(shell.on_terminal(shell.tool .. " grade --runs 4 " .. slow), "\rscript 4 of 4")
@@ -104,6 +111,22 @@ describe("arena grade", function()
     it("shrinks a stored case", function()
       local run = grade(stale, "--cases " .. test_set("true"))
       assert.matches("^%d of 4 cases failed.*Shrunk from %d%d lines to 6", run.output)
+    end)
+
+    it("reads cases as Windows saves them", function()
+      local set = test_set("true")
+      for _, name in ipairs({ "/course_1.in", "/course_2.ref" }) do
+        local crlf = shell.read(set .. name):gsub("\n", "\r\n")
+        shell.write(set .. name, "\xFF\xFE" .. crlf:gsub(".", "%0\0"))
+      end
+      expect.contains(grade(solutions.build("classic"), "--exact --cases " .. set).output, "4 of 4")
+    end)
+
+    it("shrinks a case whose FILLs drop a block that it goes on to name", function()
+      local set = shell.directory()
+      local script = "INITIALIZE 90;ALLOC 4;FILL 0 4 0;FILL 0 1 4;FILL 16 4 1;ALLOC 1;FREE 16;DUMP;"
+      shell.write(set .. "/a.in", (script:gsub(";", "\n")))
+      expect.contains(grade(stale, "--cases " .. set).output, "Shrunk from 8 lines")
     end)
 
     it("finds references under ref/, and believes them over the core", function()

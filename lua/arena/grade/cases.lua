@@ -1,4 +1,6 @@
--- Finds stored cases. NAME.ref lies beside NAME.in, or in a ref/ folder that mirrors input/.
+-- Stored cases. NAME.ref lies beside NAME.in, or in a ref/ folder that mirrors input/.
+local arena = require("arena")
+local files = require("arena.tool.files")
 local system = require("arena.tool.system")
 
 ---@class arena.grade.StoredCase
@@ -31,10 +33,26 @@ local function gather(directory, found, visited)
   end
 end
 
+local cases = {}
+
+---Reads a script or a reference, and undoes what saving it on another system did. Plain ASCII
+---with LF line ends stays exactly as it is.
+---@param path string
+---@return string
+function cases.read(path)
+  local text = files.read(path)
+  if not text:find("[\r\26\128-\255]") then
+    return text
+  end
+  return (table.concat(arena.lines(text), "\n"):gsub("\u{A0}", " ")) .. "\n"
+end
+
 ---@param directory string
 ---@return arena.grade.StoredCase[]
-return function(directory)
+function cases.find(directory)
   local found = {}
   gather(directory, found, {})
   return found[1] and found or error("there is no .in file under " .. directory, 0)
 end
+
+return cases

@@ -1,8 +1,7 @@
 -- Looks for a script that a solution gets wrong, and shrinks it.
 local Transcript = require("arena.grade.transcript")
+local cases = require("arena.grade.cases")
 local compare = require("arena.grade.compare")
-local files = require("arena.tool.files")
-local find_cases = require("arena.grade.cases")
 local scenario = require("arena.scenario")
 local schedule = require("arena.grade.schedule")
 local system = require("arena.tool.system")
@@ -30,8 +29,10 @@ local function shrink(solution, case, failure, progress)
   local timeout = failure.verdict == "hang" and patience or solution.timeout
   local deadline, tried, smallest = system.now() + SHRINKING_SECONDS, {}, failure
   local function fails(candidate)
-    local script = scenario.render(candidate)
-    local found = not tried[script]
+    -- A stored script's own FILLs can leave a step without its block.
+    local renders, script = pcall(scenario.render, candidate)
+    local found = renders
+      and not tried[script]
       and solution:judge(Transcript.new(script, solution.edition), timeout)
     local alike = found and found.verdict == failure.verdict
     tried[script], smallest = true, alike and found or smallest
@@ -86,8 +87,8 @@ end
 ---@param solution arena.grade.Solution
 ---@return arena.grade.Transcript
 local function read_case(stored, solution)
-  local transcript = Transcript.new(files.read(stored.input), solution.edition)
-  local reference = stored.reference and files.read(stored.reference) or transcript.expected
+  local transcript = Transcript.new(cases.read(stored.input), solution.edition)
+  local reference = stored.reference and cases.read(stored.reference) or transcript.expected
   if reference ~= transcript.expected then
     if compare({ transcript.expected }, reference, solution:rule()) then
       transcript.expected, transcript.foreign = reference, true
@@ -117,11 +118,11 @@ end
 ---@param progress arena.tool.Progress
 ---@return arena.grade.Result
 function search.stored(solution, directory, progress)
-  local cases, shortest = find_cases(directory), nil
-  local result = new_result(solution, #cases)
+  local found, shortest = cases.find(directory), nil
+  local result = new_result(solution, #found)
   result.failed_cases = {}
-  for number, stored in ipairs(cases) do
-    progress:show("case %d of %d", number, #cases)
+  for number, stored in ipairs(found) do
+    progress:show("case %d of %d", number, #found)
     local failure = solution:judge(read_case(stored, solution))
     result.failed_cases[#result.failed_cases + 1] = failure and stored.input
     if failure and (not shortest or #failure.transcript.script < #shortest.transcript.script) then

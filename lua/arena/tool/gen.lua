@@ -42,6 +42,9 @@ local function load_profile(name)
   if not name:find("%.lua$") then
     return name
   end
+  if files.read(name):find("^[\xFE\xFF][\xFE\xFF]") then
+    error(name .. " is UTF-16: save it as UTF-8", 0)
+  end
   local chunk, message = loadfile(name, "t")
   local profile = (chunk or error(message, 0))()
   return type(profile) == "table" and profile or error(name .. " must return a profile table", 0)

@@ -2,6 +2,7 @@
 local arena = require("arena")
 local arguments = require("arena.tool.arguments")
 local files = require("arena.tool.files")
+local system = require("arena.tool.system")
 
 local COULD_NOT_RUN = 2
 
@@ -41,6 +42,7 @@ local tool = {}
 ---@param words string[] As in Lua's `arg`.
 ---@return integer status
 function tool.main(words)
+  system.die_on_interrupt()
   local ok, result = pcall(dispatch, words)
   if ok then
     return result or 0

@@ -23,6 +23,8 @@ function system.now() end
 ---@return boolean
 function system.stderr_is_terminal() end
 
+function system.die_on_interrupt() end
+
 ---@param path string
 ---@return "file"|"directory"|nil kind, string identity_or_message
 function system.kind(path) end

@@ -77,6 +77,13 @@ static int stderr_is_terminal(lua_State *L) {
     return 1;
 }
 
+/* The Lua interpreter turns Ctrl-C into an error, which any pcall would swallow. */
+static int die_on_interrupt(lua_State *L) {
+    (void)L;
+    signal(SIGINT, SIG_DFL);
+    return 0;
+}
+
 static int file_kind(lua_State *L) {
     const char *path = luaL_checkstring(L, 1);
     struct stat about;
@@ -119,6 +126,7 @@ int luaopen_arena_tool_system(lua_State *L) {
         {"run", run_program},
         {"now", now},
         {"stderr_is_terminal", stderr_is_terminal},
+        {"die_on_interrupt", die_on_interrupt},
         {"kind", file_kind},
         {"make_directory", make_directory},
         {"list_directory", list_directory},
