@@ -23,7 +23,8 @@ for _, kind in ipairs({
   "SHOW FREE and USAGE, n blocks",
   "DUMP, MAP and ALLOCATIONS, 100 bytes",
   "INITIALIZE",
+  "FILL of a random header, then SHOW FREE",
 }) do
   compare(kind, 100000)
 end
-compare("ALLOC and a FILL of its header", 1000)
+compare("FILLs that drop and restore the whole chain", 1000)

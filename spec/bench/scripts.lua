@@ -86,10 +86,16 @@ kinds["INITIALIZE"] = function(r, n)
   r:run(("INITIALIZE 1000\n"):rep(n))
 end
 
-kinds["ALLOC and a FILL of its header"] = function(r, n)
+kinds["FILL of a random header, then SHOW FREE"] = function(r, n)
+  local blocks = r:allocate(n, "ALLOC 10")
   for _ = 1, n do
-    r:run("FILL %d 1 21", r:run("ALLOC 10") - 4)
+    r:run("FILL %d 1 %d\nSHOW FREE", r.random:pick(blocks) - 4, r.random:integer(12, 22))
   end
+end
+
+kinds["FILLs that drop and restore the whole chain"] = function(r, n)
+  r:allocate(n, "ALLOC 10")
+  r:run(("FILL 0 1 0\nSHOW FREE\nFILL 0 1 4\nSHOW FREE\n"):rep(n // 4))
 end
 
 kinds["mixed"] = function(r, n)

@@ -48,6 +48,13 @@ describe("a classic chain", function()
     assert.is_true(a:check())
   end)
 
+  it("counts toward the peak only what a finished edit leaves", function()
+    local a = three_blocks()
+    a:fill(12, 1, 30) -- the first block grows over the second
+    a:fill(4, 1, 0) -- and becomes the last
+    assert.same({ 18, 30 }, { a:stats().used_bytes, a:stats().peak_used_bytes })
+  end)
+
   it("takes a forged block for a real one", function()
     local a = arena.new(100)
     a:fill(0, 1, 30)

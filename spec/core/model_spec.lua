@@ -83,6 +83,8 @@ describe("the classic core under random header edits", function()
       ("FILL %d 1 %d"):format(byte, random:pick({ 0, 12 + size, random:pick(known) - 12 })),
       ("FILL %d 1 %d"):format(block - 8, size),
       "FILL 0 4 " .. (random:one_in(9) and 1 or 0),
+      ("FILL 0 1 %d"):format(block - 12),
+      ("FILL %d %d 0"):format(block - random:integer(0, 12), size),
       "SHOW ALLOCATIONS",
       "SHOW USAGE",
     })
@@ -103,6 +105,6 @@ describe("the classic core under random header edits", function()
         refusals = refusals + #errors
       end
     end
-    assert.is_true(refusals > 1000 and refusals < 8000)
+    assert.is_true(refusals > 1000 and refusals < 9000)
   end)
 end)

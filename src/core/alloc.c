@@ -34,6 +34,7 @@ static void expect_growth(arena_t *arena) {
 static ARN_INLINE void link_block(arena_t *arena, gap space, uint32_t block, uint32_t size) {
     uint32_t header = block - HEADER;
     index_block(arena, space, header, block + size);
+    note_peak(arena);
     set_word(arena, header + LENGTH, size + arena->traits.length_bias);
     join(arena, space.before, header);
     join(arena, header, space.after);
@@ -50,9 +51,7 @@ static ARN_INLINE uint32_t survey_block(const arena_t *arena, uint32_t header, g
         *around = (gap){gap_start(arena, cell_of(header), before, header), after, before, after};
         return gap_start(arena, cell_of(after), header, after);
     }
-    before = previous_header(arena, header);
-    after = next_header(arena, header);
-    *around = (gap){end_of(arena, before), after == NONE ? arena->size : after, before, after};
+    *around = gap_between(arena, previous_header(arena, header), next_header(arena, header));
     return block_end(arena, header);
 }
 

@@ -31,6 +31,10 @@ arena_status arena_create(arena_t **out, arena_edition edition, size_t size) {
         arena_destroy(arena);
         return ARENA_NO_MEMORY;
     }
+    arena->last = NONE;
+    arena->tail = traits->start_bytes;
+    arena->gaps = arena->tail < arena->size;
+    arena->unread = tail_gap(arena);
     start_empty(arena);
     *out = arena;
     return ARENA_OK;

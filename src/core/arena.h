@@ -8,7 +8,8 @@
  * even for queries. Pointer arguments must not be NULL unless a function says so.
  *
  * Costs are for n blocks. After arena_fill has touched a header, the next call that needs the
- * chain of blocks checks it in O(n), and fails with ARENA_BROKEN_CHAIN until it is mended. */
+ * chain of blocks checks what changed, at worst all of it, and fails with ARENA_BROKEN_CHAIN until
+ * it is mended. */
 #ifndef ARENA_H
 #define ARENA_H
 

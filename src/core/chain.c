@@ -1,4 +1,7 @@
-/* Judges the chain that the bytes describe, and builds the index from its sound part. */
+/* Judges the chain that the bytes describe, and builds the index from its sound part.
+ *
+ * Before a raw fill, the blocks whose headers it covers leave the index, and their place becomes
+ * the unread part. Reading it later costs only the blocks that came or went. */
 #include <inttypes.h>
 
 #include "index.h"
@@ -39,37 +42,86 @@ static arena_status check_header(arena_t *arena, uint32_t header) {
     return ARENA_OK;
 }
 
-arena_status arn_complete_index(arena_t *arena) {
-    if (arena->last == NONE && arena->traits.start_bytes > 0) {
-        arena_status status = read_start_index(arena);
-        if (status != ARENA_OK) return status;
+/* These two widen the unread part by one block, whose header must still be as it was indexed. */
+
+static void unread_block_before(arena_t *arena) {
+    gap *unread = &arena->unread;
+    uint32_t header = unread->before;
+    unread->before = previous_header(arena, header);
+    unread->start = end_of(arena, unread->before);
+    unindex_block(arena, *unread, header, block_end(arena, header));
+}
+
+static void unread_block_after(arena_t *arena) {
+    gap *unread = &arena->unread;
+    uint32_t header = unread->after;
+    *unread = gap_between(arena, unread->before, next_header(arena, header));
+    unindex_block(arena, *unread, header, block_end(arena, header));
+}
+
+static void unread_up_to(arena_t *arena, uint32_t end) {
+    while (arena->unread.after < end) unread_block_after(arena);
+}
+
+static void unread_range(arena_t *arena, uint32_t start, uint32_t end) {
+    arena->complete = false;
+    while (arena->unread.before != NONE && arena->unread.before + HEADER > start)
+        unread_block_before(arena);
+    unread_up_to(arena, end);
+}
+
+void arn_forget_range(arena_t *arena, uint32_t start, uint32_t end) {
+    uint32_t header;
+    if (!header_map_last_in(arena->headers, start < HEADER ? 0 : start - HEADER + 1, end - 1,
+                            &header)) {
+        if (start >= arena->traits.start_bytes) return;
+        header = NONE;
     }
-    uint32_t header = arena->last == NONE ? arena->first : next_header(arena, arena->last);
-    for (; header != NONE; header = next_header(arena, header)) {
-        arena_status status = check_header(arena, header);
-        if (status != ARENA_OK) return status;
-        if (word_at(arena, header + PREVIOUS) != as_link(arena->last)) arena->forged_links = true;
-        index_block(arena, tail_gap(arena), header, block_end(arena, header));
-    }
-    arena->complete = true;
-    return ARENA_OK;
+    if (arena->complete)
+        arena->unread =
+            gap_between(arena, header, header == NONE ? arena->first : next_header(arena, header));
+    unread_range(arena, start, end);
 }
 
 void arn_forget_index(arena_t *arena) {
-    /* Erasing block by block keeps the cost apart from the arena's size. */
-    uint32_t header = arena->first;
-    for (; arena->blocks > 0; arena->blocks--, header = next_header(arena, header)) {
-        header_map_flip(arena->headers, header);
-        if (arena->gap_sizes.levels[0][cell_of(header)] != 0)
-            tree_set(&arena->gap_sizes, cell_of(header), 0);
-    }
     arn_fit_destroy(arena->fit_indexes);
     arena->fit_indexes = NULL;
-    arena->last = NONE;
-    arena->tail = arena->traits.start_bytes;
-    arena->gaps = arena->tail < arena->size;
-    arena->used_bytes = 0;
-    arena->complete = arena->forged_links = false;
+    if (arena->complete) arena->unread = tail_gap(arena);
+    /* Erasing block by block keeps the cost apart from the arena's size. */
+    unread_range(arena, 0, NONE);
+    arena->forged_links = false;
+}
+
+/* Follows the chain until it ends, or meets the indexed blocks after the unread part. */
+static arena_status read_unread(arena_t *arena) {
+    gap *unread = &arena->unread;
+    if (unread->before == NONE && arena->traits.start_bytes > 0) {
+        arena_status status = read_start_index(arena);
+        if (status != ARENA_OK) return status;
+    }
+    uint32_t header = unread->before == NONE ? arena->first : next_header(arena, unread->before);
+    for (;; header = next_header(arena, header)) {
+        unread_up_to(arena, header);
+        if (header != NONE && word_at(arena, header + PREVIOUS) != as_link(unread->before))
+            arena->forged_links = true;
+        if (header == unread->after) return ARENA_OK;
+
+        arena_status status = check_header(arena, header);
+        if (status != ARENA_OK) return status;
+        unread_up_to(arena, block_end(arena, header));
+        index_block(arena, *unread, header, block_end(arena, header));
+        *unread = gap_between(arena, header, unread->after);
+    }
+}
+
+arena_status arn_complete_index(arena_t *arena) {
+    arena_status status = read_unread(arena);
+    arena->complete = status == ARENA_OK;
+    if (arena->complete)
+        note_peak(arena);
+    else
+        unread_up_to(arena, NONE);
+    return status;
 }
 
 static bool previous_link_is_right(const arena_t *arena, uint32_t header) {

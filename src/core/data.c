@@ -21,21 +21,13 @@ static void set_bytes(unsigned char *start, size_t size, unsigned char value) {
     memset(start, value, size);
 }
 
-static bool touches_chain(const arena_t *arena, uint32_t start, uint32_t end) {
-    uint32_t header;
-    return start < arena->traits.start_bytes ||
-           header_map_last_in(arena->headers, start < HEADER ? 0 : start - HEADER + 1, end - 1,
-                              &header);
-}
-
 static arena_status fill_raw(arena_t *arena, size_t index, size_t size, unsigned char value) {
     if (index > arena->size || size > arena->size - index)
         return arn_fail(arena, ARENA_OUT_OF_RANGE,
                         "%zu bytes from %zu leave the arena of %" PRIu32 " bytes", size, index,
                         arena->size);
     if (size == 0) return ARENA_OK;
-    if (!arena->complete || touches_chain(arena, (uint32_t)index, (uint32_t)(index + size)))
-        arn_forget_index(arena);
+    arn_forget_range(arena, (uint32_t)index, (uint32_t)(index + size));
     set_bytes(arena->bytes + index, size, value);
     return ARENA_OK;
 }

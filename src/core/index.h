@@ -10,10 +10,13 @@
 #include "fit_index.h"
 #include "state.h"
 
-/* Checks and indexes the blocks after `last`, stopping at the first fault. */
+/* Checks and indexes the unread part. After a fault, the index holds just the blocks before it. */
 arena_status arn_complete_index(arena_t *arena);
 
-/* Empties the index. Call it before the headers change. O(n). */
+/* Call it before the bytes [start, end) change, for a range that is not empty. */
+void arn_forget_range(arena_t *arena, uint32_t start, uint32_t end);
+
+/* Empties the index. O(n). */
 void arn_forget_index(arena_t *arena);
 
 /* The header before `header`, which is not the first, without trusting the previous link. */
@@ -47,6 +50,10 @@ static inline gap tail_gap(const arena_t *arena) {
     return (gap){arena->tail, arena->size, arena->last, NONE};
 }
 
+static inline gap gap_between(const arena_t *arena, uint32_t before, uint32_t after) {
+    return (gap){end_of(arena, before), after == NONE ? arena->size : after, before, after};
+}
+
 static inline bool share_cell(uint32_t header, uint32_t other) {
     return cell_of(header) == cell_of(other);
 }
@@ -70,6 +77,10 @@ static inline void note_gap(arena_t *arena, uint32_t start, uint32_t end) {
     if (arena->fit_indexes != NULL) arn_fit_note_gap(arena->fit_indexes, start, end);
 }
 
+static inline void note_peak(arena_t *arena) {
+    if (arena->used_bytes > arena->peak_used_bytes) arena->peak_used_bytes = arena->used_bytes;
+}
+
 /* Records that the block [header, end) now lies in `space`. */
 static ARN_INLINE void index_block(arena_t *arena, gap space, uint32_t header, uint32_t end) {
     if (space.after == NONE) {
@@ -88,7 +99,6 @@ static ARN_INLINE void index_block(arena_t *arena, gap space, uint32_t header, u
     arena->blocks++;
     arena->gaps += (uint32_t)(space.start < header) + (end < space.end) - 1;
     arena->used_bytes += end - header - HEADER;
-    if (arena->used_bytes > arena->peak_used_bytes) arena->peak_used_bytes = arena->used_bytes;
 }
 
 /* Records that the block [header, end) is gone, which leaves `space`. */

@@ -1,7 +1,7 @@
 /* What an arena holds, and how its bytes are laid out. Private, like every arn_ name.
  *
- * The bytes are the truth. All else is an index derived from them, which covers the chain from
- * its start up to `last`: the whole chain if `complete`, else the part known to be sound. */
+ * The bytes are the truth. All else is an index derived from them. It covers the whole chain if
+ * `complete`, and otherwise the blocks on both sides of the `unread` part. */
 #ifndef ARENA_STATE_H
 #define ARENA_STATE_H
 
@@ -33,6 +33,12 @@ typedef struct {
     bool raw_fill;
 } edition_traits;
 
+/* Free space [start, end), and the headers on its two sides. */
+typedef struct {
+    uint32_t start, end;
+    uint32_t before, after;
+} gap;
+
 typedef struct fit_index fit_index;
 
 struct arena {
@@ -46,6 +52,7 @@ struct arena {
     uint32_t last;  /* header, or NONE */
     uint32_t tail;  /* where the last block ends; the gap from here on is in no tree */
     bool complete;
+    gap unread;        /* unless `complete` */
     bool forged_links; /* some previous link may be wrong */
     header_map headers;
     gap_tree gap_sizes;
@@ -62,12 +69,6 @@ struct arena {
     const char *error;
     char message[ARENA_ERROR_SIZE];
 };
-
-/* Free space [start, end), and the headers on its two sides. */
-typedef struct {
-    uint32_t start, end;
-    uint32_t before, after;
-} gap;
 
 /* Between the arena's byte order and the machine's, in either direction. Compilers reduce it to
  * nothing, or to one swap. */
