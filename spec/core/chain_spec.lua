@@ -48,6 +48,14 @@ describe("a classic chain", function()
     assert.is_true(a:check())
   end)
 
+  it("loses a block that its neighbour has grown over", function()
+    local a = three_blocks()
+    a:fill(12, 1, 30)
+    a:fill(4, 1, 48)
+    assert.same({ 2, 2, 28 }, { a:stats().blocks, a:stats().gaps, a:stats().used_bytes })
+    assert.same({ 82, 46 }, { a:alloc(3), (a:alloc(2)) })
+  end)
+
   it("counts toward the peak only what a finished edit leaves", function()
     local a = three_blocks()
     a:fill(12, 1, 30) -- the first block grows over the second
