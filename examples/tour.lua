@@ -14,7 +14,9 @@ print(a:read(greeting), a:get(point, 0, "i32"), a:get(point, 4, "f32"))
 
 -- Running out of room is an ordinary result. Misuse is an error.
 print(a:alloc(1000))
-print(pcall(a.write, a, greeting, 0, "far too long"))
+print(pcall(function()
+  a:write(greeting, 0, "far too long")
+end))
 
 a:free(greeting)
 for kind, start, size in a:regions() do

@@ -11,7 +11,8 @@ describe("the example", function()
   end)
 
   it("tour.lua stores values, and shows both kinds of failure", function()
-    assert.matches("^hello\t%-3\t1.5\nnil\tno room.*\nfalse\tbad argument", lua_example("tour.lua"))
+    local output = lua_example("tour.lua")
+    assert.matches("^hello\t%-3\t1.5\nnil\tno room.*\nfalse\t.*bad argument #3 to 'write'", output)
   end)
 
   it("lru_cache.lua evicts the least recently used", function()
