@@ -48,7 +48,7 @@ test:
 	$(call need,cc lua busted script)
 	@$(MAKE) specs
 
-specs: modules $(LIBRARIES) $(HELPERS)
+specs: modules $(HELPERS)
 	@$(IN_SPECS) spec/run.lua $(SPEC)
 
 sanitize:

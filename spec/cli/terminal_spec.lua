@@ -13,7 +13,7 @@ describe("colour", function()
 
   local function on_terminal(environment, flags)
     local command = "env -u NO_COLOR TERM=xterm %s %s %s %s"
-    return (shell.on_terminal(command:format(environment, shell.allocator, flags, file)))
+    return shell.on_terminal(command:format(environment, shell.allocator, flags, file))
   end
 
   it("sets each of the six kinds of byte apart, and changes no text", function()

@@ -76,7 +76,7 @@ end
 -- Runs a command with a pseudo-terminal as its input and output.
 function shell.on_terminal(command, typed)
   local run = shell.run("script -qec " .. shell.quote(command) .. " /dev/null", typed)
-  return (run.output:gsub("\r\n", "\n")), run.status
+  return (run.output:gsub("\r\n", "\n"))
 end
 
 shell.lua = os.getenv("SPEC_LUA")

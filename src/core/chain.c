@@ -47,8 +47,7 @@ static arena_status check_header(arena_t *arena, uint32_t header) {
 static void unread_block_before(arena_t *arena) {
     gap *unread = &arena->unread;
     uint32_t header = unread->before;
-    unread->before = previous_header(arena, header);
-    unread->start = end_of(arena, unread->before);
+    *unread = gap_between(arena, previous_header(arena, header), unread->after);
     unindex_block(arena, *unread, header, block_end(arena, header));
 }
 
@@ -77,9 +76,7 @@ void arn_forget_range(arena_t *arena, uint32_t start, uint32_t end) {
         if (start >= arena->traits.start_bytes) return;
         header = NONE;
     }
-    if (arena->complete)
-        arena->unread =
-            gap_between(arena, header, header == NONE ? arena->first : next_header(arena, header));
+    if (arena->complete) arena->unread = gap_between(arena, header, header_after(arena, header));
     unread_range(arena, start, end);
 }
 
@@ -99,8 +96,8 @@ static arena_status read_unread(arena_t *arena) {
         arena_status status = read_start_index(arena);
         if (status != ARENA_OK) return status;
     }
-    uint32_t header = unread->before == NONE ? arena->first : next_header(arena, unread->before);
-    for (;; header = next_header(arena, header)) {
+    for (;;) {
+        uint32_t header = header_after(arena, unread->before);
         unread_up_to(arena, header);
         if (header != NONE && word_at(arena, header + PREVIOUS) != as_link(unread->before))
             arena->forged_links = true;

@@ -28,15 +28,14 @@ arena_status arena_clone(arena_t **out, const arena_t *arena) {
 
 /* Freeing zeroes a block in the 2017 edition, so other bytes in a gap belong to lost blocks. */
 static arena_status check_gaps_are_zero(arena_t *arena) {
-    for (uint32_t before = NONE, after = arena->first;; after = next_header(arena, before)) {
-        uint32_t start = end_of(arena, before);
-        uint32_t end = after == NONE ? arena->size : after;
-        if (!all_zero(arena->bytes + start, end - start))
+    for (uint32_t before = NONE;;) {
+        gap space = gap_between(arena, before, header_after(arena, before));
+        if (!all_zero(arena->bytes + space.start, space.end - space.start))
             return arn_fail(arena, ARENA_BROKEN_CHAIN,
                             "broken chain: bytes %zu to %zu are in no block, yet not all zero",
-                            (size_t)start, (size_t)end - 1);
-        if (after == NONE) return ARENA_OK;
-        before = after;
+                            (size_t)space.start, (size_t)space.end - 1);
+        if (space.after == NONE) return ARENA_OK;
+        before = space.after;
     }
 }
 

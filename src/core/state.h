@@ -98,6 +98,11 @@ static inline uint32_t next_header(const arena_t *arena, uint32_t header) {
     return link == 0 ? NONE : link;
 }
 
+/* The same, where NONE stands for the arena's front. */
+static inline uint32_t header_after(const arena_t *arena, uint32_t header) {
+    return header == NONE ? arena->first : next_header(arena, header);
+}
+
 static inline uint32_t data_size(const arena_t *arena, uint32_t header) {
     return word_at(arena, header + LENGTH) - arena->traits.length_bias;
 }

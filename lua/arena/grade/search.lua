@@ -28,6 +28,7 @@ local function shrink(solution, case, failure, progress)
   local patience = math.min(solution.timeout, 0.1 + 10 * math.min(solution.quickest, 0.2))
   local timeout = failure.verdict == "hang" and patience or solution.timeout
   local deadline, tried, smallest = system.now() + SHRINKING_SECONDS, {}, failure
+  local lines = #failure.transcript:lines()
   local function fails(candidate)
     -- A stored script's own FILLs can leave a step without its block.
     local renders, script = pcall(scenario.render, candidate)
@@ -35,8 +36,11 @@ local function shrink(solution, case, failure, progress)
       and not tried[script]
       and solution:judge(Transcript.new(script, solution.edition), timeout)
     local alike = found and found.verdict == failure.verdict
-    tried[script], smallest = true, alike and found or smallest
-    progress:show("shrinking: %d lines", #smallest.transcript:lines())
+    tried[script] = true
+    if alike then
+      smallest, lines = found, #found.transcript:lines()
+    end
+    progress:show("shrinking: %d lines", lines)
     return alike
   end
   scenario.shrink(case, fails, function()
@@ -102,10 +106,11 @@ end
 ---@param progress arena.tool.Progress
 ---@return arena.grade.Failure
 local function shrink_stored(solution, failure, progress)
-  local case, cause = scenario.parse(failure.transcript.script, { edition = solution.edition })
-  if failure.transcript.foreign then
-    cause = ("its .ref is not what the %s edition prints"):format(solution.edition)
-  elseif case then
+  local case, cause = nil, ("its .ref is not what the %s edition prints"):format(solution.edition)
+  if not failure.transcript.foreign then
+    case, cause = scenario.parse(failure.transcript.script, { edition = solution.edition })
+  end
+  if case then
     return shrink(solution, case, failure, progress)
   end
   table.insert(solution.notes, "the case is not shrunk: " .. cause)

@@ -15,12 +15,8 @@ local shrink = require("arena.scenario.shrink")
 local function judge(case, options)
   local invariants = { case.profile.invariant }
   invariants[#invariants + 1] = options.invariant
-  local world, failure = player.play(case, { invariants = invariants })
+  local world, failure = player.play(case, { invariants = invariants, property = options.property })
   local _ <close> = world.session
-  if not failure and options.property then
-    local held, cause = pcall(player.demand, options.property, world, "property")
-    failure = not held and (cause or "an error with no message") or nil
-  end
   return failure, world:script()
 end
 

@@ -23,6 +23,7 @@ local profiles = require("arena.scenario.profiles")
 
 ---@class arena.scenario.Playing
 ---@field invariants? arena.scenario.Test[] Run after each step.
+---@field property? arena.scenario.Test Run after the last step.
 ---@field skips_printing? boolean
 ---@field notes_sizes? boolean
 
@@ -43,7 +44,7 @@ end
 ---@param test arena.scenario.Test
 ---@param world arena.scenario.World
 ---@param name string
-function player.demand(test, world, name)
+local function demand(test, world, name)
   if test(world) == false then
     error("the " .. name .. " returned false", 0)
   end
@@ -51,18 +52,22 @@ end
 
 ---@param world arena.scenario.World
 ---@param case arena.scenario.Case
----@param invariants arena.scenario.Test[]
-local function take_steps(world, case, invariants)
+---@param how arena.scenario.Playing
+local function take_steps(world, case, how)
+  local invariants = how.invariants or {}
   world:initialize(case.size)
   for _, step in ipairs(case.steps) do
     take_step(world, step)
     for _, invariant in ipairs(invariants) do
-      player.demand(invariant, world, "invariant")
+      demand(invariant, world, "invariant")
     end
   end
   -- Written but not run, so that the arena stays open for a look.
   world.lines[#world.lines + 1] = "FINALIZE"
   world.outputs[#world.lines] = world.edition == "2017" and "FINALIZE\n" or ""
+  if how.property then
+    demand(how.property, world, "property")
+  end
 end
 
 ---@param case arena.scenario.Case
@@ -72,7 +77,7 @@ end
 function player.play(case, how)
   local world = World.new(case)
   world.skips_printing, world.sizes = how.skips_printing, how.notes_sizes and {} or nil
-  local ok, failure = pcall(take_steps, world, case, how.invariants or {})
+  local ok, failure = pcall(take_steps, world, case, how)
   return world, not ok and (failure or "an error with no message") or nil
 end
 

@@ -44,11 +44,9 @@ function arguments.edition_flag(help)
   return { name = "edition", value = "E", read = read, help = "classic or 2017; " .. help }
 end
 
----@param help string
----@return arena.tool.Flag
-function arguments.seed_flag(help)
-  return { name = "seed", value = "N", read = arguments.integer(math.mininteger), help = help }
-end
+---@type arena.tool.Flag
+arguments.SEED_FLAG =
+  { name = "seed", value = "N", read = arguments.integer(math.mininteger), help = "default: 1" }
 
 ---@param verb arena.tool.Verb
 ---@param format string

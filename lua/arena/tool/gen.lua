@@ -17,7 +17,7 @@ reinitialize (2017 only), or a FILE.lua that returns a profile.
   flags = {
     arguments.edition_flag("default: the profile's, or classic"),
     { name = "profile", value = "P", help = "default: course" },
-    arguments.seed_flag("default: 1"),
+    arguments.SEED_FLAG,
     { name = "steps", value = "N", read = arguments.integer(0, 10000000), help = "default: 50" },
     {
       name = "size",
@@ -83,9 +83,9 @@ function gen.run(given)
   elseif not given.out then
     return files.print((generate(given, profile, first_seed)))
   end
+  local stem = name:match("([^/]*)%.lua$") or name
   for offset = 0, count - 1 do
     local script, edition = generate(given, profile, first_seed + offset)
-    local stem = name:match("([^/]*)%.lua$") or name
     local path = ("%s/%s_%d"):format(given.out, stem, first_seed + offset)
     files.make_directory(given.out)
     write_new(path .. ".in", script)

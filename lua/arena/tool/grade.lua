@@ -20,7 +20,7 @@ Exit status: 0 passed, 1 failed, 2 could not run.
   flags = {
     arguments.edition_flag("default: what PROGRAM's first answer shows"),
     { name = "bonus", help = "also tests ALLOCALIGNED, REALLOC and SHOW MAP" },
-    arguments.seed_flag("default: 1"),
+    arguments.SEED_FLAG,
     { name = "runs", value = "N", read = arguments.integer(1), help = "scripts; default: 500" },
     { name = "timeout", value = "S", read = arguments.seconds, help = "a script; default: 2" },
     { name = "exact", help = "compares white space too" },

@@ -5,11 +5,12 @@ function labelRegion(svg, {kind, start, end}, x) {
     if (x(to) - x(from) < 50) return;
     addShape(svg, "text", `on-${name}`, {x: (x(from) + x(to)) / 2, y: 19}, name);
   };
-  if (kind === "block") label("header", start, start + HEADER);
-  if (kind === "block")
+  if (kind === "block") {
+    label("header", start, start + HEADER);
     label("data", start + HEADER, end);
-  else
+  } else {
     label(kind, start, end);
+  }
 }
 
 function drawBar(svg, replay, framed) {

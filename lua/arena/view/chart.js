@@ -27,10 +27,11 @@ class Chart {
   draw() {
     const {svg} = this;
     this.width = startDrawing(svg);
-    addShape(svg, "path", "rule", {d: [4, 42, 80].map((y) => `M0 ${y}H${this.width}`).join("")});
-    for (const percent of [0, 50, 100])
-      addShape(svg, "text", "note left", {x: this.width + 5, y: heightOf(percent) + 4},
-               `${percent}%`);
+    for (const percent of [0, 50, 100]) {
+      const y = heightOf(percent);
+      addShape(svg, "path", "rule", {d: `M0 ${y}H${this.width}`});
+      addShape(svg, "text", "note left", {x: this.width + 5, y: y + 4}, `${percent}%`);
+    }
     addShape(svg, "path", "data", {d: this.line(useOf)});
     addShape(svg, "path", "length", {d: this.line(fragmentationOf)});
     this.marker = addShape(svg, "path", "now", {});

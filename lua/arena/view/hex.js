@@ -55,7 +55,7 @@ class Hex {
 
   classesOf(index) {
     const {replay} = this;
-    const region = replay.regions[replay.regionNumberAt(index)];
+    const region = replay.regionAt(index);
     const marks = {
       first: region.kind === "block" && region.start === index,
       changed: replay.formerValue(index) !== undefined,

@@ -14,7 +14,7 @@ function isAtFault(replay, index) {
 }
 
 function describePlace(replay, index) {
-  const region = replay.regions[replay.regionNumberAt(index)];
+  const region = replay.regionAt(index);
   const {start, end} = region;
   const kind = kindOfByte(region, index);
   if (kind === "free")

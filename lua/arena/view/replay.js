@@ -56,6 +56,10 @@ class Replay {
     return lastAtMost(this.regions.length, (n) => this.regions[n].start, index);
   }
 
+  regionAt(index) {
+    return this.regions[this.regionNumberAt(index)];
+  }
+
   wordAt(index) {
     return new DataView(this.bytes.buffer).getUint32(index, true);
   }

@@ -61,9 +61,10 @@ end
 ---@param session arena.Session
 ---@param number integer
 ---@param line string
+---@param words string The line, normalized.
 ---@return table step
-local function execute(session, number, line)
-  if tonumber(normalize(line):match("^SHOW MAP (%d+)") or 0) > MOST_ARENA_BYTES then
+local function execute(session, number, line, words)
+  if tonumber(words:match("^SHOW MAP (%d+)") or 0) > MOST_ARENA_BYTES then
     refuse(number, "a map may have %d cells", MOST_ARENA_BYTES)
   end
   local output, errors = session:exec(line)
@@ -95,7 +96,7 @@ return function(script, edition)
   for number, line in ipairs(arena.lines(script)) do
     local words = normalize(line)
     if words ~= "" then
-      local step, old = execute(session, number, line), state
+      local step, old = execute(session, number, line, words), state
       local only_prints = step.error or words:find("^DUMP") or words:find("^SHOW")
       state = only_prints and old or observe((session:arena()))
       add_changes(step, old, state)

@@ -43,9 +43,6 @@ static inline arena_t *check_arena(lua_State *L) {
 /* Raises the arena's latest error, blaming argument `arg` unless the chain is at fault. */
 int raise_status(lua_State *L, arena_t *arena, arena_status status, int arg);
 
-/* Pushes the arena's latest error. */
-const char *push_error(lua_State *L, const arena_t *arena);
-
 typedef struct {
     arena_edition edition;
     size_t first;

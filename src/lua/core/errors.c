@@ -3,12 +3,8 @@
 
 #include "binding.h"
 
-const char *push_error(lua_State *L, const arena_t *arena) {
-    return lua_pushstring(L, arena_error(arena));
-}
-
 int raise_status(lua_State *L, arena_t *arena, arena_status status, int arg) {
-    const char *message = push_error(L, arena);
+    const char *message = lua_pushstring(L, arena_error(arena));
     if (status == ARENA_BROKEN_CHAIN) return luaL_error(L, "%s", message);
     return luaL_argerror(L, arg, message);
 }
