@@ -28,14 +28,14 @@ say = $(if $(V),,@echo '  $(1)' $@;) mkdir -p $(@D);
 need = @CC='$(CC)' LUA='$(LUA)' LUA_CFLAGS='$(LUA_CFLAGS)' sh .ci/need $(1)
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)/*.c))
-CORE := $(call objects,src/core)
+CORE := $(call objects,src/core) $(call objects,src/core/index)
 PROTOCOL := $(call objects,src/protocol)
 HEAP := $(call objects,src/heap)
 BINDINGS := $(call objects,src/lua/core)
 
 PROGRAMS := $(BUILD)/allocator $(BUILD)/alocator
 LIBRARIES := $(BUILD)/libarena.a $(BUILD)/libheap.a
-MODULE_FILES := arena/core.so arena/heap.so arena/tool/system.so
+MODULE_FILES := arena/core.so arena/heap.so arena/host/system.so
 MODULES := $(addprefix $(BUILD)/lua/,$(MODULE_FILES))
 LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/arena/*.* lua/arena/*/*.*))
 WITH_LUA = LUA_PATH_5_4='$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$(or $(LUA_PATH_5_4),$(LUA_PATH),;)' \
@@ -83,7 +83,7 @@ $(LIBRARIES):
 
 $(BUILD)/lua/arena/core.so: $(BINDINGS) $(PROTOCOL) $(CORE)
 $(BUILD)/lua/arena/heap.so: $(call objects,src/lua/heap) $(HEAP)
-$(BUILD)/lua/arena/tool/system.so: $(call objects,src/lua/system)
+$(BUILD)/lua/arena/host/system.so: $(call objects,src/lua/system)
 $(MODULES):
 	$(call say,LD) $(LINK) $(MODULE_FLAGS) $^ -pthread -o $@
 

@@ -7,7 +7,7 @@
  */
 #include <string.h>
 
-#include "index.h"
+#include "index/update.h"
 
 enum { CACHED_HEADERS = 8192 };
 

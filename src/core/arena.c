@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "index.h"
+#include "index/update.h"
 
 static void start_empty(arena_t *arena) {
     arn_forget_index(arena);

@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "index.h"
+#include "index/update.h"
 
 bool arena_is_block(arena_t *arena, size_t index) {
     return need_chain(arena) == ARENA_OK && is_indexed_block(arena, index);

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "index.h"
+#include "index/update.h"
 
 static bool all_zero(const unsigned char *bytes, size_t size) {
     return size == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);

@@ -1,7 +1,7 @@
 /* Regions and statistics. */
 #include <inttypes.h>
 
-#include "index.h"
+#include "index/update.h"
 
 static arena_region region_of(arena_region_kind kind, uint32_t start, uint32_t end) {
     return (arena_region){kind, start, end - start};

@@ -8,8 +8,8 @@
 #include <string.h>
 
 #include "arena.h"
-#include "gap_tree.h"
-#include "header_map.h"
+#include "index/gap_tree.h"
+#include "index/header_map.h"
 #include "pages.h"
 
 #ifdef __GNUC__

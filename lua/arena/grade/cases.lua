@@ -1,7 +1,7 @@
 -- Stored cases. NAME.ref lies beside NAME.in, or in a ref/ folder that mirrors input/.
 local arena = require("arena")
-local files = require("arena.tool.files")
-local system = require("arena.tool.system")
+local files = require("arena.host.files")
+local system = require("arena.host.system")
 
 ---@class arena.grade.StoredCase
 ---@field input string

@@ -97,7 +97,7 @@ local function show_difference(say, failure)
 end
 
 ---@param say arena.grade.Say
----@param run arena.tool.Run
+---@param run arena.host.Run
 local function show_ending(say, run)
   if run.status and run.status ~= 0 then
     say("The program exited with status %d.", run.status)

@@ -4,7 +4,7 @@ local cases = require("arena.grade.cases")
 local compare = require("arena.grade.compare")
 local scenario = require("arena.scenario")
 local schedule = require("arena.grade.schedule")
-local system = require("arena.tool.system")
+local system = require("arena.host.system")
 
 local SHRINKING_SECONDS = 20
 
@@ -21,7 +21,7 @@ local SHRINKING_SECONDS = 20
 ---@param solution arena.grade.Solution
 ---@param case arena.scenario.Case
 ---@param failure arena.grade.Failure
----@param progress arena.tool.Progress
+---@param progress arena.host.Progress
 ---@return arena.grade.Failure
 local function shrink(solution, case, failure, progress)
   -- A hang would cost the whole timeout at every step. The result is confirmed with that below.
@@ -68,7 +68,7 @@ local search = {}
 ---@param seed integer
 ---@param runs integer
 ---@param bonus? boolean
----@param progress arena.tool.Progress
+---@param progress arena.host.Progress
 ---@return arena.grade.Result
 function search.random(solution, seed, runs, bonus, progress)
   local next_case = schedule(solution.edition, seed, bonus)
@@ -103,7 +103,7 @@ end
 
 ---@param solution arena.grade.Solution
 ---@param failure arena.grade.Failure
----@param progress arena.tool.Progress
+---@param progress arena.host.Progress
 ---@return arena.grade.Failure
 local function shrink_stored(solution, failure, progress)
   local case, cause = nil, ("its .ref is not what the %s edition prints"):format(solution.edition)
@@ -120,7 +120,7 @@ end
 ---Runs every case, and shrinks the shortest that fails.
 ---@param solution arena.grade.Solution
 ---@param directory string
----@param progress arena.tool.Progress
+---@param progress arena.host.Progress
 ---@return arena.grade.Result
 function search.stored(solution, directory, progress)
   local found, shortest = cases.find(directory), nil

@@ -1,6 +1,6 @@
 -- The program being graded: finding it, running it, and judging one run.
 local compare = require("arena.grade.compare")
-local system = require("arena.tool.system")
+local system = require("arena.host.system")
 
 local SPARE_OUTPUT = 1 << 20
 
@@ -9,7 +9,7 @@ local SPARE_OUTPUT = 1 << 20
 ---@class arena.grade.Failure
 ---@field verdict arena.grade.Verdict
 ---@field transcript arena.grade.Transcript
----@field run arena.tool.Run
+---@field run arena.host.Run
 ---@field timeout number
 ---@field difference? arena.grade.Difference With the verdict "wrong".
 
@@ -50,7 +50,7 @@ end
 ---@param script string
 ---@param timeout number
 ---@param output_cap integer
----@return arena.tool.Run
+---@return arena.host.Run
 function Solution:run(script, timeout, output_cap)
   local start = system.now()
   local run, cause = system.run(self.path, script, timeout, output_cap)

@@ -1,9 +1,9 @@
 -- arena gen
 local arena = require("arena")
 local arguments = require("arena.tool.arguments")
-local files = require("arena.tool.files")
+local files = require("arena.host.files")
 local scenario = require("arena.scenario")
-local system = require("arena.tool.system")
+local system = require("arena.host.system")
 
 ---@type arena.tool.Verb
 local gen = {

@@ -1,9 +1,9 @@
 -- arena grade
-local Progress = require("arena.tool.progress")
+local Progress = require("arena.host.progress")
 local Solution = require("arena.grade.solution")
 local arguments = require("arena.tool.arguments")
-local files = require("arena.tool.files")
-local json = require("arena.tool.json")
+local files = require("arena.host.files")
+local json = require("arena.host.json")
 local page = require("arena.view")
 local report = require("arena.grade.report")
 local search = require("arena.grade.search")

@@ -1,7 +1,7 @@
----@meta arena.tool.system
+---@meta arena.host.system
 -- Declarations of the tool's private C module, for editors. Never loaded.
 
----@class arena.tool.Run
+---@class arena.host.Run
 ---@field ending "exit"|"crash"|"hang"|"flood"
 ---@field output string
 ---@field errors string The start of standard error.
@@ -14,7 +14,7 @@ local system = {}
 ---@param input string
 ---@param timeout number Seconds.
 ---@param output_cap integer
----@return arena.tool.Run?, string? message
+---@return arena.host.Run?, string? message
 function system.run(path, input, timeout, output_cap) end
 
 ---@return number seconds

@@ -1,7 +1,7 @@
 -- Runs a script on the core, and records what each command changes.
 local arena = require("arena")
 local changes = require("arena.view.changes")
-local json = require("arena.tool.json")
+local json = require("arena.host.json")
 
 local MOST_ARENA_BYTES = 4 << 20
 local MOST_COMMANDS = 10000

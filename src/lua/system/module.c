@@ -1,4 +1,4 @@
-/* `arena.tool.system`: what the `arena` tool needs from POSIX. Private. */
+/* `arena.host.system`: what the `arena` tool needs from POSIX. Private. */
 #include <dirent.h>
 #include <errno.h>
 #include <signal.h>
@@ -9,7 +9,7 @@
 #include "../lua54.h"
 #include "child.h"
 
-MODULE_ENTRY int luaopen_arena_tool_system(lua_State *L);
+MODULE_ENTRY int luaopen_arena_host_system(lua_State *L);
 
 enum { ERRORS_KEPT = 2048 };
 
@@ -121,7 +121,7 @@ static int list_directory(lua_State *L) {
     return status == LUA_OK ? 1 : lua_error(L);
 }
 
-int luaopen_arena_tool_system(lua_State *L) {
+int luaopen_arena_host_system(lua_State *L) {
     static const luaL_Reg functions[] = {
         {"run", run_program},
         {"now", now},

@@ -3,7 +3,7 @@
 #ifndef ARENA_FIT_INDEX_H
 #define ARENA_FIT_INDEX_H
 
-#include "state.h"
+#include "../state.h"
 
 /* The lowest index from `start` on for the data of a block with this alignment. */
 static inline uint64_t aligned_data(uint32_t start, uint32_t align) {

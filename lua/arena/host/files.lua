@@ -1,5 +1,5 @@
 -- Reading and writing. Every failure raises an error that names the file and the cause.
-local system = require("arena.tool.system")
+local system = require("arena.host.system")
 
 local MOST_BYTES = 256 << 20 -- so that /dev/zero ends in a message
 

@@ -4,7 +4,7 @@
  * the unread part. Reading it later costs only the blocks that came or went. */
 #include <inttypes.h>
 
-#include "index.h"
+#include "update.h"
 
 static bool holds_header(const arena_t *arena, uint32_t index) {
     return arena->size >= HEADER && index <= arena->size - HEADER;

@@ -6,7 +6,7 @@
  * gaps that are large but misaligned are never tried twice. */
 #include <stdlib.h>
 
-#include "index.h"
+#include "update.h"
 
 struct fit_index {
     fit_index *next;

@@ -1,13 +1,13 @@
 -- One line of progress, on a terminal only, and only once the wait is noticeable.
-local system = require("arena.tool.system")
+local system = require("arena.host.system")
 
----@class arena.tool.Progress
+---@class arena.host.Progress
 ---@field private due number
 ---@field private shown? boolean
 local Progress = {}
 Progress.__index = Progress
 
----@return arena.tool.Progress
+---@return arena.host.Progress
 function Progress.new()
   local due = system.stderr_is_terminal() and system.now() + 0.5 or math.huge
   return setmetatable({ due = due }, Progress)

@@ -8,7 +8,7 @@
 #define ARENA_INDEX_H
 
 #include "fit_index.h"
-#include "state.h"
+#include "../state.h"
 
 /* Checks and indexes the unread part. After a fault, the index holds just the blocks before it. */
 arena_status arn_complete_index(arena_t *arena);
