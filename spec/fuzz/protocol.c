@@ -8,13 +8,13 @@
 /* Enough for gaps beyond the index's largest key, and for the plain solution to stay quick. */
 enum { MOST_BYTES = 70000, MOST_PRINTED = 600 };
 
-static bool is_too_slow(const command *c, const number *n) {
+static bool is_too_slow(const syntax *c, const number *n) {
     if (strcmp(c->name, "INITIALIZE") == 0) return n[0] > MOST_BYTES && n[0] <= INT32_MAX;
     if (strcmp(c->name, "DUMP") == 0) return capacity > MOST_PRINTED;
     return c->topic != NULL && n[0] > MOST_PRINTED;
 }
 
-static uint64_t digest_of_plain(const command *c, const number *n) {
+static uint64_t digest_of_plain(const syntax *c, const number *n) {
     char *text = NULL;
     size_t size = 0;
     uint64_t digest = 1;
@@ -27,21 +27,22 @@ static uint64_t digest_of_plain(const command *c, const number *n) {
 }
 
 /* False if the line was left out for being slow. */
-static bool compare_line(session *s, const line *text) {
-    uint32_t arguments[ARGUMENTS_MAX] = {0};
+static bool compare_line(machine *m, const line *text) {
+    command parsed;
     if (text->too_long || line_is_blank(text)) return true;
-    const command *c = parse_command(s, text, arguments);
-    if (c == NULL || (s->arena == NULL && !c->needs_no_arena)) return true;
-    number n[] = {arguments[0], arguments[1], arguments[2]};
+    if (!parse_command(text, false, &parsed, m->cause)) return true;
+    if (m->arena == NULL && parsed.kind != COMMAND_INITIALIZE) return true;
+    const syntax *c = &command_syntax[parsed.kind];
+    number n[] = {parsed.arguments[0], parsed.arguments[1], parsed.arguments[2]};
     if (is_too_slow(c, n)) return false;
 
-    uint64_t *digest = s->out->context;
+    uint64_t *digest = m->out->context;
     *digest = 1;
     bool allowed = is_allowed(c->name, n);
-    CHECK(c->run(s, arguments) == allowed);
-    output_flush(s->out);
+    CHECK(run_command(m, &parsed) == allowed);
+    output_flush(m->out);
     CHECK(*digest == (allowed ? digest_of_plain(c, n) : 1));
-    CHECK(s->arena == NULL || memcmp(arena_bytes(s->arena), memory, (size_t)capacity) == 0);
+    CHECK(m->arena == NULL || memcmp(arena_bytes(m->arena), memory, (size_t)capacity) == 0);
     return true;
 }
 
@@ -50,13 +51,13 @@ static bool compare_script(arena_edition edition, byte_span input) {
     static reader in;
     uint64_t digest;
     output text = {buffer, sizeof buffer, .sink = digest_text, .context = &digest};
-    session s = {.edition = edition, .out = &text};
+    machine m = {.edition = edition, .out = &text};
     classic = edition == ARENA_CLASSIC;
     reader_start(&in);
     bool quick = true;
     for (line next; reader_next(&in, &input, &next) || reader_last(&in, &next);)
-        quick &= compare_line(&s, &next);
-    session_replace_arena(&s, NULL);
+        quick &= compare_line(&m, &next);
+    replace_arena(&m, NULL);
     return quick;
 }
 

@@ -22,13 +22,13 @@ static uint64_t digest_of_run(arena_edition edition, const unsigned char *script
     static reader in;
     uint64_t digest = 1;
     output text = {buffer, sizeof buffer, .sink = digest_text, .context = &digest};
-    session s = {edition, &text, digest_complaint, .context = &digest};
+    session s = {{edition, .out = &text}, digest_complaint, .context = &digest};
     reader_start(&in);
     for (size_t at = 0, piece = first_piece; at < size; at += piece, piece = later_pieces)
         session_feed(&s, &in,
                      (byte_span){script + at, script + (size - at < piece ? size : at + piece)});
     session_finish(&s, &in);
-    session_replace_arena(&s, NULL);
+    replace_arena(&s.machine, NULL);
     output_flush(&text);
     return digest;
 }

@@ -48,7 +48,7 @@ void console_open(console *c, const options *chosen) {
     c->options = chosen;
     c->out = (output){c->out_buffer, IO_BYTES, .sink = write_out, .context = c};
     c->out.color = chosen->color;
-    c->session = (session){chosen->edition, &c->out, report_bad_line, .context = c};
+    c->session = (session){{chosen->edition, .out = &c->out}, report_bad_line, .context = c};
 }
 
 /* Flushing here, and only here, answers a waiting client without a write for every line. */
@@ -64,15 +64,15 @@ static ssize_t read_more(console *c, int fd) {
 static void run_input(console *c, int fd, const char *name) {
     session *s = &c->session;
     s->line_number = 0;
-    s->ended = false;
+    s->machine.ended = false;
     s->interactive = isatty(fd);
     if (s->interactive)
         fprintf(stderr, "arena %s, %s edition. HELP lists the commands; Ctrl-D leaves.\n",
-                ARENA_VERSION, arena_edition_name(s->edition));
+                ARENA_VERSION, arena_edition_name(s->machine.edition));
     reader_start(&c->in);
 
     ssize_t size = 1;
-    while (size > 0 && !s->ended && !c->out.failed && c->in.skipped < ENDLESS_LINE) {
+    while (size > 0 && !s->machine.ended && !c->out.failed && c->in.skipped < ENDLESS_LINE) {
         size = read_more(c, fd);
         if (size > 0) session_feed(s, &c->in, (byte_span){c->in_buffer, c->in_buffer + size});
     }
@@ -99,7 +99,7 @@ void console_run(console *c, const char *path) {
 }
 
 int console_close(console *c) {
-    session_replace_arena(&c->session, NULL);
+    replace_arena(&c->session.machine, NULL);
     output_flush(&c->out);
     if (c->out.failed) report(c, EXIT_TROUBLE, "cannot write output", strerror(c->write_error));
     return c->status;

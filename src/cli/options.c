@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "../protocol/session.h"
+#include "../protocol/command.h"
 
 void print_usage(output *out) {
     output_text(out,
@@ -16,7 +16,7 @@ void print_usage(output *out) {
                 "  --help        prints this text\n"
                 "  --version     prints the version\n\n"
                 "Commands, one a line:\n");
-    session_help(out);
+    list_commands(out);
     output_text(out, "\nExit status: 0 done, 1 a bad command, 2 bad flags or a failed read or "
                      "write.\n");
 }

@@ -7,71 +7,73 @@
  */
 #include <string.h>
 
+#include "check.h"
 #include "index/update.h"
 
 enum { CACHED_HEADERS = 8192 };
 
 /* Makes `left` and `right` neighbours in the chain. Either may be NONE. */
-static inline void join(arena_t *arena, uint32_t left, uint32_t right) {
+static inline void join(chain *c, uint32_t left, uint32_t right) {
     if (left != NONE) {
-        set_word(arena, left + NEXT, as_link(right));
+        set_word(c, left + NEXT, as_link(right));
     } else {
-        arena->first = right;
-        if (arena->traits.start_bytes > 0) set_word(arena, 0, as_link(right));
+        c->first = right;
+        if (c->start_bytes > 0) set_word(c, 0, as_link(right));
     }
-    if (right != NONE) set_word(arena, right + PREVIOUS, as_link(left));
+    if (right != NONE) set_word(c, right + PREVIOUS, as_link(left));
 }
 
 /* Once the chain has a header on every page, takes it that it will go on so. */
 static void expect_growth(arena_t *arena) {
-    uint32_t ahead = arena->size - arena->tail;
-    if (arena->blocks >= arena->tail / PAGE_BYTES)
-        arn_pages_expect_use(arena->bytes + arena->tail,
+    const chain *c = &arena->chain;
+    uint32_t ahead = c->size - c->tail;
+    if (c->blocks >= c->tail / PAGE_BYTES)
+        arn_pages_expect_use(c->bytes + c->tail,
                              ahead < 2 * HUGE_PAGE_BYTES ? ahead : 2 * HUGE_PAGE_BYTES);
-    arena->growth_mark = arena->tail + HUGE_PAGE_BYTES;
+    arena->growth_mark = c->tail + HUGE_PAGE_BYTES;
 }
 
 static ARN_INLINE void link_block(arena_t *arena, gap space, uint32_t block, uint32_t size) {
+    chain *c = &arena->chain;
     uint32_t header = block - HEADER;
-    index_block(arena, space, header, block + size);
+    index_block(c, space, header, block + size);
     note_peak(arena);
-    set_word(arena, header + LENGTH, size + arena->traits.length_bias);
-    join(arena, space.before, header);
-    join(arena, header, space.after);
-    if (arena->tail > arena->growth_mark) expect_growth(arena);
+    set_word(c, header + LENGTH, size + c->length_bias);
+    join(c, space.before, header);
+    join(c, header, space.after);
+    if (c->tail > arena->growth_mark) expect_growth(arena);
 }
 
 /* Finds the gap that freeing a block would leave, and returns where the block ends. */
-static ARN_INLINE uint32_t survey_block(const arena_t *arena, uint32_t header, gap *around) {
+static ARN_INLINE uint32_t survey_block(const chain *c, uint32_t header, gap *around) {
     uint32_t before;
     uint32_t after;
     /* Headers give the answer sooner while they fit in the cache. After that the index does. */
-    if (arena->blocks > CACHED_HEADERS &&
-        header_map_neighbours(arena->headers, header, &before, &after)) {
-        *around = (gap){gap_start(arena, cell_of(header), before, header), after, before, after};
-        return gap_start(arena, cell_of(after), header, after);
+    if (c->blocks > CACHED_HEADERS && header_map_neighbours(c->headers, header, &before, &after)) {
+        *around = (gap){gap_start(c, cell_of(header), before, header), after, before, after};
+        return gap_start(c, cell_of(after), header, after);
     }
-    *around = gap_between(arena, previous_header(arena, header), next_header(arena, header));
-    return block_end(arena, header);
+    *around = gap_between(c, previous_header(c, header), next_header(c, header));
+    return block_end(c, header);
 }
 
-static ARN_INLINE void unlink_block(arena_t *arena, gap space, uint32_t header, uint32_t end) {
-    unindex_block(arena, space, header, end);
-    join(arena, space.before, space.after);
+static ARN_INLINE void unlink_block(chain *c, gap space, uint32_t header, uint32_t end) {
+    unindex_block(c, space, header, end);
+    join(c, space.before, space.after);
 }
 
-static ARN_INLINE arena_status find_gap(arena_t *arena, uint32_t size, uint32_t align, gap *found) {
-    const gap_tree *tree = &arena->gap_sizes;
+static ARN_INLINE fit_result find_gap(chain *c, uint32_t size, uint32_t align, gap *found) {
+    const gap_tree *tree = &c->gap_sizes;
     if (tree->max >= key_for(HEADER + size)) {
         if (align == 1 && HEADER + size <= KEY_MAX) {
-            *found = gap_in_cell(arena, tree_descend(tree, tree->height, 0, (int)(HEADER + size)));
-            return ARENA_OK;
+            *found = gap_in_cell(c, tree_descend(tree, tree->height, 0, (int)(HEADER + size)));
+            return FIT_FOUND;
         }
-        arena_status status = arn_fit_find(arena, size, align, found);
-        if (status != ARENA_NO_ROOM) return status;
+        fit_result result = arn_fit_find(c, size, align, found);
+        if (result != FIT_NO_ROOM) return result;
     }
-    *found = tail_gap(arena);
-    return gap_holds(*found, size, align) ? ARENA_OK : ARENA_NO_ROOM;
+    *found = tail_gap(c);
+    return gap_holds(*found, size, align) ? FIT_FOUND : FIT_NO_ROOM;
 }
 
 /* Sizes and alignments from 2^31 up all fit nowhere, so one value serves for them all. */
@@ -84,18 +86,18 @@ static arena_status check_align(arena_t *arena, size_t align) {
     return arn_fail(arena, ARENA_BAD_ALIGN, "the alignment %zu is not a power of two", align);
 }
 
-/* A full arena is an everyday event, so this formats no message. */
-static arena_status count_failure(arena_t *arena, arena_status status) {
-    if (status == ARENA_NO_ROOM) {
-        arena->failed_allocs++;
-        arena->error = arena_status_text(status);
-    }
-    return status;
+static arena_status fail_to_fit(arena_t *arena, fit_result result) {
+    if (result == FIT_NO_MEMORY)
+        return arn_fail(arena, ARENA_NO_MEMORY, "not enough memory for the index of gaps");
+    /* A full arena is an everyday event, so this formats no message. */
+    arena->failed_allocs++;
+    arena->error = arena_status_text(ARENA_NO_ROOM);
+    return ARENA_NO_ROOM;
 }
 
 static inline arena_status need_removable_block(arena_t *arena, size_t block) {
     arena_status status = need_block(arena, block);
-    if (status != ARENA_OK || !arena->forged_links) return status;
+    if (status != ARENA_OK || !arena->chain.forged_links) return status;
     return arn_check_previous(arena, (uint32_t)block - HEADER);
 }
 
@@ -104,8 +106,9 @@ static ARN_INLINE arena_status allocate(arena_t *arena, uint32_t size, uint32_t 
     gap space;
     *block = 0;
     arena_status status = need_chain(arena);
-    if (status == ARENA_OK) status = find_gap(arena, size, align, &space);
-    if (status != ARENA_OK) return count_failure(arena, status);
+    if (status != ARENA_OK) return status;
+    fit_result result = find_gap(&arena->chain, size, align, &space);
+    if (result != FIT_FOUND) return fail_to_fit(arena, result);
     uint32_t data = (uint32_t)aligned_data(space.start, align);
     link_block(arena, space, data, size);
     *block = data;
@@ -123,25 +126,26 @@ arena_status arena_alloc_aligned(arena_t *arena, size_t size, size_t align, size
 }
 
 arena_status arena_free(arena_t *arena, size_t block) {
+    chain *c = &arena->chain;
     arena_status status = need_removable_block(arena, block);
     if (status != ARENA_OK) return status;
     uint32_t header = (uint32_t)block - HEADER;
     gap vacated;
-    uint32_t end = survey_block(arena, header, &vacated);
-    unlink_block(arena, vacated, header, end);
-    if (arena->traits.free_zeroes) memset(arena->bytes + header, 0, end - header);
+    uint32_t end = survey_block(c, header, &vacated);
+    unlink_block(c, vacated, header, end);
+    if (arena->traits.free_zeroes) memset(c->bytes + header, 0, end - header);
     return ARENA_OK;
 }
 
 /* First fit as if the block inside `vacated` were already free. */
-static arena_status find_gap_instead(arena_t *arena, gap vacated, uint32_t size, uint32_t align,
-                                     gap *found) {
-    arena_status status = find_gap(arena, size, align, found);
-    if (status == ARENA_NO_MEMORY || (status == ARENA_OK && found->start < vacated.start))
-        return status;
-    if (!gap_holds(vacated, size, align)) return status;
+static fit_result find_gap_instead(chain *c, gap vacated, uint32_t size, uint32_t align,
+                                   gap *found) {
+    fit_result result = find_gap(c, size, align, found);
+    if (result == FIT_NO_MEMORY || (result == FIT_FOUND && found->start < vacated.start))
+        return result;
+    if (!gap_holds(vacated, size, align)) return result;
     *found = vacated;
-    return ARENA_OK;
+    return FIT_FOUND;
 }
 
 /* Zeroes [start, end), except for [kept_start, kept_end). */
@@ -155,19 +159,20 @@ static void zero_around(unsigned char *bytes, uint32_t start, uint32_t end, uint
 
 static arena_status move_block(arena_t *arena, uint32_t block, uint32_t size, uint32_t align,
                                size_t *moved) {
+    chain *c = &arena->chain;
     uint32_t header = block - HEADER;
     gap vacated;
     gap space;
-    uint32_t end = survey_block(arena, header, &vacated);
-    arena_status status = find_gap_instead(arena, vacated, size, align, &space);
-    if (status != ARENA_OK) return count_failure(arena, status);
+    uint32_t end = survey_block(c, header, &vacated);
+    fit_result result = find_gap_instead(c, vacated, size, align, &space);
+    if (result != FIT_FOUND) return fail_to_fit(arena, result);
 
     uint32_t data = (uint32_t)aligned_data(space.start, align);
     uint32_t kept = size < end - block ? size : end - block;
-    unlink_block(arena, vacated, header, end);
+    unlink_block(c, vacated, header, end);
     /* The data moves first, because the new header may land on it. */
-    memmove(arena->bytes + data, arena->bytes + block, kept);
-    if (arena->traits.free_zeroes) zero_around(arena->bytes, header, end, data, data + kept);
+    memmove(c->bytes + data, c->bytes + block, kept);
+    if (arena->traits.free_zeroes) zero_around(c->bytes, header, end, data, data + kept);
     link_block(arena, space, data, size);
     *moved = data;
     return ARENA_OK;

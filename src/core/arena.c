@@ -2,11 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "index/update.h"
+#include "index/reading.h"
+#include "state.h"
 
 static void start_empty(arena_t *arena) {
-    arn_forget_index(arena);
-    arena->first = NONE;
+    arn_forget_index(&arena->chain);
+    arena->chain.first = NONE;
     arena->growth_mark = LEAD_BYTES / 2;
     arena->peak_used_bytes = 0;
     arena->failed_allocs = 0;
@@ -23,52 +24,45 @@ arena_status arena_create(arena_t **out, arena_edition edition, size_t size) {
     if (arena == NULL) return ARENA_NO_MEMORY;
     arena->edition = edition;
     arena->traits = *traits;
-    arena->size = (uint32_t)size;
-    arena->bytes = arn_pages_create(size, &arena->memory);
-    uint32_t cells = cell_of(arena->size) + 2; /* a search may start one past the last */
-    arena->headers.cells = calloc(cells + NEARBY_CELLS, 1);
-    if (!arena->bytes || !arena->headers.cells || !arn_tree_create(&arena->gap_sizes, cells)) {
+    arena->chain = (chain){arn_pages_create(size, &arena->memory), (uint32_t)size,
+                           .start_bytes = traits->start_bytes, .length_bias = traits->length_bias};
+    if (arena->chain.bytes == NULL || !arn_index_create(&arena->chain)) {
         arena_destroy(arena);
         return ARENA_NO_MEMORY;
     }
-    arena->last = NONE;
-    arena->tail = traits->start_bytes;
-    arena->gaps = arena->tail < arena->size;
-    arena->unread = tail_gap(arena);
     start_empty(arena);
     *out = arena;
     return ARENA_OK;
 }
 
 void arena_reset(arena_t *arena) {
+    chain *c = &arena->chain;
     start_empty(arena);
     /* New memory gives the old pages back; clearing would touch every one of them. */
     void *memory;
-    unsigned char *fresh = arn_pages_create(arena->size, &memory);
+    unsigned char *fresh = arn_pages_create(c->size, &memory);
     if (fresh == NULL) {
-        memset(arena->bytes, 0, arena->size);
+        memset(c->bytes, 0, c->size);
         return;
     }
     free(arena->memory);
     arena->memory = memory;
-    arena->bytes = fresh;
+    c->bytes = fresh;
 }
 
 void arena_destroy(arena_t *arena) {
     if (arena == NULL) return;
-    arn_fit_destroy(arena->fit_indexes);
-    free(arena->gap_sizes.memory);
-    free(arena->headers.cells);
+    arn_index_destroy(&arena->chain);
     free(arena->memory);
     free(arena);
 }
 
 size_t arena_size(const arena_t *arena) {
-    return arena->size;
+    return arena->chain.size;
 }
 
 const unsigned char *arena_bytes(const arena_t *arena) {
-    return arena->bytes;
+    return arena->chain.bytes;
 }
 
 arena_edition arena_edition_of(const arena_t *arena) {

@@ -2,17 +2,17 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "index/update.h"
+#include "check.h"
 
 bool arena_is_block(arena_t *arena, size_t index) {
-    return need_chain(arena) == ARENA_OK && is_indexed_block(arena, index);
+    return need_chain(arena) == ARENA_OK && is_indexed_block(&arena->chain, index);
 }
 
 arena_status arena_data(arena_t *arena, size_t block, unsigned char **data, size_t *size) {
     arena_status status = need_block(arena, block);
     if (status != ARENA_OK) return status;
-    *data = arena->bytes + block;
-    *size = data_size(arena, (uint32_t)block - HEADER);
+    *data = arena->chain.bytes + block;
+    *size = data_size(&arena->chain, (uint32_t)block - HEADER);
     return ARENA_OK;
 }
 
@@ -22,23 +22,25 @@ static void set_bytes(unsigned char *start, size_t size, unsigned char value) {
 }
 
 static arena_status fill_raw(arena_t *arena, size_t index, size_t size, unsigned char value) {
-    if (index > arena->size || size > arena->size - index)
+    chain *c = &arena->chain;
+    if (index > c->size || size > c->size - index)
         return arn_fail(arena, ARENA_OUT_OF_RANGE,
                         "%zu bytes from %zu leave the arena of %" PRIu32 " bytes", size, index,
-                        arena->size);
+                        c->size);
     if (size == 0) return ARENA_OK;
-    arn_forget_range(arena, (uint32_t)index, (uint32_t)(index + size));
-    set_bytes(arena->bytes + index, size, value);
+    arn_forget_range(c, (uint32_t)index, (uint32_t)(index + size));
+    set_bytes(c->bytes + index, size, value);
     return ARENA_OK;
 }
 
 static arena_status fill_blocks(arena_t *arena, size_t block, size_t size, unsigned char value) {
+    const chain *c = &arena->chain;
     arena_status status = need_block(arena, block);
     if (status != ARENA_OK) return status;
     uint32_t header = (uint32_t)block - HEADER;
-    for (; size > 0 && header != NONE; header = next_header(arena, header)) {
-        size_t part = data_size(arena, header) < size ? data_size(arena, header) : size;
-        set_bytes(arena->bytes + header + HEADER, part, value);
+    for (; size > 0 && header != NONE; header = next_header(c, header)) {
+        size_t part = data_size(c, header) < size ? data_size(c, header) : size;
+        set_bytes(c->bytes + header + HEADER, part, value);
         size -= part;
     }
     return ARENA_OK;

@@ -1,10 +1,10 @@
-/* All that sets the editions apart in the core. */
+#include "edition.h"
+
 #include <string.h>
 
-#include "state.h"
-
 static const edition_traits editions[] = {
-    [ARENA_CLASSIC] = {"classic", .start_bytes = 4, .length_bias = HEADER, .raw_fill = true},
+    [ARENA_CLASSIC] = {"classic", .start_bytes = 4, .length_bias = ARENA_HEADER_SIZE,
+                       .raw_fill = true},
     [ARENA_2017] = {"2017", .free_zeroes = true},
 };
 

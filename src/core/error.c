@@ -1,9 +1,11 @@
-/* The wording of failures. */
+#include "error.h"
+
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "state.h"
+#include "index/lookup.h"
+#include "region.h"
 
 const char *arena_status_text(arena_status status) {
     switch (status) {
@@ -33,8 +35,43 @@ arena_status arn_fail(arena_t *arena, arena_status status, const char *format, .
     return status;
 }
 
-arena_status arn_fail_field(arena_t *arena, uint32_t header, arena_field field, const char *format,
-                            ...) {
+enum { PHRASE_SIZE = 64 };
+
+static arena_field blame(char *phrase, arena_field field, const char *problem) {
+    snprintf(phrase, PHRASE_SIZE, "%s", problem);
+    return field;
+}
+
+static arena_field blame_with(char *phrase, arena_field field, const char *problem, uint32_t number,
+                              const char *unit) {
+    snprintf(phrase, PHRASE_SIZE, "%s %" PRIu32 "%s", problem, number, unit);
+    return field;
+}
+
+/* Says what is wrong with the value of the field that it returns. */
+static arena_field describe(const chain *c, flaw found, char *phrase) {
+    arena_field outside = ARENA_FIELD_START;
+    switch (found.kind) {
+    case START_IN_ITSELF:
+        return blame(phrase, ARENA_FIELD_START, "points into the start index itself");
+    case LENGTH_TOO_SHORT:
+        return blame(phrase, ARENA_FIELD_LENGTH, "is less than a 12-byte header");
+    case NEXT_BACKWARDS: return blame(phrase, ARENA_FIELD_NEXT, "runs backwards");
+    case NEXT_IN_ITSELF: return blame(phrase, ARENA_FIELD_NEXT, "points into its own header");
+    case LENGTH_OVERLAPS:
+        return blame_with(phrase, ARENA_FIELD_LENGTH, "overlaps the next header, at",
+                          next_header(c, found.header), "");
+    case PREVIOUS_WRONG:
+        return blame_with(phrase, ARENA_FIELD_PREVIOUS, "should be",
+                          as_link(previous_header(c, found.header)), "");
+    case LENGTH_OUTSIDE: outside = ARENA_FIELD_LENGTH; break;
+    case NEXT_OUTSIDE: outside = ARENA_FIELD_NEXT; break;
+    default: break;
+    }
+    return blame_with(phrase, outside, "leaves the arena of", c->size, " bytes");
+}
+
+arena_status arn_fail_flaw(arena_t *arena, flaw found) {
     static const struct {
         const char *name;
         uint32_t offset;
@@ -44,19 +81,15 @@ arena_status arn_fail_field(arena_t *arena, uint32_t header, arena_field field, 
         [ARENA_FIELD_PREVIOUS] = {"previous link", PREVIOUS},
         [ARENA_FIELD_LENGTH] = {"length", LENGTH},
     };
-    char problem[64];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(problem, sizeof problem, format, arguments);
-    va_end(arguments);
-
-    char owner[40] = "";
+    char problem[PHRASE_SIZE];
+    char owner[PHRASE_SIZE] = "";
+    arena_field field = describe(&arena->chain, found, problem);
     if (field != ARENA_FIELD_START)
-        snprintf(owner, sizeof owner, " in the header at %" PRIu32, header);
-    uint32_t index = header + fields[field].offset;
+        snprintf(owner, sizeof owner, " in the header at %" PRIu32, found.header);
+    uint32_t index = found.header + fields[field].offset;
     arena->fault = (arena_fault){field, index};
     return arn_fail(arena, ARENA_BROKEN_CHAIN, "broken chain: the %s%s is %" PRIu32 ", which %s",
-                    fields[field].name, owner, word_at(arena, index), problem);
+                    fields[field].name, owner, word_at(&arena->chain, index), problem);
 }
 
 static arena_status fail_no_block(arena_t *arena, size_t index, const char *place) {
@@ -64,13 +97,12 @@ static arena_status fail_no_block(arena_t *arena, size_t index, const char *plac
 }
 
 arena_status arn_fail_no_block(arena_t *arena, size_t index) {
-    arena_region region;
-    if (arena_region_at(arena, index, &region) != ARENA_OK)
-        return fail_no_block(arena, index, "outside the arena");
+    if (index >= arena->chain.size) return fail_no_block(arena, index, "outside the arena");
+    arena_region region = arn_region_at(&arena->chain, (uint32_t)index);
     if (region.kind == ARENA_REGION_START) return fail_no_block(arena, index, "in the start index");
     if (region.kind == ARENA_REGION_GAP) return fail_no_block(arena, index, "in free space");
 
-    char place[64];
+    char place[PHRASE_SIZE];
     size_t block = region.start + HEADER;
     snprintf(place, sizeof place, "%s the block at %zu",
              index < block ? "in the header of" : "inside", block);

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "index/update.h"
+#include "check.h"
 
 static bool all_zero(const unsigned char *bytes, size_t size) {
     return size == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);
@@ -10,17 +10,19 @@ static bool all_zero(const unsigned char *bytes, size_t size) {
 
 /* Fills a new arena. Its pages stay untouched where the image has only zeroes. */
 static void copy_image(arena_t *arena, const unsigned char *bytes) {
-    for (size_t at = 0; at < arena->size; at += PAGE_BYTES) {
-        size_t size = arena->size - at < PAGE_BYTES ? arena->size - at : PAGE_BYTES;
-        if (!all_zero(bytes + at, size)) memcpy(arena->bytes + at, bytes + at, size);
+    const chain *c = &arena->chain;
+    for (size_t at = 0; at < c->size; at += PAGE_BYTES) {
+        size_t size = c->size - at < PAGE_BYTES ? c->size - at : PAGE_BYTES;
+        if (!all_zero(bytes + at, size)) memcpy(c->bytes + at, bytes + at, size);
     }
 }
 
 arena_status arena_clone(arena_t **out, const arena_t *arena) {
-    arena_status status = arena_create(out, arena->edition, arena->size);
+    const chain *c = &arena->chain;
+    arena_status status = arena_create(out, arena->edition, c->size);
     if (status != ARENA_OK) return status;
-    copy_image(*out, arena->bytes);
-    (*out)->first = arena->first;
+    copy_image(*out, c->bytes);
+    (*out)->chain.first = c->first;
     (*out)->peak_used_bytes = arena->peak_used_bytes;
     (*out)->failed_allocs = arena->failed_allocs;
     return ARENA_OK;
@@ -28,9 +30,10 @@ arena_status arena_clone(arena_t **out, const arena_t *arena) {
 
 /* Freeing zeroes a block in the 2017 edition, so other bytes in a gap belong to lost blocks. */
 static arena_status check_gaps_are_zero(arena_t *arena) {
+    const chain *c = &arena->chain;
     for (uint32_t before = NONE;;) {
-        gap space = gap_between(arena, before, header_after(arena, before));
-        if (!all_zero(arena->bytes + space.start, space.end - space.start))
+        gap space = gap_between(c, before, header_after(c, before));
+        if (!all_zero(c->bytes + space.start, space.end - space.start))
             return arn_fail(arena, ARENA_BROKEN_CHAIN,
                             "broken chain: bytes %zu to %zu are in no block, yet not all zero",
                             (size_t)space.start, (size_t)space.end - 1);
@@ -40,20 +43,22 @@ static arena_status check_gaps_are_zero(arena_t *arena) {
 }
 
 static arena_status adopt_first(arena_t *arena, size_t block) {
-    arn_forget_index(arena);
+    chain *c = &arena->chain;
+    arn_forget_index(c);
     arena->peak_used_bytes = 0;
-    if (block != 0 && (block < HEADER || block > arena->size))
+    if (block != 0 && (block < HEADER || block > c->size))
         return arn_fail(arena, ARENA_BROKEN_CHAIN, "the first block cannot be at %zu", block);
-    arena->first = block == 0 ? NONE : (uint32_t)block - HEADER;
+    c->first = block == 0 ? NONE : (uint32_t)block - HEADER;
     arena_status status = arena_check(arena, NULL);
     return status == ARENA_OK ? check_gaps_are_zero(arena) : status;
 }
 
 /* The first byte that is not zero lies in the first header, which leaves 12 places to try. */
 static arena_status find_first(arena_t *arena) {
-    if (all_zero(arena->bytes, arena->size)) return adopt_first(arena, 0);
+    const chain *c = &arena->chain;
+    if (all_zero(c->bytes, c->size)) return adopt_first(arena, 0);
     size_t nonzero = 0;
-    while (arena->bytes[nonzero] == 0) nonzero++;
+    while (c->bytes[nonzero] == 0) nonzero++;
 
     size_t found = 0;
     for (size_t block = nonzero + 1; block <= nonzero + HEADER; block++) {
@@ -69,7 +74,7 @@ static arena_status find_first(arena_t *arena) {
 }
 
 static arena_status adopt_chain(arena_t *arena, size_t first) {
-    if (arena->traits.start_bytes > 0) return need_chain(arena);
+    if (arena->chain.start_bytes > 0) return need_chain(arena);
     return first == ARENA_FIND_FIRST ? find_first(arena) : adopt_first(arena, first);
 }
 

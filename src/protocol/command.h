@@ -1,41 +1,31 @@
-/* The table of commands, and the parser that matches a line against it. */
+/* What each command does. */
 #ifndef PROTOCOL_COMMAND_H
 #define PROTOCOL_COMMAND_H
 
-#include "session.h"
+#include "../core/arena.h"
+#include "output.h"
+#include "parse.h"
 
-enum { ARGUMENTS_MAX = 3, QUOTE_SIZE = 64 };
-
+/* What commands act on. To start one, set the first two fields and zero the rest. */
 typedef struct {
-    const char *name;
-    const char *topic; /* the second word of a SHOW, or NULL */
-    const char *parameters[ARGUMENTS_MAX + 1];
-    /* A command that returns false has changed nothing, and has called `refuse`. */
-    bool (*run)(session *s, const uint32_t *arguments);
-    const char *summary;
-    bool needs_no_arena;
-    bool interactive_only;
-} command;
+    arena_edition edition;
+    output *out;
 
-/* Ends with a NULL name. */
-extern const command protocol_commands[];
+    arena_t *arena;       /* NULL while none is open */
+    uint64_t generation;  /* changes whenever `arena` does */
+    bool ended;           /* a classic FINALIZE: no more of this input is read */
+    bool edition_proven;  /* the script has freed or moved a block by its right index */
+    bool filled_as_other; /* a FILL ran over a header, as the other edition's first would */
+    char cause[CAUSE_SIZE];
+} machine;
 
-/* Whether the line holds only spaces and a comment. */
-bool line_is_blank(const line *text);
+/* A command that fails has changed nothing but `cause`. */
+bool run_command(machine *m, const command *c);
 
-/* Reads a line that is not blank. NULL if it is refused. */
-const command *parse_command(session *s, const line *text, uint32_t *arguments);
+/* Makes `arena`, which may be NULL, the open one, and releases the one before. */
+void replace_arena(machine *m, arena_t *arena);
 
-/* Makes text safe and short for a message: trimmed, cut off, control bytes spelled out. */
-const char *quote_text(char quoted[QUOTE_SIZE], const char *text, size_t size);
-
-/* Spells a command as "FILL index size value". */
-const char *spell_command(char spelled[QUOTE_SIZE], const command *c);
-
-/* Records the cause of a bad line, and returns false. */
-#ifdef __GNUC__
-__attribute__((cold, format(printf, 2, 3)))
-#endif
-bool refuse(session *s, const char *format, ...);
+/* The list of commands, for people. */
+void list_commands(output *out);
 
 #endif

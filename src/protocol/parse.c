@@ -1,7 +1,44 @@
+#include "parse.h"
+
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "command.h"
+const syntax command_syntax[COMMAND_KINDS] = {
+    [COMMAND_ALLOC] = {"ALLOC", NULL, {"size"}, "first fit; prints the block's index, or 0"},
+    [COMMAND_FREE] = {"FREE", NULL, {"index"}, "releases a block"},
+    [COMMAND_FILL] = {"FILL",
+                      NULL,
+                      {"index", "size", "value"},
+                      "sets bytes (classic: any; 2017: data only)"},
+    [COMMAND_ALLOCALIGNED] = {"ALLOCALIGNED",
+                              NULL,
+                              {"size", "align"},
+                              "ALLOC at a multiple of align, a power of two"},
+    [COMMAND_REALLOC] = {"REALLOC",
+                         NULL,
+                         {"index", "size"},
+                         "moves a block; prints its new index, or 0"},
+    [COMMAND_DUMP] = {"DUMP", NULL, {NULL}, "prints every byte in hex"},
+    [COMMAND_SHOW_FREE] = {"SHOW", "FREE", {NULL}, "counts the gaps and their bytes"},
+    [COMMAND_SHOW_USAGE] = {"SHOW", "USAGE", {NULL}, "prints use, efficiency and fragmentation"},
+    [COMMAND_SHOW_ALLOCATIONS] = {"SHOW",
+                                  "ALLOCATIONS",
+                                  {NULL},
+                                  "lists the blocks and gaps in order"},
+    [COMMAND_SHOW_MAP] = {"SHOW", "MAP", {"length"}, "draws the arena in that many cells"},
+    [COMMAND_INITIALIZE] = {"INITIALIZE", NULL, {"size"}, "opens a new arena; comes first"},
+    [COMMAND_FINALIZE] = {"FINALIZE", NULL, {NULL}, "releases the arena (classic: and stops)"},
+    [COMMAND_HELP] = {"HELP", NULL, {NULL}, "prints this list (at a terminal only)"},
+};
+
+bool refuse(char cause[CAUSE_SIZE], const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, CAUSE_SIZE, format, arguments);
+    va_end(arguments);
+    return false;
+}
 
 typedef struct {
     const char *at, *end;
@@ -47,58 +84,60 @@ static bool is_digit(char c) {
     return c >= '0' && c <= '9';
 }
 
-static bool refuse_number(session *s, span word, const char *parameter, const char *rule) {
+static bool refuse_number(char *cause, span word, const char *parameter, const char *rule) {
     char quoted[QUOTE_SIZE];
-    return refuse(s, "the %s must %s, not '%s'", parameter, rule, quote_word(quoted, word));
+    return refuse(cause, "the %s must %s, not '%s'", parameter, rule, quote_word(quoted, word));
 }
 
-static bool take_number(session *s, span *rest, const char *parameter, uint32_t *number) {
+static bool take_number(char *cause, span *rest, const char *parameter, uint32_t *number) {
     span word = *rest;
     uint64_t value = 0;
     for (; rest->at < rest->end && is_digit(*rest->at); rest->at++) {
         value = value * 10 + (uint64_t)(*rest->at - '0');
-        if (value > UINT32_MAX) return refuse_number(s, word, parameter, "fit in 32 bits");
+        if (value > UINT32_MAX) return refuse_number(cause, word, parameter, "fit in 32 bits");
     }
     *number = (uint32_t)value;
     if (at_word_end(*rest)) return true;
     bool negative = *word.at == '-' && word.end - word.at > 1 && is_digit(word.at[1]);
-    return refuse_number(s, word, parameter,
+    return refuse_number(cause, word, parameter,
                          negative ? "be 0 or more, never negative" : "be a whole decimal number");
 }
 
-static bool take_arguments(session *s, span rest, const command *c, uint32_t *arguments) {
+static bool take_arguments(char *cause, span rest, const syntax *form, uint32_t *arguments) {
     char usage[QUOTE_SIZE];
     char quoted[QUOTE_SIZE];
-    for (size_t i = 0; c->parameters[i] != NULL; i++) {
+    for (size_t i = 0; form->parameters[i] != NULL; i++) {
         if (!has_word(&rest))
-            return refuse(s, "the %s is missing (usage: %s)", c->parameters[i],
-                          spell_command(usage, c));
-        if (!take_number(s, &rest, c->parameters[i], &arguments[i])) return false;
+            return refuse(cause, "the %s is missing (usage: %s)", form->parameters[i],
+                          spell_command(usage, form));
+        if (!take_number(cause, &rest, form->parameters[i], &arguments[i])) return false;
     }
-    return !has_word(&rest) || refuse(s, "surplus argument '%s' (usage: %s)",
-                                      quote_word(quoted, rest), spell_command(usage, c));
+    return !has_word(&rest) || refuse(cause, "surplus argument '%s' (usage: %s)",
+                                      quote_word(quoted, rest), spell_command(usage, form));
 }
 
-static void refuse_unknown(session *s, span rest) {
+static bool refuse_unknown(char *cause, span rest, bool interactive) {
     if (memchr(rest.at, '\0', (size_t)(rest.end - rest.at)) != NULL)
-        refuse(s, "the line holds a zero byte (save scripts as UTF-8, or UTF-16 with a BOM)");
-    else if (take_word(&rest, "SHOW"))
-        refuse(s, "unknown command: SHOW takes FREE, USAGE, ALLOCATIONS or MAP");
-    else
-        refuse(s, "unknown command (%s lists them)", s->interactive ? "HELP" : "allocator --help");
+        return refuse(cause,
+                      "the line holds a zero byte (save scripts as UTF-8, or UTF-16 with a BOM)");
+    if (take_word(&rest, "SHOW"))
+        return refuse(cause, "unknown command: SHOW takes FREE, USAGE, ALLOCATIONS or MAP");
+    return refuse(cause, "unknown command (%s lists them)",
+                  interactive ? "HELP" : "allocator --help");
 }
 
-const command *parse_command(session *s, const line *text, uint32_t *arguments) {
+bool parse_command(const line *text, bool interactive, command *parsed, char cause[CAUSE_SIZE]) {
     span whole = {text->text, text->text + text->size};
     has_word(&whole);
-    for (const command *c = protocol_commands; c->name != NULL; c++) {
+    for (command_kind kind = 0; kind < COMMAND_KINDS; kind++) {
+        const syntax *form = &command_syntax[kind];
         span rest = whole;
-        if (!take_word(&rest, c->name) || (c->interactive_only && !s->interactive)) continue;
-        if (c->topic != NULL && !(has_word(&rest) && take_word(&rest, c->topic))) continue;
-        return take_arguments(s, rest, c, arguments) ? c : NULL;
+        if (!take_word(&rest, form->name) || (kind == COMMAND_HELP && !interactive)) continue;
+        if (form->topic != NULL && !(has_word(&rest) && take_word(&rest, form->topic))) continue;
+        *parsed = (command){.kind = kind};
+        return take_arguments(cause, rest, form, parsed->arguments);
     }
-    refuse_unknown(s, whole);
-    return NULL;
+    return refuse_unknown(cause, whole, interactive);
 }
 
 bool line_is_blank(const line *text) {
@@ -122,4 +161,12 @@ const char *quote_text(char quoted[QUOTE_SIZE], const char *text, size_t size) {
     }
     snprintf(quoted + used, QUOTE_SIZE - used, "%s", rest.at < rest.end ? "..." : "");
     return quoted;
+}
+
+const char *spell_command(char spelled[QUOTE_SIZE], const syntax *form) {
+    int used = snprintf(spelled, QUOTE_SIZE, "%s%s%s", form->name, form->topic ? " " : "",
+                        form->topic ? form->topic : "");
+    for (const char *const *parameter = form->parameters; *parameter != NULL; parameter++)
+        used += snprintf(spelled + used, (size_t)(QUOTE_SIZE - used), " %s", *parameter);
+    return spelled;
 }

@@ -4,9 +4,11 @@
  * A gap that appears raises the bounds at once. One that shrinks leaves them high, until a search
  * is misled to its row and makes that row exact. So each change misleads at most one search, and
  * gaps that are large but misaligned are never tried twice. */
+#include "fit_index.h"
+
 #include <stdlib.h>
 
-#include "update.h"
+#include "lookup.h"
 
 struct fit_index {
     fit_index *next;
@@ -43,34 +45,33 @@ static uint32_t leftmost_row(const fit_index *index, uint32_t size) {
     return (uint32_t)node - index->leaves;
 }
 
-static fit_index *build_index(const arena_t *arena, uint32_t align) {
+static fit_index *build_index(const chain *c, uint32_t align) {
     uint32_t leaves = 1;
-    while (leaves <= cell_of(arena->size) / ROW_KEYS) leaves *= 2;
+    while (leaves <= cell_of(c->size) / ROW_KEYS) leaves *= 2;
     fit_index *index = calloc(1, sizeof *index + sizeof index->bounds[0] * 2 * leaves);
     if (index == NULL) return NULL;
     index->align = align;
     index->leaves = leaves;
-    for (uint32_t cell = 0; arn_tree_next(&arena->gap_sizes, HEADER, &cell); cell++) {
-        gap space = gap_in_cell(arena, cell);
+    for (uint32_t cell = 0; arn_tree_next(&c->gap_sizes, HEADER, &cell); cell++) {
+        gap space = gap_in_cell(c, cell);
         raise_bounds(index, space.start, space.end);
     }
     return index;
 }
 
-static fit_index *index_for(arena_t *arena, uint32_t align) {
-    fit_index **link = &arena->fit_indexes;
+static fit_index *index_for(chain *c, uint32_t align) {
+    fit_index **link = &c->fit_indexes;
     while (*link != NULL && (*link)->align != align) link = &(*link)->next;
-    if (*link == NULL) *link = build_index(arena, align);
+    if (*link == NULL) *link = build_index(c, align);
     return *link;
 }
 
 /* Tries the gaps of one row in order. If none holds the request, makes the row's bound exact. */
-static bool search_row(const arena_t *arena, fit_index *index, uint32_t row, uint32_t size,
-                       gap *found) {
+static bool search_row(const chain *c, fit_index *index, uint32_t row, uint32_t size, gap *found) {
     uint32_t most_room = 0;
-    uint32_t usable = row_at_least(tree_row(&arena->gap_sizes, 0, row), HEADER);
+    uint32_t usable = row_at_least(tree_row(&c->gap_sizes, 0, row), HEADER);
     for (; usable != 0; usable &= usable - 1) {
-        *found = gap_in_cell(arena, row * ROW_KEYS + lowest_bit(usable));
+        *found = gap_in_cell(c, row * ROW_KEYS + lowest_bit(usable));
         most_room = larger(most_room, room_in(found->start, found->end, index->align));
         if (most_room > size) return true;
     }
@@ -78,13 +79,12 @@ static bool search_row(const arena_t *arena, fit_index *index, uint32_t row, uin
     return false;
 }
 
-arena_status arn_fit_find(arena_t *arena, uint32_t size, uint32_t align, gap *found) {
-    fit_index *index = index_for(arena, align);
-    if (index == NULL)
-        return arn_fail(arena, ARENA_NO_MEMORY, "not enough memory for the index of gaps");
+fit_result arn_fit_find(chain *c, uint32_t size, uint32_t align, gap *found) {
+    fit_index *index = index_for(c, align);
+    if (index == NULL) return FIT_NO_MEMORY;
     while (index->bounds[1] > size)
-        if (search_row(arena, index, leftmost_row(index, size), size, found)) return ARENA_OK;
-    return ARENA_NO_ROOM;
+        if (search_row(c, index, leftmost_row(index, size), size, found)) return FIT_FOUND;
+    return FIT_NO_ROOM;
 }
 
 void arn_fit_note_gap(fit_index *list, uint32_t start, uint32_t end) {

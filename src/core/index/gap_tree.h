@@ -2,8 +2,8 @@
  *
  * The tree is implicit and never changes shape. Level 0 has the cells' keys, each key of a higher
  * level is the maximum of one row below it, and the top level is a single row. */
-#ifndef ARENA_GAP_TREE_H
-#define ARENA_GAP_TREE_H
+#ifndef INDEX_GAP_TREE_H
+#define INDEX_GAP_TREE_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,7 +1,7 @@
 /* Which bytes start a header. Headers are at least 12 bytes apart, so each 12 bytes of the arena
  * need four bits: 0 for no header, or 1 + its offset. Two of those make the byte of one cell. */
-#ifndef ARENA_HEADER_MAP_H
-#define ARENA_HEADER_MAP_H
+#ifndef INDEX_HEADER_MAP_H
+#define INDEX_HEADER_MAP_H
 
 #include <stdbool.h>
 #include <stdint.h>

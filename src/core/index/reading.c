@@ -1,156 +1,118 @@
-/* Judges the chain that the bytes describe, and builds the index from its sound part.
- *
- * Before a raw fill, the blocks whose headers it covers leave the index, and their place becomes
- * the unread part. Reading it later costs only the blocks that came or went. */
-#include <inttypes.h>
+#include "reading.h"
+
+#include <stdlib.h>
 
 #include "update.h"
 
-static bool holds_header(const arena_t *arena, uint32_t index) {
-    return arena->size >= HEADER && index <= arena->size - HEADER;
+bool arn_index_create(chain *c) {
+    c->first = c->last = NONE;
+    c->tail = c->start_bytes;
+    c->gaps = c->tail < c->size;
+    c->unread = tail_gap(c);
+    uint32_t cells = cell_of(c->size) + 2; /* a search may start one past the last */
+    c->headers.cells = calloc(cells + NEARBY_CELLS, 1);
+    return c->headers.cells != NULL && arn_tree_create(&c->gap_sizes, cells);
 }
 
-static arena_status fail_outside(arena_t *arena, uint32_t header, arena_field field) {
-    return arn_fail_field(arena, header, field, "leaves the arena of %" PRIu32 " bytes",
-                          arena->size);
+void arn_index_destroy(chain *c) {
+    arn_fit_destroy(c->fit_indexes);
+    free(c->gap_sizes.memory);
+    free(c->headers.cells);
 }
 
-static arena_status read_start_index(arena_t *arena) {
-    uint32_t first = word_at(arena, 0);
-    arena->first = first == 0 ? NONE : first;
-    if (first == 0) return ARENA_OK;
-    if (first < arena->traits.start_bytes)
-        return arn_fail_field(arena, 0, ARENA_FIELD_START, "points into the start index itself");
-    return holds_header(arena, first) ? ARENA_OK : fail_outside(arena, 0, ARENA_FIELD_START);
+static bool holds_header(const chain *c, uint32_t index) {
+    return c->size >= HEADER && index <= c->size - HEADER;
 }
 
-static arena_status check_header(arena_t *arena, uint32_t header) {
-    if (word_at(arena, header + LENGTH) < arena->traits.length_bias)
-        return arn_fail_field(arena, header, ARENA_FIELD_LENGTH, "is less than a 12-byte header");
-    if (data_size(arena, header) > arena->size - header - HEADER)
-        return fail_outside(arena, header, ARENA_FIELD_LENGTH);
+static flaw_kind read_start_index(chain *c) {
+    uint32_t first = word_at(c, 0);
+    c->first = first == 0 ? NONE : first;
+    if (first == 0) return SOUND;
+    if (first < c->start_bytes) return START_IN_ITSELF;
+    return holds_header(c, first) ? SOUND : START_OUTSIDE;
+}
 
-    uint32_t next = word_at(arena, header + NEXT);
-    if (next == 0) return ARENA_OK;
-    if (next <= header) return arn_fail_field(arena, header, ARENA_FIELD_NEXT, "runs backwards");
-    if (!holds_header(arena, next)) return fail_outside(arena, header, ARENA_FIELD_NEXT);
-    if (next < header + HEADER)
-        return arn_fail_field(arena, header, ARENA_FIELD_NEXT, "points into its own header");
-    if (next < block_end(arena, header))
-        return arn_fail_field(arena, header, ARENA_FIELD_LENGTH,
-                              "overlaps the next header, at %" PRIu32, next);
-    return ARENA_OK;
+flaw_kind arn_header_flaw(const chain *c, uint32_t header) {
+    if (word_at(c, header + LENGTH) < c->length_bias) return LENGTH_TOO_SHORT;
+    if (data_size(c, header) > c->size - header - HEADER) return LENGTH_OUTSIDE;
+
+    uint32_t next = word_at(c, header + NEXT);
+    if (next == 0) return SOUND;
+    if (next <= header) return NEXT_BACKWARDS;
+    if (!holds_header(c, next)) return NEXT_OUTSIDE;
+    if (next < header + HEADER) return NEXT_IN_ITSELF;
+    return next < block_end(c, header) ? LENGTH_OVERLAPS : SOUND;
 }
 
 /* These two widen the unread part by one block, whose header must still be as it was indexed. */
 
-static void unread_block_before(arena_t *arena) {
-    gap *unread = &arena->unread;
+static void unread_block_before(chain *c) {
+    gap *unread = &c->unread;
     uint32_t header = unread->before;
-    *unread = gap_between(arena, previous_header(arena, header), unread->after);
-    unindex_block(arena, *unread, header, block_end(arena, header));
+    *unread = gap_between(c, previous_header(c, header), unread->after);
+    unindex_block(c, *unread, header, block_end(c, header));
 }
 
-static void unread_block_after(arena_t *arena) {
-    gap *unread = &arena->unread;
+static void unread_block_after(chain *c) {
+    gap *unread = &c->unread;
     uint32_t header = unread->after;
-    *unread = gap_between(arena, unread->before, next_header(arena, header));
-    unindex_block(arena, *unread, header, block_end(arena, header));
+    *unread = gap_between(c, unread->before, next_header(c, header));
+    unindex_block(c, *unread, header, block_end(c, header));
 }
 
-static void unread_up_to(arena_t *arena, uint32_t end) {
-    while (arena->unread.after < end) unread_block_after(arena);
+static void unread_up_to(chain *c, uint32_t end) {
+    while (c->unread.after < end) unread_block_after(c);
 }
 
-static void unread_range(arena_t *arena, uint32_t start, uint32_t end) {
-    arena->complete = false;
-    while (arena->unread.before != NONE && arena->unread.before + HEADER > start)
-        unread_block_before(arena);
-    unread_up_to(arena, end);
+static void unread_range(chain *c, uint32_t start, uint32_t end) {
+    c->complete = false;
+    while (c->unread.before != NONE && c->unread.before + HEADER > start) unread_block_before(c);
+    unread_up_to(c, end);
 }
 
-void arn_forget_range(arena_t *arena, uint32_t start, uint32_t end) {
+void arn_forget_range(chain *c, uint32_t start, uint32_t end) {
     uint32_t header;
-    if (!header_map_last_in(arena->headers, start < HEADER ? 0 : start - HEADER + 1, end - 1,
+    if (!header_map_last_in(c->headers, start < HEADER ? 0 : start - HEADER + 1, end - 1,
                             &header)) {
-        if (start >= arena->traits.start_bytes) return;
+        if (start >= c->start_bytes) return;
         header = NONE;
     }
-    if (arena->complete) arena->unread = gap_between(arena, header, header_after(arena, header));
-    unread_range(arena, start, end);
+    if (c->complete) c->unread = gap_between(c, header, header_after(c, header));
+    unread_range(c, start, end);
 }
 
-void arn_forget_index(arena_t *arena) {
-    arn_fit_destroy(arena->fit_indexes);
-    arena->fit_indexes = NULL;
-    if (arena->complete) arena->unread = tail_gap(arena);
+void arn_forget_index(chain *c) {
+    arn_fit_destroy(c->fit_indexes);
+    c->fit_indexes = NULL;
+    if (c->complete) c->unread = tail_gap(c);
     /* Erasing block by block keeps the cost apart from the arena's size. */
-    unread_range(arena, 0, NONE);
-    arena->forged_links = false;
+    unread_range(c, 0, NONE);
+    c->forged_links = false;
 }
 
 /* Follows the chain until it ends, or meets the indexed blocks after the unread part. */
-static arena_status read_unread(arena_t *arena) {
-    gap *unread = &arena->unread;
-    if (unread->before == NONE && arena->traits.start_bytes > 0) {
-        arena_status status = read_start_index(arena);
-        if (status != ARENA_OK) return status;
-    }
+static flaw read_unread(chain *c) {
+    gap *unread = &c->unread;
+    flaw_kind kind = unread->before == NONE && c->start_bytes > 0 ? read_start_index(c) : SOUND;
+    if (kind != SOUND) return (flaw){kind, 0};
     for (;;) {
-        uint32_t header = header_after(arena, unread->before);
-        unread_up_to(arena, header);
-        if (header != NONE && word_at(arena, header + PREVIOUS) != as_link(unread->before))
-            arena->forged_links = true;
-        if (header == unread->after) return ARENA_OK;
+        uint32_t header = header_after(c, unread->before);
+        unread_up_to(c, header);
+        if (header != NONE && word_at(c, header + PREVIOUS) != as_link(unread->before))
+            c->forged_links = true;
+        if (header == unread->after) return (flaw){SOUND, 0};
 
-        arena_status status = check_header(arena, header);
-        if (status != ARENA_OK) return status;
-        unread_up_to(arena, block_end(arena, header));
-        index_block(arena, *unread, header, block_end(arena, header));
-        *unread = gap_between(arena, header, unread->after);
+        kind = arn_header_flaw(c, header);
+        if (kind != SOUND) return (flaw){kind, header};
+        unread_up_to(c, block_end(c, header));
+        index_block(c, *unread, header, block_end(c, header));
+        *unread = gap_between(c, header, unread->after);
     }
 }
 
-arena_status arn_complete_index(arena_t *arena) {
-    arena_status status = read_unread(arena);
-    arena->complete = status == ARENA_OK;
-    if (arena->complete)
-        note_peak(arena);
-    else
-        unread_up_to(arena, NONE);
-    return status;
-}
-
-static bool previous_link_is_right(const arena_t *arena, uint32_t header) {
-    uint32_t link = word_at(arena, header + PREVIOUS);
-    if (header == arena->first) return link == 0;
-    return link < header && header_map_has(arena->headers, link) &&
-           next_header(arena, link) == header;
-}
-
-uint32_t arn_true_previous(const arena_t *arena, uint32_t header) {
-    if (previous_link_is_right(arena, header)) return word_at(arena, header + PREVIOUS);
-    /* Slower, but the allocation that asks also rewrites the wrong link. */
-    uint32_t before = NONE;
-    header_map_last_in(arena->headers, 0, header - 1, &before);
-    return before;
-}
-
-arena_status arn_check_previous(arena_t *arena, uint32_t header) {
-    if (previous_link_is_right(arena, header)) return ARENA_OK;
-    return arn_fail_field(arena, header, ARENA_FIELD_PREVIOUS, "should be %" PRIu32,
-                          as_link(previous_header(arena, header)));
-}
-
-arena_status arena_check(arena_t *arena, arena_fault *fault) {
-    arena_status status = need_chain(arena);
-    uint32_t header = arena->first;
-    while (status == ARENA_OK && header != NONE) {
-        /* Indexed headers are read again, to catch a C caller that wrote past its data. */
-        status = check_header(arena, header);
-        if (status == ARENA_OK) status = arn_check_previous(arena, header);
-        header = next_header(arena, header);
-    }
-    if (status != ARENA_OK && fault != NULL) *fault = arena->fault;
-    return status;
+flaw arn_complete_index(chain *c) {
+    flaw found = read_unread(c);
+    c->complete = found.kind == SOUND;
+    if (!c->complete) unread_up_to(c, NONE);
+    return found;
 }

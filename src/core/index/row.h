@@ -1,8 +1,8 @@
 /* The index's vector operations, each with a portable twin.
  *
  * A row is one node of the gap tree: 32 keys in one cache line. */
-#ifndef ARENA_ROW_H
-#define ARENA_ROW_H
+#ifndef INDEX_ROW_H
+#define INDEX_ROW_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -21,7 +21,7 @@ static script_session *check_session(lua_State *L) {
 static script_session *push_session(lua_State *L, int options_arg) {
     arena_edition edition = check_options(L, options_arg, false).edition;
     script_session *s = lua_newuserdatauv(L, sizeof *s, 1);
-    *s = (script_session){.protocol = {.edition = edition, .complain = capture_error}};
+    *s = (script_session){.protocol = {{.edition = edition}, .complain = capture_error}};
     luaL_setmetatable(L, SESSION_TYPE);
     return s;
 }
@@ -33,8 +33,8 @@ static void recall_handle(script_session *s) {
 
 static void release_arena(lua_State *L, script_session *s) {
     recall_handle(s);
-    weight_remove(L, weight_of(s->protocol.arena));
-    session_replace_arena(&s->protocol, NULL);
+    weight_remove(L, weight_of(s->protocol.machine.arena));
+    replace_arena(&s->protocol.machine, NULL);
 }
 
 static byte_span check_script(lua_State *L, int arg) {
@@ -45,19 +45,20 @@ static byte_span check_script(lua_State *L, int arg) {
 
 static void run_script(lua_State *L, script_session *s, byte_span script, output *out) {
     session *protocol = &s->protocol;
-    uint64_t generation = protocol->generation;
-    size_t weight = weight_of(protocol->arena);
+    machine *m = &protocol->machine;
+    uint64_t generation = m->generation;
+    size_t weight = weight_of(m->arena);
     reader in;
     reader_start(&in);
-    protocol->out = out;
+    m->out = out;
     protocol->context = out->context;
     session_feed(protocol, &in, script);
     session_finish(protocol, &in);
-    protocol->out = NULL;
-    if (protocol->generation == generation) return;
+    m->out = NULL;
+    if (m->generation == generation) return;
     recall_handle(s);
     weight_remove(L, weight);
-    weight_add(L, weight_of(protocol->arena));
+    weight_add(L, weight_of(m->arena));
 }
 
 static int run_once(lua_State *L) {
@@ -92,9 +93,10 @@ static int lend_arena(lua_State *L) {
         return 1;
     }
     handle *h = handle_new(L);
-    if (check_session(L)->protocol.arena == NULL) return push_failure(L, "no arena is open");
+    if (check_session(L)->protocol.machine.arena == NULL)
+        return push_failure(L, "no arena is open");
     recall_handle(s);
-    *h = (handle){s->protocol.arena, .borrowed = true};
+    *h = (handle){s->protocol.machine.arena, .borrowed = true};
     s->lent = h;
     lua_pushvalue(L, 1);
     lua_setiuservalue(L, -2, 1);
