@@ -3,7 +3,7 @@
 # make test        the specs; SPEC=... passes arguments to busted
 # make sanitize    the specs under AddressSanitizer and UBSan
 # make portable    the specs without vector instructions
-# make lint        clang-format, clang-tidy, luacheck, and -Werror with gcc and clang
+# make lint        clang-format, clang-tidy, luacheck, -Werror with gcc and clang, and the layers
 # make page        the step-through page, in Chromium
 # make package     make install and the rock, used from outside the checkout
 # make graded GRADED=DIR, make valgrind GRADED=DIR, make cross GRADED=DIR
@@ -98,6 +98,7 @@ lint: $(HEADERS)
 	luacheck --quiet --no-color .
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O2 -Werror'
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/clang CC=clang CFLAGS='-O2 -Werror'
+	@echo layers; $(LUA) spec/layers.lua $(patsubst %.c,$(BUILD)/gcc/%.o,$(filter src/%.c,$(C_FILES)))
 	@echo clang-tidy; echo $(filter %.c,$(C_FILES)) | xargs -n 1 -P 4 sh -c \
 	    'said=$$(clang-tidy --quiet "$$0" -- $(STANDARD) -I$(BUILD)/include $(LUA_CFLAGS) 2>&1) || \
 	     { echo "$$said"; exit 1; }'

@@ -33,7 +33,7 @@ int main(int argc, char **argv) {
     lua_State *L = lua_newstate(allocate, NULL);
     CHECK(L != NULL && argc == 2);
     luaL_openlibs(L);
-    luaL_requiref(L, "arena", luaopen_arena_core, 0);
+    luaL_requiref(L, "arena.core", luaopen_arena_core, 0);
     lua_register(L, "starved_call", starved_call);
     int failed = luaL_dofile(L, argv[1]);
     if (failed) fprintf(stderr, "%s\n", lua_tostring(L, -1));

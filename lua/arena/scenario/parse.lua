@@ -2,6 +2,7 @@
 local World = require("arena.scenario.world")
 local actions = require("arena.scenario.actions")
 local arena = require("arena")
+local core = require("arena.core")
 
 ---@param world arena.scenario.World
 ---@param index? integer
@@ -15,10 +16,12 @@ local function name_at(world, index)
 end
 
 ---@param world arena.scenario.World
----@param words string[]
+---@param command string
+---@param index integer
+---@param size? integer
+---@param value? integer
 ---@return arena.scenario.Step?
-local function lift_block_command(world, words)
-  local command, index, size = words[1], tonumber(words[2]), tonumber(words[3])
+local function lift_block_command(world, command, index, size, value)
   local block = name_at(world, index)
   if block and command == "FREE" then
     return { op = "free", block = block }
@@ -27,36 +30,28 @@ local function lift_block_command(world, words)
   elseif block and command == "FILL" and size > 0 then
     local known, block_size = pcall(world.arena.size, world.arena, index)
     if known and (size <= block_size or world.edition == "2017") then
-      return { op = "fill", block = block, extra = size - block_size, value = tonumber(words[4]) }
+      return { op = "fill", block = block, extra = size - block_size, value = value }
     end
   end
 end
 
 ---@param world arena.scenario.World
----@param words string[]
+---@param command string
+---@param ... integer
 ---@return arena.scenario.Step
-local function lift(world, words)
-  local command, first, second = words[1], tonumber(words[2]), tonumber(words[3])
+local function lift(world, command, ...)
+  local first, second = ...
   if command == "ALLOC" or command == "ALLOCALIGNED" then
     return { op = "alloc", block = world:new_name(), size = first, align = second }
   elseif command == "INITIALIZE" then
     return { op = "reinitialize", arena_size = first }
   elseif command == "DUMP" then
     return { op = "dump" }
-  elseif command == "SHOW" then
-    return { op = "show", topic = words[2], length = second }
+  elseif command:find("^SHOW") then
+    return { op = "show", topic = command:match("%u+$"), length = first }
   end
-  return lift_block_command(world, words) or { op = "line", text = table.concat(words, " ") }
-end
-
----@param line string Known to be a valid command, or blank.
----@return string[]
-local function words_of(line)
-  local words = {}
-  for word in line:match("^[^#]*"):upper():gmatch("%w+") do
-    words[#words + 1] = word
-  end
-  return words
+  return lift_block_command(world, command, ...)
+    or { op = "line", text = table.concat({ command, ... }, " ") }
 end
 
 ---@param script string
@@ -72,14 +67,14 @@ return function(script, options)
   local _ <close> = world.session
   world.skips_printing = true
   for _, line in ipairs(arena.lines(script)) do
-    local words = words_of(line)
+    local words = { core.parse(line) }
     if words[1] == "FINALIZE" and case.edition == "classic" then
       break
     elseif words[1] and not case.size then
-      case.size = tonumber(words[2])
+      case.size = words[2]
       world:initialize(case.size)
     elseif words[1] and words[1] ~= "FINALIZE" then
-      local step = lift(world, words)
+      local step = lift(world, table.unpack(words))
       case.steps[#case.steps + 1] = step
       actions[step.op](world, step)
     end

@@ -187,4 +187,14 @@ function Arena:reset() end
 ---Releases the memory. Closing twice is fine.
 function Arena:close() end
 
-return arena
+---What the package's own modules need beyond the public API.
+---@class arena.Core
+local core = { public = arena }
+
+---Reads a decoded line. Gives nothing for a blank one, and false for one that is no command.
+---@param line string
+---@return string|false|nil name Such as "ALLOC" or "SHOW MAP".
+---@return integer ... Its numbers.
+function core.parse(line) end
+
+return core

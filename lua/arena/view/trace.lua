@@ -1,6 +1,7 @@
 -- Runs a script on the core, and records what each command changes.
 local arena = require("arena")
 local changes = require("arena.view.changes")
+local core = require("arena.core")
 local json = require("arena.host.json")
 
 local MOST_ARENA_BYTES = 4 << 20
@@ -51,20 +52,13 @@ local function shorten(output)
   return stop > 0 and output:sub(1, stop) or nil, stop < #output and #output - stop or nil
 end
 
----@param line string
----@return string words In capitals, with single spaces, and without the comment.
-local function normalize(line)
-  local spaced = line:match("^[^#]*"):gsub("\u{A0}", " "):gsub("\xE2\x80[\x87\xAF]", " ")
-  return (spaced:upper():gsub("[ \t]+", " "):gsub("^ ", ""))
-end
-
 ---@param session arena.Session
 ---@param number integer
 ---@param line string
----@param words string The line, normalized.
 ---@return table step
-local function execute(session, number, line, words)
-  if tonumber(words:match("^SHOW MAP (%d+)") or 0) > MOST_ARENA_BYTES then
+local function execute(session, number, line)
+  local name, cells = core.parse(line)
+  if name == "SHOW MAP" and cells > MOST_ARENA_BYTES then
     refuse(number, "a map may have %d cells", MOST_ARENA_BYTES)
   end
   local output, errors = session:exec(line)
@@ -94,10 +88,10 @@ return function(script, edition)
   local session <close> = arena.session({ edition = edition })
   local steps, state, page_bytes = {}, observe(nil), 0
   for number, line in ipairs(arena.lines(script)) do
-    local words = normalize(line)
-    if words ~= "" then
-      local step, old = execute(session, number, line, words), state
-      local only_prints = step.error or words:find("^DUMP") or words:find("^SHOW")
+    local name = core.parse(line)
+    if name ~= nil then
+      local step, old = execute(session, number, line), state
+      local only_prints = not name or step.error or name == "DUMP" or name:find("^SHOW")
       state = only_prints and old or observe((session:arena()))
       add_changes(step, old, state)
       steps[#steps + 1] = json(step)
@@ -106,7 +100,7 @@ return function(script, edition)
         refuse(number, "a script may have %d commands", MOST_COMMANDS)
       elseif page_bytes > MOST_PAGE_BYTES then
         refuse(number, "its changes may take %d bytes", MOST_PAGE_BYTES)
-      elseif edition == "classic" and words:find("^FINALIZE") and not step.error then
+      elseif edition == "classic" and name == "FINALIZE" and not step.error then
         break
       end
     end

@@ -89,6 +89,7 @@ void packing_open(lua_State *L);
 
 extern const luaL_Reg handle_functions[], handle_methods[], handle_metamethods[];
 extern const luaL_Reg block_methods[], access_methods[], inspect_methods[], session_functions[];
+extern const luaL_Reg private_functions[];
 
 /* ---- access.c ---- */
 

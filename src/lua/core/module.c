@@ -1,4 +1,4 @@
-/* Assembles `arena.core`. */
+/* Assembles `arena.core`, whose field `public` is what require("arena") gives. */
 #include "binding.h"
 
 MODULE_ENTRY int luaopen_arena_core(lua_State *L);
@@ -28,8 +28,11 @@ int luaopen_arena_core(lua_State *L) {
     session_open(L);
     open_arena_type(L);
     lua_newtable(L);
+    add_functions(L, private_functions);
+    lua_newtable(L);
     add_functions(L, handle_functions);
     add_functions(L, session_functions);
     set_string(L, "_VERSION", "arena " ARENA_VERSION);
+    lua_setfield(L, -2, "public");
     return 1;
 }
