@@ -22,9 +22,10 @@ IN_SPECS = $(WITH_LUA) SPEC_BUILD='$(abspath $(BUILD))' SPEC_LUA='$(SPEC_LUA)' C
 CORE_USERS := spec/core/c_api spec/core/starved spec/protocol/split spec/lua/starved examples/c_api
 HEAP_USERS := spec/heap/own_sbrk examples/heap_bugs examples/lua_on_heap
 LUA_USERS := spec/support/lua_host spec/lua/starved examples/lua_on_heap
+LONERS := spec/support/plain spec/support/unblocked spec/tool/stopper
 STARVED := spec/core/starved spec/lua/starved
 built = $(addprefix $(BUILD)/,$(sort $(1)))
-HELPERS := $(call built,$(CORE_USERS) $(HEAP_USERS) $(LUA_USERS) spec/support/plain)
+HELPERS := $(call built,$(CORE_USERS) $(HEAP_USERS) $(LUA_USERS) $(LONERS))
 
 # The examples include the headers by their installed names.
 $(BUILD)/include/arena/%.h: src/*/%.h

@@ -33,7 +33,8 @@ end
 
 local function graph_of_folders()
   local graph = {}
-  for _, line in ipairs(lines_of([[grep -ro --include='*.lua' '"arena\.[a-z_.]*"' lua/arena/*/]])) do
+  local mentions = [[grep -ro --include='*.lua' '"arena\.[a-z_.]*"' lua/arena/*/]]
+  for _, line in ipairs(lines_of(mentions)) do
     local from, module, to = line:match('^lua/arena/(%w+)/.-:"(arena%.(%w*).*)"')
     add_edge(graph, from, to, module)
   end

@@ -47,6 +47,10 @@ function shell.executable(path, text)
   return path
 end
 
+function shell.script(text, path)
+  return shell.executable(path or shell.path(), "#!/bin/sh\n" .. text)
+end
+
 -- Returns { output, errors, status }. A command that hangs ends with status 124.
 function shell.run(command, input)
   local redirected = ("timeout 300 sh -c %s <%s 2>%s"):format(

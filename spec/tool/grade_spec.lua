@@ -6,12 +6,8 @@ local function grade(program, flags)
   return shell.run(("%s grade %s %s"):format(shell.tool, shell.quote(program), flags or ""))
 end
 
-local function shell_script(text, path)
-  return shell.executable(path or shell.path(), "#!/bin/sh\n" .. text)
-end
-
 local function filtered(name, filter)
-  return shell_script(shell.built(name) .. " | " .. filter)
+  return shell.script(shell.built(name) .. " | " .. filter)
 end
 
 local function is_running(pid_file)
@@ -47,25 +43,25 @@ describe("arena grade", function()
   end)
 
   it("tells missing output from surplus output, and shows standard error", function()
-    local report = grade(shell_script("echo oh no >&2; exit 3")).output
+    local report = grade(shell.script("echo oh no >&2; exit 3")).output
     assert.matches("the output stops early.*status 3.*standard error: oh no.*is assumed", report)
     expect.contains(grade(filtered("allocator", "cat; echo bye")).output, "more output than")
   end)
 
   it("keeps binary output away from the terminal, and out of the JSON", function()
-    local program = shell_script([[printf '\033[2J\377\n']])
+    local program = shell.script([[printf '\033[2J\377\n']])
     expect.contains(grade(program).output, "\\x1B[2J\\xFF")
     expect.contains(grade(program, "--json").output, [["actual":"\u001b[2J\u00ff\n"]])
   end)
 
   it("runs a program with spaces and quotes in its path", function()
     local path = shell.directory() .. [[/it's "my" $(solution)]]
-    assert.equal(0, grade(shell_script("exec " .. shell.allocator, path), "--runs 3").status)
+    assert.equal(0, grade(shell.script("exec " .. shell.allocator, path), "--runs 3").status)
   end)
 
   it("ends a hanging program's whole group, and leaves no file", function()
     local pid_file, empty = shell.path(), shell.directory()
-    local program = shell_script("sleep 100 & echo $! >" .. pid_file .. "; wait")
+    local program = shell.script("sleep 100 & echo $! >" .. pid_file .. "; wait")
     local command = "TMPDIR=%s %s grade %s --timeout 0.2"
     local run = shell.run(command:format(empty, shell.tool, program))
     expect.contains(run.output, "still running after 0.2 s")
@@ -75,7 +71,7 @@ describe("arena grade", function()
 
   it("ends the program when it is ended itself", function()
     local pid_file = shell.path()
-    local program = shell_script("echo $$ >" .. pid_file .. "; exec sleep 100")
+    local program = shell.script("echo $$ >" .. pid_file .. "; exec sleep 100")
     local command = "%s grade %s --timeout 99 & until [ -s %s ]; do sleep 0.05; done; kill $!; wait"
     shell.run(command:format(shell.tool, program, pid_file))
     assert.is_false(is_running(pid_file))
@@ -89,7 +85,7 @@ describe("arena grade", function()
   end)
 
   it("shows progress on a terminal only", function()
-    local slow = shell_script("sleep 0.2; exec " .. shell.allocator)
+    local slow = shell.script("sleep 0.2; exec " .. shell.allocator)
     expect.contains(shell.on_terminal(shell.tool .. " grade --runs 4 " .. slow), "\rscript 4 of 4")
     assert.equal("", grade(slow, "--runs 4").errors)
   end)

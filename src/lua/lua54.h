@@ -4,6 +4,7 @@
 
 #include <lauxlib.h>
 #include <lua.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -39,6 +40,11 @@ static inline int push_size(lua_State *L, size_t value) {
 
 static inline void set_integer(lua_State *L, const char *key, lua_Integer value) {
     lua_pushinteger(L, value);
+    lua_setfield(L, -2, key);
+}
+
+static inline void set_flag(lua_State *L, const char *key, bool value) {
+    lua_pushboolean(L, value);
     lua_setfield(L, -2, key);
 }
 

@@ -133,6 +133,9 @@ local function tell_failure(say, result)
   if not explanation:find("^expected") then -- which would repeat the two lines above
     say("%s", explanation)
   end
+  if failure.varies then
+    say("The result varies between runs, which often means uninitialised memory.")
+  end
   show_ending(say, failure.run)
   say("\nTo reproduce: %s", result.reproduce)
 end

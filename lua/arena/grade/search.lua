@@ -24,6 +24,9 @@ local SHRINKING_SECONDS = 20
 ---@param progress arena.host.Progress
 ---@return arena.grade.Failure
 local function shrink(solution, case, failure, progress)
+  if failure.varies then
+    return failure
+  end
   -- A hang would cost the whole timeout at every step. The result is confirmed with that below.
   local patience = math.min(solution.timeout, 0.1 + 10 * math.min(solution.quickest, 0.2))
   local timeout = failure.verdict == "hang" and patience or solution.timeout
@@ -75,7 +78,7 @@ function search.random(solution, seed, runs, bonus, progress)
   for run = 1, runs do
     progress:show("script %d of %d", run, runs)
     local case, profile = next_case()
-    local failure = solution:judge(Transcript.new(scenario.render(case), solution.edition))
+    local failure = solution:judge_twice(Transcript.new(scenario.render(case), solution.edition))
     if failure then
       local result = new_result(solution, run)
       result.origin = ("script %d of seed %d (%s profile)"):format(run, seed, profile)
@@ -128,7 +131,7 @@ function search.stored(solution, directory, progress)
   result.failed_cases = {}
   for number, stored in ipairs(found) do
     progress:show("case %d of %d", number, #found)
-    local failure = solution:judge(read_case(stored, solution))
+    local failure = solution:judge_twice(read_case(stored, solution))
     result.failed_cases[#result.failed_cases + 1] = failure and stored.input
     if failure and (not shortest or #failure.transcript.script < #shortest.transcript.script) then
       shortest, result.origin = failure, stored.input

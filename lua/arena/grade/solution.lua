@@ -1,6 +1,6 @@
 -- The program being graded: finding it, running it, and judging one run.
 local compare = require("arena.grade.compare")
-local system = require("arena.host.system")
+local program = require("arena.host.program")
 
 local SPARE_OUTPUT = 1 << 20
 
@@ -24,26 +24,14 @@ local SPARE_OUTPUT = 1 << 20
 local Solution = {}
 Solution.__index = Solution
 
----A file of that name comes before one on the PATH.
----@param name string
----@return string
-local function locate(name)
-  local places = name:find("/") and "" or ".:" .. (os.getenv("PATH") or "")
-  for directory in places:gmatch("[^:]+") do
-    if system.kind(directory .. "/" .. name) == "file" then
-      return directory .. "/" .. name
-    end
-  end
-  return name
-end
-
----@param name string
+---@param words string[] A program and its arguments. A file here comes before one on the PATH.
 ---@param timeout number
 ---@param exact? boolean
 ---@return arena.grade.Solution
-function Solution.new(name, timeout, exact)
-  local fields = { path = locate(name), timeout = timeout, exact = exact, quickest = math.huge }
-  fields.notes = {}
+function Solution.new(words, timeout, exact)
+  local fields = { timeout = timeout, exact = exact, quickest = math.huge, notes = {} }
+  fields.path = program.find(words[1], ".") or words[1]
+  fields.command = { words = { fields.path, table.unpack(words, 2) } }
   return setmetatable(fields, Solution)
 end
 
@@ -52,13 +40,9 @@ end
 ---@param output_cap integer
 ---@return arena.host.Run
 function Solution:run(script, timeout, output_cap)
-  local start = system.now()
-  local run, cause = system.run(self.path, script, timeout, output_cap)
-  if not run then
-    local advice = "PROGRAM must be a compiled program, or an executable #! script"
-    error(("cannot run %s: %s (%s)"):format(self.path, cause, advice), 0)
-  elseif run.ending == "exit" then
-    self.quickest = math.min(self.quickest, system.now() - start)
+  local run = program.run(self.command, script, { timeout = timeout, output = output_cap })
+  if run.ending == "exit" then
+    self.quickest = math.min(self.quickest, run.seconds)
   end
   return run
 end
@@ -106,7 +90,27 @@ function Solution:judge(transcript, timeout)
     failure.verdict = "wrong"
     failure.difference = compare(transcript:outputs(), run.output, self:rule())
   end
-  return failure.difference and failure or self:note_status(run.status)
+  if failure.difference then
+    return failure
+  elseif transcript.expected ~= "" then
+    self:note_status(run.status)
+  end
+end
+
+---Judges a script, and runs a failure a second time.
+---@param transcript arena.grade.Transcript
+---@return arena.grade.Failure?
+function Solution:judge_twice(transcript)
+  local first = self:judge(transcript)
+  local second = first and self:judge(transcript)
+  if first and first.verdict == "hang" and not (second and second.verdict == "hang") then
+    table.insert(self.notes, "a run outlasted the timeout once, and did not when it was repeated")
+    return second
+  elseif first then
+    first.varies = not second or second.verdict ~= first.verdict
+      or first.verdict == "wrong" and second.run.output ~= first.run.output
+  end
+  return first
 end
 
 return Solution

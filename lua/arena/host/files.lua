@@ -5,17 +5,13 @@ local MOST_BYTES = 256 << 20 -- so that /dev/zero ends in a message
 
 local files = {}
 
----@param path string "-" is standard input.
+---@param path string
+---@param read_piece fun(): string?, string?
 ---@return string
-function files.read(path)
-  local file, message = io.stdin, nil
-  if path ~= "-" then
-    file, message = io.open(path, "rb")
-  end
-  local _ <close> = file or error("cannot read " .. message, 0)
+local function read_all(path, read_piece)
   local pieces, size = {}, 0
   repeat
-    local piece, cause = file:read(1 << 20)
+    local piece, cause = read_piece()
     pieces[#pieces + 1], size = piece, size + #(piece or "")
     if cause or size > MOST_BYTES then
       error(("cannot read %s: %s"):format(path, cause or "it has more than 256 MiB"), 0)
@@ -24,22 +20,38 @@ function files.read(path)
   return table.concat(pieces)
 end
 
----@param file file*
----@param name string
----@param text string
-local function put(file, name, text)
-  local ok, cause = file:write(text)
-  if ok then
-    ok, cause = file:flush()
+---@param path string "-" is standard input.
+---@return string
+function files.read(path)
+  if path == "-" then
+    return read_all(path, system.read_input)
   end
-  if not ok then
+  local opened, message = io.open(path, "rb")
+  local file <close> = opened or error("cannot read " .. message, 0)
+  return read_all(path, function()
+    return file:read(1 << 16)
+  end)
+end
+
+---@param name string
+---@param written any
+---@param cause? string
+local function check_written(name, written, cause)
+  if not written then
     error(("cannot write %s: %s"):format(name, cause), 0)
   end
 end
 
 ---@param text string
 function files.print(text)
-  put(io.stdout, "output", text)
+  io.stdout:flush() -- a user's profile may have printed
+  check_written("output", system.write(1, text))
+end
+
+---Writes to standard error, where a failure has nowhere to be told.
+---@param text string
+function files.warn(text)
+  system.write(2, text)
 end
 
 ---@param path string "-" is standard output.
@@ -48,8 +60,10 @@ function files.write(path, text)
   if path == "-" then
     return files.print(text)
   end
-  local file <close>, message = io.open(path, "wb")
-  put(file or error("cannot write " .. message, 0), path, text)
+  local opened, message = io.open(path, "wb")
+  local file <close> = opened or error("cannot write " .. message, 0)
+  check_written(path, file:write(text))
+  check_written(path, file:flush())
 end
 
 ---Raises if writing to `output` would destroy `input`.

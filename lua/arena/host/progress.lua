@@ -17,14 +17,14 @@ end
 ---@param ... any
 function Progress:show(format, ...)
   if system.now() >= self.due then
-    io.stderr:write("\r", format:format(...), "\27[K")
+    system.write(2, "\r" .. format:format(...) .. "\27[K")
     self.due, self.shown = system.now() + 0.1, true
   end
 end
 
 function Progress:__close()
   if self.shown then
-    io.stderr:write("\r\27[K")
+    system.write(2, "\r\27[K")
   end
 end
 

@@ -10,6 +10,7 @@
 ---@class arena.tool.Verb
 ---@field name string
 ---@field operand? string
+---@field passes_on? boolean The words after the operand and `--` are the operand's own.
 ---@field about string
 ---@field flags arena.tool.Flag[]
 ---@field run fun(given: table<string, any>, tool_name: string): integer?
@@ -100,6 +101,8 @@ function arguments.parse(verb, words)
         arguments.reject(verb, "surplus argument '%s'", word)
       end
       given.operand = word
+    elseif word == "--" and verb.passes_on and given.operand then
+      given.passed, words = words, {}
     elseif word == "--" then
       flags_ended = true
     elseif word == "--help" or word == "-h" then

@@ -12,6 +12,7 @@ local search = require("arena.grade.search")
 local grade = {
   name = "grade",
   operand = "PROGRAM",
+  passes_on = true,
   about = [[
 Runs PROGRAM on many scripts, and shrinks the first that it gets wrong to a few lines.
 This is no sandbox: PROGRAM runs with your rights.
@@ -55,13 +56,17 @@ local function reproducing_command(given, tool_name, result)
   end
   words[#words + 1] = given.bonus and "--bonus"
   words[#words + 1] = given.exact and "--exact"
+  for i, word in ipairs(given.passed or {}) do
+    words[#words + 1] = (i == 1 and "-- " or "") .. shell_word(word)
+  end
   return table.concat(words, " ")
 end
 
 ---@param given table<string, any>
 ---@return arena.grade.Result
 local function examine(given)
-  local solution = Solution.new(given.operand, given.timeout or 2, given.exact)
+  local solution = Solution.new({ given.operand, table.unpack(given.passed or {}) },
+    given.timeout or 2, given.exact)
   files.protect(given.save, solution.path)
   files.protect(given.html, solution.path)
   solution.edition = given.edition or solution:detect_edition()
@@ -73,6 +78,9 @@ local function examine(given)
 end
 
 function grade.run(given, tool_name)
+  if given.json and (given.save == "-" or given.html == "-") then
+    arguments.reject(grade, "--json takes standard output, and has the script in it: name a file")
+  end
   local result = examine(given)
   local failure = result.failure
   result.reproduce = failure and reproducing_command(given, tool_name, result)

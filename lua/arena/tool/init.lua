@@ -47,7 +47,7 @@ function tool.main(words)
   if ok then
     return result or 0
   end
-  io.stderr:write("arena: ", (tostring(result):gsub("\n$", "")), "\n")
+  files.warn("arena: " .. tostring(result):gsub("\n$", "") .. "\n")
   return COULD_NOT_RUN
 end
 

@@ -2,20 +2,38 @@
 -- Declarations of the tool's private C module, for editors. Never loaded.
 
 ---@class arena.host.Run
----@field ending "exit"|"crash"|"hang"|"flood"
+---@field ending "exit"|"crash"|"hang"|"flood"|"bloat"
 ---@field output string
----@field errors string The start of standard error.
+---@field errors string Standard error; of a long one, the start and the end.
+---@field seconds number
+---@field ignored_input boolean
 ---@field status? integer After an exit.
 ---@field signal? string After a crash.
 
 local system = {}
 
----@param path string
+---@param words string[] The path and the arguments.
+---@param environment string[]
+---@param directory? string
 ---@param input string
 ---@param timeout number Seconds.
 ---@param output_cap integer
+---@param memory_cap integer
 ---@return arena.host.Run?, string? message
-function system.run(path, input, timeout, output_cap) end
+function system.run(words, environment, directory, input, timeout, output_cap, memory_cap) end
+
+---@return string[] entries As NAME=VALUE.
+function system.environment() end
+
+---Writes all of the text, waiting if the stream is non-blocking.
+---@param fd 1|2
+---@param text string
+---@return true?, string? message
+function system.write(fd, text) end
+
+---@return string? piece Nothing at the end of standard input.
+---@return string? message
+function system.read_input() end
 
 ---@return number seconds
 function system.now() end

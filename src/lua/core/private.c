@@ -4,12 +4,12 @@
 
 /* Gives the command's name and numbers; nothing for a blank line; false for a bad one. */
 static int parse_line(lua_State *L) {
-    line text = {0};
-    text.text = check_string(L, 1, &text.size);
-    if (line_is_blank(&text)) return 0;
+    line given = {0};
+    given.text = check_string(L, 1, &given.size);
+    if (line_is_blank(&given)) return 0;
     command parsed;
     char cause[CAUSE_SIZE];
-    if (!parse_command(&text, false, &parsed, cause)) {
+    if (!parse_command(&given, false, &parsed, cause)) {
         lua_pushboolean(L, false);
         return 1;
     }

@@ -208,11 +208,6 @@ static int largest_used_block_size(lua_State *L) {
     return push_size(L, heap_get_largest_used_block_size());
 }
 
-static void set_flag(lua_State *L, const char *key, bool value) {
-    lua_pushboolean(L, value);
-    lua_setfield(L, -2, key);
-}
-
 static int push_block(lua_State *L, const struct heap_block *block) {
     lua_Integer pointer = offset_of(block->pointer);
     lua_pushstring(L, block->file); /* first: a finalizer may clean the heap, and drop the name */

@@ -3,47 +3,28 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <signal.h>
-#include <spawn.h>
-#include <stdbool.h>
-#include <sys/resource.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
-extern char **environ;
+#include "footprint.h"
+#include "signals.h"
 
 /* Numbered as the child's descriptors. */
 enum { INPUT, OUTPUT, ERRORS, PIPES };
 
+/* A round of the loop waits 10 ms at most. In one that takes longer than this we were stopped, or
+ * the machine stalled, and the child is not to blame. */
+#define LONGEST_ROUND 0.05
+
+#define WEIGHING_INTERVAL 0.05
+
 typedef struct {
     int ours[PIPES];
     int theirs[PIPES];
+    size_t sent;
 } plumbing;
-
-/* The child has a process group of its own, so Ctrl-C reaches only us. We end it first. */
-static const int guarded_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE};
-enum { GUARDED = sizeof guarded_signals / sizeof guarded_signals[0] };
-
-static volatile sig_atomic_t interruption;
-
-static void note_signal(int number) {
-    if (number != SIGPIPE) interruption = number;
-}
-
-static void guard_signals(struct sigaction saved[GUARDED]) {
-    struct sigaction noting = {.sa_handler = note_signal};
-    interruption = 0;
-    for (int i = 0; i < GUARDED; i++) {
-        sigaction(guarded_signals[i], NULL, &saved[i]);
-        if (saved[i].sa_handler != SIG_IGN) sigaction(guarded_signals[i], &noting, NULL);
-    }
-}
-
-static void restore_signals(const struct sigaction saved[GUARDED]) {
-    for (int i = 0; i < GUARDED; i++) sigaction(guarded_signals[i], &saved[i], NULL);
-    if (interruption != 0) raise(interruption);
-}
 
 double seconds_now(void) {
     struct timespec now;
@@ -51,83 +32,43 @@ double seconds_now(void) {
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-static void close_end(int *fd) {
-    if (*fd >= 0) close(*fd);
-    *fd = -1;
-}
-
-/* Moves a descriptor clear of 0 to 2, which are free if we were started with one closed. */
-static int set_aside(int fd) {
-    int moved = fcntl(fd, F_DUPFD_CLOEXEC, PIPES);
-    close(fd);
-    return moved;
-}
-
 static bool open_pipes(plumbing *p) {
     for (int i = 0; i < PIPES; i++) {
-        int ends[2];
-        if (pipe(ends) != 0) return false;
-        p->ours[i] = set_aside(ends[i == INPUT]);
-        p->theirs[i] = set_aside(ends[i != INPUT]);
-        if (p->ours[i] < 0 || p->theirs[i] < 0) return false;
+        if (!(i == INPUT ? open_pipe(&p->theirs[i], &p->ours[i])
+                         : open_pipe(&p->ours[i], &p->theirs[i])))
+            return false;
         fcntl(p->ours[i], F_SETFL, O_NONBLOCK);
     }
     return true;
-}
-
-static int spawn_in_own_group(pid_t *child, const char *path,
-                              const posix_spawn_file_actions_t *actions) {
-    posix_spawnattr_t attributes;
-    int error = posix_spawnattr_init(&attributes);
-    if (error != 0) return error;
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-    struct rlimit cores = {0, 0};
-    getrlimit(RLIMIT_CORE, &cores);
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, cores.rlim_max}); /* a crash must leave no file */
-    error = posix_spawn(child, path, actions, &attributes, (char *[]){(char *)path, NULL}, environ);
-    setrlimit(RLIMIT_CORE, &cores);
-    posix_spawnattr_destroy(&attributes);
-    return error;
-}
-
-/* Not fork, which would copy the Lua state's page tables for every script. */
-static int launch(pid_t *child, const char *path, plumbing *p) {
-    posix_spawn_file_actions_t actions;
-    int error = posix_spawn_file_actions_init(&actions);
-    if (error != 0) return error;
-    for (int i = 0; i < PIPES && error == 0; i++)
-        error = posix_spawn_file_actions_adddup2(&actions, p->theirs[i], i);
-    if (error == 0) error = spawn_in_own_group(child, path, &actions);
-    posix_spawn_file_actions_destroy(&actions);
-    for (int i = 0; i < PIPES; i++) close_end(&p->theirs[i]);
-    return error;
 }
 
 static bool is_passing(ssize_t result) {
     return result < 0 && (errno == EAGAIN || errno == EINTR);
 }
 
-static void feed(int *fd, child_run *run) {
-    if (*fd < 0) return;
-    ssize_t written = write(*fd, run->input, run->input_size);
-    if (written > 0) {
-        run->input += written;
-        run->input_size -= (size_t)written;
-    }
-    if (run->input_size == 0 || (written < 0 && !is_passing(written))) close_end(fd);
+static void feed(plumbing *p, const child_run *run) {
+    if (p->ours[INPUT] < 0) return;
+    ssize_t written = write(p->ours[INPUT], run->input + p->sent, run->input_size - p->sent);
+    if (written > 0) p->sent += (size_t)written;
+    if (p->sent == run->input_size || (written < 0 && !is_passing(written)))
+        close_end(&p->ours[INPUT]);
 }
 
-/* Returns whether it kept any bytes. */
+/* Returns whether any bytes came. */
 static bool collect(int *fd, child_buffer *to) {
     if (*fd < 0) return false;
-    char dropped[1 << 14];
-    size_t room = to->capacity - to->size;
-    ssize_t size =
-        room > 0 ? read(*fd, to->bytes + to->size, room) : read(*fd, dropped, sizeof dropped);
+    ssize_t size = read(*fd, to->bytes + to->size, to->capacity - to->size);
     if (size <= 0 && !is_passing(size)) close_end(fd);
-    if (size <= 0 || room == 0) return false;
-    to->size += (size_t)size;
-    return true;
+    if (size > 0) to->size += (size_t)size;
+    return size > 0;
+}
+
+/* Keeps the start and the end, since a sanitizer's report comes after all that the program said. */
+static void make_room(child_buffer *in) {
+    if (in->size < in->capacity) return;
+    size_t quarter = in->capacity / 4;
+    memmove(in->bytes + 2 * quarter, in->bytes + in->size - quarter, quarter);
+    in->size = 3 * quarter;
 }
 
 /* Leaves the child unreaped, so that its number still names its group. */
@@ -147,47 +88,78 @@ static void wait_for_traffic(const plumbing *p) {
         poll(wanted, 3, 10);
 }
 
+static void count_round(child_run *run, double *start) {
+    double now = seconds_now();
+    run->seconds += now - *start < LONGEST_ROUND ? now - *start : LONGEST_ROUND;
+    *start = now;
+}
+
 static child_ending converse(pid_t child, plumbing *p, child_run *run) {
-    double deadline = seconds_now() + run->timeout;
+    double round_start = seconds_now();
+    double weighed = 0;
     for (;;) {
         bool ended = has_ended(child);
-        feed(&p->ours[INPUT], run);
+        if (ended) kill(-child, SIGKILL); /* or what it left behind could write for ever */
+        feed(p, run);
+        make_room(&run->errors);
         bool more = collect(&p->ours[OUTPUT], &run->output);
         more |= collect(&p->ours[ERRORS], &run->errors);
+        count_round(run, &round_start);
+        bool late = run->seconds > run->timeout || signals_ending() != 0;
         if (run->output.size == run->output.capacity) return CHILD_FLOODED;
-        if (ended && !more) return CHILD_EXITED;
-        if (interruption != 0 || (!ended && seconds_now() > deadline)) return CHILD_TIMED_OUT;
+        if (ended && (!more || run->seconds > run->timeout + 1)) return CHILD_EXITED;
+        if (!ended && late) return CHILD_TIMED_OUT;
+        if (run->seconds > weighed + WEIGHING_INTERVAL) {
+            if (session_footprint(child) > run->memory_cap) return CHILD_BLOATED;
+            weighed = run->seconds;
+        }
+        signals_obey_stop(child);
         if (!more) wait_for_traffic(p);
     }
 }
 
-static void end_group(pid_t child, child_run *run) {
-    int status = 0;
+static int reap(pid_t child, child_run *run) {
+    int status;
     kill(-child, SIGKILL);
-    kill(child, SIGKILL); /* it may have left the group */
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+    while (waitpid(child, &status, 0) < 0)
+        if (errno != EINTR) return errno;
     if (run->ending == CHILD_EXITED && WIFSIGNALED(status)) run->ending = CHILD_KILLED;
     run->code = WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status);
+    return 0;
+}
+
+/* We hold the child's end of its input too, to see what it left there. */
+static size_t unread_input(const plumbing *p) {
+    char bytes[1 << 12];
+    size_t left = 0;
+    fcntl(p->theirs[INPUT], F_SETFL, O_NONBLOCK);
+    for (ssize_t size; (size = read(p->theirs[INPUT], bytes, sizeof bytes)) > 0;)
+        left += (size_t)size;
+    return left;
 }
 
 static int supervise(child_run *run, plumbing *p) {
     pid_t child;
-    int error = launch(&child, run->path, p);
+    feed(p, run); /* so that it is there even for a child that ends at once */
+    int error = launch(&child, &run->program, p->theirs);
     if (error != 0) return error;
+    close_end(&p->theirs[OUTPUT]);
+    close_end(&p->theirs[ERRORS]);
     run->ending = converse(child, p, run);
-    end_group(child, run);
-    return 0;
+    error = reap(child, run);
+    run->ignored_input = p->sent > 0 && unread_input(p) == p->sent;
+    return error;
 }
 
 int child_execute(child_run *run) {
-    plumbing p = {{-1, -1, -1}, {-1, -1, -1}};
-    struct sigaction saved[GUARDED];
-    guard_signals(saved);
+    plumbing p = {{-1, -1, -1}, {-1, -1, -1}, 0};
+    saved_signals saved;
+    signals_defer(&saved);
     int error = open_pipes(&p) ? supervise(run, &p) : errno;
     for (int i = 0; i < PIPES; i++) {
         close_end(&p.ours[i]);
         close_end(&p.theirs[i]);
     }
-    restore_signals(saved);
+    signals_resume(&saved);
     return error;
 }

@@ -3,27 +3,39 @@
 #define SYSTEM_CHILD_H
 
 #include <stddef.h>
+#include <stdint.h>
+
+#include "launch.h"
 
 typedef struct {
     char *bytes;
     size_t size, capacity;
 } child_buffer;
 
-typedef enum { CHILD_EXITED, CHILD_KILLED, CHILD_TIMED_OUT, CHILD_FLOODED } child_ending;
+typedef enum {
+    CHILD_EXITED,
+    CHILD_KILLED,
+    CHILD_TIMED_OUT,
+    CHILD_FLOODED,
+    CHILD_BLOATED
+} child_ending;
 
 typedef struct {
-    const char *path;
+    program program;
     const char *input;
     size_t input_size;
-    double timeout;      /* in seconds */
+    double timeout;      /* in seconds, not counting those that we spend stopped */
+    uint64_t memory_cap; /* in resident bytes */
     child_buffer output; /* filling it ends the run */
-    child_buffer errors; /* what does not fit is dropped */
+    child_buffer errors; /* when it is full, the older half of its second half is dropped */
 
     child_ending ending;
     int code; /* the exit status, or the signal */
+    double seconds;
+    bool ignored_input; /* there was some, and not a byte was read */
 } child_run;
 
-/* Returns 0, or the errno that kept the program from starting. */
+/* Returns 0, or the errno that kept the program from starting or its ending from being known. */
 int child_execute(child_run *run);
 
 double seconds_now(void);

@@ -1,0 +1,83 @@
+-- Finds other programs, and runs them within limits.
+local system = require("arena.host.system")
+
+---@class arena.host.Command
+---@field words string[] The program's path, and its arguments.
+---@field directory? string
+---@field environment? table<string, string|false> Changes to ours; false removes a name.
+
+---@class arena.host.Limits
+---@field timeout number Seconds.
+---@field output integer Bytes.
+
+local program = { MOST_MEMORY = 1 << 30 }
+
+---@param name string
+---@param first? string A directory to try before those of the PATH.
+---@return string? path
+function program.find(name, first)
+  if name:find("/") then
+    return system.kind(name) and name
+  end
+  for directory in ((first or "") .. ":" .. (os.getenv("PATH") or "")):gmatch("[^:]+") do
+    if system.kind(directory .. "/" .. name) == "file" then
+      return directory .. "/" .. name
+    end
+  end
+end
+
+---@param word string
+---@return string
+function program.quote(word)
+  return word:find("^[%w_./=,+-]+$") and word or "'" .. word:gsub("'", [['\'']]) .. "'"
+end
+
+---@param changes? table<string, string|false>
+---@return string[] entries
+function program.environment(changes)
+  local entries = {}
+  for _, entry in ipairs(system.environment()) do
+    entries[#entries + 1] = (changes or {})[entry:match("^[^=]*")] == nil and entry or nil
+  end
+  for name, value in pairs(changes or {}) do
+    entries[#entries + 1] = value and name .. "=" .. value or nil
+  end
+  return entries
+end
+
+---The system says "No such file" of a script that is there, when its first line is at fault.
+---@param path string
+---@param cause? string
+---@return string
+function program.why_not_started(path, cause)
+  local file <close> = io.open(path, "rb")
+  local start = file and file:read(256) or ""
+  local interpreter = start:match("^#!%s*(%S+)")
+  if start:find("^#![^\n]*\r") then
+    cause = "its #! line ends in CRLF: save it with LF line ends"
+  elseif start:find("^\u{FEFF}#!") or start:find("^[\xFE\xFF][\xFE\xFF]") then
+    cause = "a byte-order mark comes before its #!: save it as UTF-8 without one"
+  elseif interpreter and not system.kind(interpreter) then
+    cause = ("its #! line names %s, which does not exist"):format(interpreter)
+  elseif file then
+    cause = cause .. " (a program is compiled, or is an executable #! script)"
+  end
+  return ("cannot run %s: %s"):format(path, cause)
+end
+
+---Raises if the program cannot be started.
+---@param command arena.host.Command
+---@param input string
+---@param limits arena.host.Limits
+---@return arena.host.Run
+function program.run(command, input, limits)
+  local run, cause = system.run(command.words, program.environment(command.environment),
+    command.directory, input, limits.timeout, limits.output, program.MOST_MEMORY)
+  -- With "#!/usr/bin/env", it is env that starts, and then finds no program with a CR in its name.
+  if not run or (run.status == 127 and run.errors:find("^[^\n]*env: [^\n]*\\r")) then
+    error(program.why_not_started(command.words[1], cause or run and run.errors), 0)
+  end
+  return run
+end
+
+return program

@@ -1,0 +1,88 @@
+/* Files, directories and the standard streams. */
+#include <dirent.h>
+#include <errno.h>
+#include <poll.h>
+#include <stdbool.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "system.h"
+
+/* Whoever started us may have made a stream non-blocking, which stdio takes for an error. */
+static bool can_retry(int fd, short event) {
+    if (errno == EAGAIN) return poll(&(struct pollfd){fd, event, 0}, 1, -1) > 0 || errno == EINTR;
+    return errno == EINTR;
+}
+
+static int write_stream(lua_State *L) {
+    int fd = (int)luaL_checkinteger(L, 1);
+    size_t size;
+    const char *text = check_string(L, 2, &size);
+    for (size_t done = 0; done < size;) {
+        ssize_t written = write(fd, text + done, size - done);
+        if (written < 0 && !can_retry(fd, POLLOUT)) return luaL_fileresult(L, 0, NULL);
+        if (written > 0) done += (size_t)written;
+    }
+    return luaL_fileresult(L, 1, NULL);
+}
+
+static int read_input(lua_State *L) {
+    char bytes[1 << 16];
+    ssize_t size;
+    while ((size = read(STDIN_FILENO, bytes, sizeof bytes)) < 0)
+        if (!can_retry(STDIN_FILENO, POLLIN)) return luaL_fileresult(L, 0, NULL);
+    if (size > 0) lua_pushlstring(L, bytes, (size_t)size);
+    return size > 0;
+}
+
+static int stderr_is_terminal(lua_State *L) {
+    lua_pushboolean(L, isatty(STDERR_FILENO));
+    return 1;
+}
+
+static int file_kind(lua_State *L) {
+    const char *path = luaL_checkstring(L, 1);
+    struct stat about;
+    if (stat(path, &about) != 0) return luaL_fileresult(L, 0, path);
+    lua_pushstring(L, S_ISDIR(about.st_mode) ? "directory" : "file");
+    lua_pushfstring(L, "%I:%I", (lua_Integer)about.st_dev, (lua_Integer)about.st_ino);
+    return 2;
+}
+
+static int make_directory(lua_State *L) {
+    const char *path = luaL_checkstring(L, 1);
+    return luaL_fileresult(L, mkdir(path, 0777) == 0 || errno == EEXIST, path);
+}
+
+static int push_entries(lua_State *L) {
+    DIR *directory = lua_touserdata(L, 1);
+    lua_newtable(L);
+    lua_Integer count = 0;
+    for (const struct dirent *entry; (entry = readdir(directory)) != NULL;) {
+        if (entry->d_name[0] == '.') continue;
+        lua_pushstring(L, entry->d_name);
+        lua_rawseti(L, -2, ++count);
+    }
+    return 1;
+}
+
+static int list_directory(lua_State *L) {
+    const char *path = luaL_checkstring(L, 1);
+    DIR *directory = opendir(path);
+    if (directory == NULL) return luaL_fileresult(L, 0, path);
+    lua_pushcfunction(L, push_entries);
+    lua_pushlightuserdata(L, directory);
+    int status = lua_pcall(L, 1, 1, 0);
+    closedir(directory);
+    return status == LUA_OK ? 1 : lua_error(L);
+}
+
+const luaL_Reg file_functions[] = {
+    {"write", write_stream},
+    {"read_input", read_input},
+    {"stderr_is_terminal", stderr_is_terminal},
+    {"kind", file_kind},
+    {"make_directory", make_directory},
+    {"list_directory", list_directory},
+    {NULL, NULL},
+};

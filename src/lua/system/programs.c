@@ -1,0 +1,110 @@
+/* Running other programs. */
+#include <signal.h>
+#include <string.h>
+
+#include "child.h"
+#include "system.h"
+
+extern char **environ;
+
+enum { ERRORS_KEPT = 64 << 10 };
+
+static void push_signal_name(lua_State *L, int number) {
+    static const struct {
+        int number;
+        const char *name;
+    } names[] = {
+        {SIGABRT, "SIGABRT"}, {SIGALRM, "SIGALRM"}, {SIGBUS, "SIGBUS"},   {SIGFPE, "SIGFPE"},
+        {SIGHUP, "SIGHUP"},   {SIGILL, "SIGILL"},   {SIGINT, "SIGINT"},   {SIGKILL, "SIGKILL"},
+        {SIGPIPE, "SIGPIPE"}, {SIGQUIT, "SIGQUIT"}, {SIGSEGV, "SIGSEGV"}, {SIGSYS, "SIGSYS"},
+        {SIGTERM, "SIGTERM"}, {SIGTRAP, "SIGTRAP"}, {SIGUSR1, "SIGUSR1"}, {SIGUSR2, "SIGUSR2"},
+        {SIGXCPU, "SIGXCPU"}, {SIGXFSZ, "SIGXFSZ"},
+    };
+    for (size_t i = 0; i < sizeof names / sizeof names[0]; i++) {
+        if (names[i].number != number) continue;
+        lua_pushstring(L, names[i].name);
+        return;
+    }
+    lua_pushfstring(L, "signal %d", number);
+}
+
+static child_buffer new_buffer(lua_State *L, size_t capacity) {
+    return (child_buffer){lua_newuserdatauv(L, capacity, 0), 0, capacity};
+}
+
+static void set_bytes(lua_State *L, const char *key, child_buffer buffer) {
+    lua_pushlstring(L, buffer.bytes, buffer.size);
+    lua_setfield(L, -2, key);
+}
+
+/* Pushes an array of the strings in the list at `arg`, which keeps them alive. */
+static char **check_words(lua_State *L, int arg) {
+    luaL_checktype(L, arg, LUA_TTABLE);
+    size_t count = (size_t)lua_rawlen(L, arg);
+    char **words = lua_newuserdatauv(L, (count + 1) * sizeof *words, 0);
+    for (size_t i = 0; i < count; i++) {
+        luaL_argexpected(L, lua_rawgeti(L, arg, (lua_Integer)i + 1) == LUA_TSTRING, arg, "strings");
+        words[i] = (char *)lua_tostring(L, -1);
+        lua_pop(L, 1);
+    }
+    words[count] = NULL;
+    return words;
+}
+
+static int push_run(lua_State *L, const child_run *run) {
+    static const char *const endings[] = {
+        [CHILD_EXITED] = "exit",   [CHILD_KILLED] = "crash",  [CHILD_TIMED_OUT] = "hang",
+        [CHILD_FLOODED] = "flood", [CHILD_BLOATED] = "bloat",
+    };
+    lua_newtable(L);
+    set_string(L, "ending", endings[run->ending]);
+    set_bytes(L, "output", run->output);
+    set_bytes(L, "errors", run->errors);
+    set_flag(L, "ignored_input", run->ignored_input);
+    lua_pushnumber(L, run->seconds);
+    lua_setfield(L, -2, "seconds");
+    if (run->ending == CHILD_EXITED) set_integer(L, "status", run->code);
+    if (run->ending == CHILD_KILLED) {
+        push_signal_name(L, run->code);
+        lua_setfield(L, -2, "signal");
+    }
+    return 1;
+}
+
+static int run_program(lua_State *L) {
+    lua_settop(L, 7);
+    child_run run = {.timeout = luaL_checknumber(L, 5), .memory_cap = check_size(L, 7, "memory")};
+    run.program = (program){check_words(L, 1), check_words(L, 2), luaL_optstring(L, 3, NULL)};
+    run.input = check_string(L, 4, &run.input_size);
+    run.output = new_buffer(L, check_size(L, 6, "output cap"));
+    run.errors = new_buffer(L, ERRORS_KEPT);
+    int error = child_execute(&run);
+    return error == 0 ? push_run(L, &run) : push_failure(L, strerror(error));
+}
+
+static int environment(lua_State *L) {
+    lua_newtable(L);
+    for (lua_Integer i = 0; environ[i] != NULL; i++) {
+        lua_pushstring(L, environ[i]);
+        lua_rawseti(L, -2, i + 1);
+    }
+    return 1;
+}
+
+static int now(lua_State *L) {
+    lua_pushnumber(L, seconds_now());
+    return 1;
+}
+
+/* The Lua interpreter turns Ctrl-C into an error, which any pcall would swallow. */
+static int die_on_interrupt(lua_State *L) {
+    (void)L;
+    signal(SIGINT, SIG_DFL);
+    return 0;
+}
+
+const luaL_Reg program_functions[] = {
+    {"run", run_program}, {"environment", environment},
+    {"now", now},         {"die_on_interrupt", die_on_interrupt},
+    {NULL, NULL},
+};

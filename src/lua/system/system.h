@@ -1,0 +1,9 @@
+/* The parts of `arena.host.system`. types/system.lua describes each function. */
+#ifndef SYSTEM_SYSTEM_H
+#define SYSTEM_SYSTEM_H
+
+#include "../lua54.h"
+
+extern const luaL_Reg program_functions[], file_functions[];
+
+#endif
