@@ -25,8 +25,13 @@ describe("the example", function()
   end)
 
   it("scenario.lua shrinks its counterexample", function()
-    local script = "\n    ALLOC 1\n    ALLOC 1\n    FREE 16\n    FREE 29\n    ALLOC 1\n"
-    expect.contains(lua_example("scenario.lua"), script)
+    local script = "\n    ALLOC 1\n    ALLOC 1\n    FREE 16\n    # {op = \"renew\", block = 5}\n"
+    expect.contains(lua_example("scenario.lua"), script .. "    FREE 29\n    ALLOC 1\n")
+  end)
+
+  it("allocator_spec.lua passes under busted", function()
+    local output = shell.output(shell.lua .. " spec/run.lua examples/allocator_spec.lua")
+    expect.contains(output, "2 successes / 0 failures / 0 errors")
   end)
 
   it("c_api.c stores, fails and walks", function()

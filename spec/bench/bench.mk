@@ -1,4 +1,4 @@
-BENCH ?= binary scaling churn memory module grader
+BENCH ?= binary scaling churn memory module scenarios grader
 CHURNS := $(addprefix $(BUILD)/spec/bench/churn,_mimalloc _asan) $(BUILD)/spec/bench/churn
 
 bench:

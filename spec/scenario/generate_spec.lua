@@ -61,6 +61,16 @@ describe("a saved seed", function()
     }, digests)
   end)
 
+  it("orders weights by bytes, in any locale", function()
+    local weights, before = { a = 1, B = 1, _c = 1, ab = 1 }, os.setlocale(nil, "collate")
+    finally(function() os.setlocale(before, "collate") end)
+    os.setlocale("en_US.UTF-8", "collate") -- where it is installed
+    local random, twin = scenario.random(1), scenario.random(1)
+    for _ = 1, 20 do
+      assert.equal(twin:pick({ "B", "_c", "a", "ab" }), random:weighted(weights))
+    end
+  end)
+
   it("leaves math.random alone", function()
     math.randomseed(5)
     local expected = math.random(0)
@@ -93,6 +103,18 @@ describe("a generated script", function()
     assert.near(1 / 9, (count(script, "SHOW") + count(script, "DUMP")) / (allocs + frees), 0.02)
     assert.not_matches("ALLOC 100[1-9]", script)
     assert.not_matches("ALLOC %d[1-9]%d%d", script)
+  end)
+
+  it("finds a block by its rank as sorting does", function()
+    local options = { profile = "fragmentation", size = 90000, steps = 3000, bonus = true }
+    local case = scenario.generate(options)
+    case.profile.invariant = function(world) world:name_at_rank(1) end
+    local world, ranked = scenario.play(case), {}
+    for rank = 1, #world.live + 1 do
+      ranked[rank] = world:name_at_rank(rank)
+    end
+    assert.is_true(#ranked > 300)
+    assert.same(world:in_order(), ranked)
   end)
 
   it("stays valid whichever steps are removed", function()

@@ -64,6 +64,15 @@ describe("arena gen", function()
     assert.equal("INITIALIZE 50\nALLOC 7\nDUMP\nFINALIZE\n", script)
   end)
 
+  it("names the seed at which a profile's move or action raises", function()
+    for _, move in ipairs({ "error('oops')", "return { op = 'own' }" }) do
+      local profile = shell.write(shell.path(".lua"), ([[return { weights = { own = 1 },
+        moves = { own = function() %s end }, actions = { own = function() error('oops') end } }
+      ]]):format(move))
+      assert.matches("seed 42: .*oops", tool("gen --seed 42 --profile " .. profile).errors)
+    end
+  end)
+
   it("says how to save a profile that is in UTF-16", function()
     local profile = shell.write(shell.path(".lua"), "\xFF\xFEr\0")
     expect.contains(tool("gen --profile " .. profile).errors, "save it as UTF-8")

@@ -46,6 +46,7 @@ local function shrink(solution, case, failure, progress)
     progress:show("shrinking: %d lines", lines)
     return alike
   end
+  case.origin = nil
   scenario.shrink(case, fails, function()
     return system.now() > deadline
   end)

@@ -1,70 +1,78 @@
--- The property runner.
-local actions = require("arena.scenario.actions")
-local candidates = require("arena.scenario.candidates")
+-- The property runner: finds a failure, makes sure that it repeats, shrinks it, and reports it.
+local Progress = require("arena.host.progress")
+local failure = require("arena.scenario.failure")
+local generate = require("arena.scenario.generate")
+local options_of = require("arena.scenario.options")
 local player = require("arena.scenario.player")
 local shrink = require("arena.scenario.shrink")
+local subject = require("arena.scenario.subject")
+local with = require("arena.scenario.tables").with
 
----@class arena.scenario.CheckOptions: arena.scenario.Options
----@field runs? integer Default 100. They use the seeds from `seed` upward.
----@field invariant? arena.scenario.Test Run after each step.
----@field property? arena.scenario.Test Run after the last step.
+---What scenarios run on: the core, or a user's own allocator.
+---@class arena.scenario.Stage
+---@field generate fun(seed: integer): arena.scenario.Case, arena.scenario.Failure?
+---@field judge fun(case: arena.scenario.Case): arena.scenario.Failure?
+---@field shrinking arena.scenario.Shrinking
 
----@param case arena.scenario.Case
 ---@param options arena.scenario.CheckOptions
----@return any? failure, string script
-local function judge(case, options)
-  local invariants = { case.profile.invariant }
-  invariants[#invariants + 1] = options.invariant
-  local world, failure = player.play(case, { invariants = invariants, property = options.property })
-  local _ <close> = world.session
-  return failure, world:script()
-end
-
----The user's own steps, which may have left no line in the script.
----@param case arena.scenario.Case
----@return string
-local function own_steps(case)
-  local described = {}
-  for _, step in ipairs(case.steps) do
-    if not actions[step.op] then
-      local words = { step.op }
-      for _, key in ipairs(candidates.number_fields(step)) do
-        words[#words + 1] = key .. "=" .. step[key]
-      end
-      described[#described + 1] = table.concat(words, " ")
-    end
+---@return arena.scenario.Stage
+local function on_the_core(options)
+  local function judge(case)
+    local invariants = { case.profile.invariant }
+    invariants[#invariants + 1] = options.invariant
+    local world, found = player.play(case, { invariants = invariants, property = options.property })
+    local _ <close> = world.session
+    return found and with(found, { lines = player.story(case, world) })
   end
-  return described[1] and "with your steps: " .. table.concat(described, "; ") .. "\n" or ""
+  local function from_seed(seed)
+    return generate(with(options, { seed = seed }))
+  end
+  return { generate = from_seed, judge = judge, shrinking = player.SHRINKING }
 end
 
+---@param stage arena.scenario.Stage
 ---@param case arena.scenario.Case
----@param seed integer
----@param options arena.scenario.CheckOptions
----@return string
-local function report(case, seed, options)
-  local failure, script = judge(case, options)
-  local cause = type(failure) == "table" and failure.message or failure
-  return ("scenario failed with seed %d (%s edition), shrunk to:\n%s%s%s\n"):format(
-    seed,
-    case.edition,
-    script:gsub("[^\n]+", "    %0"),
-    own_steps(case),
-    cause or "it passed when run again: the test depends on something outside the scenario"
-  ) .. ("repeat it with { seed = %d, runs = 1 } among the same options"):format(seed)
+---@param first arena.scenario.Failure
+---@param seconds? number
+---@return arena.scenario.Failure, string account How it came to be the one shown.
+local function simplify(stage, case, first, seconds)
+  local latest = first
+  local function fails_alike(candidate)
+    local found = stage.judge(candidate)
+    latest = found and found.kind == first.kind and found or latest
+    return found == latest
+  end
+  local FLAKY = "flaky: it did not fail the same way when run again, so it is not shrunk:"
+  if not fails_alike(case) then
+    return first, FLAKY
+  end
+  local progress <close> = Progress.new()
+  local how = with(stage.shrinking, { seconds = seconds, progress = progress })
+  local smallest, stopped = shrink(case, fails_alike, how)
+  if not fails_alike(smallest) then
+    return first, FLAKY
+  end
+  return latest, stopped and "shrunk, until the time for that (shrink_seconds) ran out, to:"
+    or "shrunk to:"
 end
 
 ---@param options arena.scenario.CheckOptions
 ---@return string? report Of the first failure.
 return function(options)
-  local first_seed = options.seed or 1
-  for run = 0, player.whole_number(options.runs or 100, "runs") - 1 do
-    local seed = first_seed + run
-    local case = player.generate(candidates.with(options, { seed = seed }))
-    if judge(case, options) then
-      local small = shrink(case, function(candidate)
-        return (judge(candidate, options))
-      end)
-      return report(small, seed, options)
+  local stage = options.subject and subject(options) or on_the_core(options)
+  for run = 0, options_of.whole_number(options.runs or 100, "runs") - 1 do
+    local seed = (options.seed or 1) + run
+    local case, on_the_way = stage.generate(seed)
+    local first = stage.judge(case) or on_the_way
+    if first then
+      local found, account = simplify(stage, case, first, options.shrink_seconds)
+      local edition = case.edition and (" (%s edition)"):format(case.edition) or ""
+      return table.concat({
+        ("scenario failed with seed %d%s, %s"):format(seed, edition, account),
+        "    " .. table.concat(found.lines, "\n    "),
+        failure.text(found),
+        ("repeat it with { seed = %d, runs = 1 } among the same options"):format(seed),
+      }, "\n")
     end
   end
 end

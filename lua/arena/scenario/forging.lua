@@ -1,5 +1,6 @@
 -- Actions that edit a classic arena's chain with FILL, and leave it sound.
 local HEADER = require("arena.scenario.world").HEADER
+local core = require("arena.core")
 
 local NEXT, PREVIOUS, LENGTH = 0, 4, 8
 
@@ -9,7 +10,7 @@ local NEXT, PREVIOUS, LENGTH = 0, 4, 8
 ---@param ... integer
 local function write_words(world, index, ...)
   local wanted = string.pack(("<I4"):rep(select("#", ...)), ...)
-  local present = world.arena:bytes():sub(index + 1, index + #wanted)
+  local present = core.peek(world.arena, index, #wanted)
   local first = 1
   while first <= #wanted do
     local value, last = wanted:byte(first), first
@@ -24,26 +25,11 @@ local function write_words(world, index, ...)
 end
 
 ---@param world arena.scenario.World
----@param index integer
----@return integer before, integer after The headers on each side of `index`, or 0.
-local function neighbours(world, index)
-  local before = 0
-  for block in world.arena:blocks() do
-    if block - HEADER > index then
-      return before, block - HEADER
-    elseif block - HEADER < index then
-      before = block - HEADER
-    end
-  end
-  return before, 0
-end
-
----@param world arena.scenario.World
 ---@param step arena.scenario.Step
 ---@return {start: integer, stop: integer}?
 local function chosen_gap(world, step)
-  local gaps = world:gaps()
-  return gaps[math.min(step.gap, #gaps)]
+  local start, stop = core.gap_from(world.arena, 0, step.gap)
+  return start and { start = start, stop = stop }
 end
 
 ---@type table<string, arena.scenario.Action>
@@ -56,7 +42,7 @@ function forging.forge(world, step)
     return
   end
   local header = math.min(gap.start + step.offset, gap.stop - HEADER - 1)
-  local before, after = neighbours(world, header)
+  local before, after = core.around(world.arena, header)
   write_words(world, header, after, before, math.min(HEADER + step.length, gap.stop - header))
   write_words(world, before + NEXT, header)
   if after ~= 0 then
@@ -70,7 +56,7 @@ function forging.unlink(world, step)
   if not index then
     return
   end
-  local before, after = neighbours(world, index - HEADER)
+  local before, after = core.around(world.arena, index - HEADER)
   write_words(world, before + NEXT, after)
   if after ~= 0 then
     write_words(world, after + PREVIOUS, before)
@@ -81,7 +67,7 @@ end
 function forging.resize(world, step)
   local index = world:index(step.block)
   if index then
-    local _, after = neighbours(world, index - HEADER)
+    local _, after = core.around(world.arena, index - HEADER)
     local room = (after ~= 0 and after or world.size) - index
     write_words(world, index - HEADER + LENGTH, HEADER + math.min(step.length, room))
   end

@@ -1,58 +1,62 @@
 -- Seeded random scenarios that shrink to a few lines when they fail.
 local Random = require("arena.scenario.random")
 local check = require("arena.scenario.check")
+local generate = require("arena.scenario.generate")
+local options_of = require("arena.scenario.options")
 local player = require("arena.scenario.player")
-local profiles = require("arena.scenario.profiles")
-local with = require("arena.scenario.candidates").with
-
-local OPTIONS = {
-  edition = "string",
-  profile = "string or table",
-  seed = "number",
-  steps = "number",
-  size = "number",
-  bonus = "boolean",
-}
-local CHECK_OPTIONS =
-  with(OPTIONS, { runs = "number", invariant = "function", property = "function" })
+local shrink = require("arena.scenario.shrink")
+local with = require("arena.scenario.tables").with
 
 local scenario = {
   random = Random.new,
   sizes = require("arena.scenario.sizes"),
-  profiles = profiles.names,
+  profiles = require("arena.scenario.profiles").names,
   parse = require("arena.scenario.parse"),
-  shrink = require("arena.scenario.shrink"),
 }
 
 ---Draws a scenario. The same options give the same one on every machine.
 ---@param options? arena.scenario.Options
 ---@return arena.scenario.Case
 function scenario.generate(options)
-  profiles.check_fields(options or {}, OPTIONS, "option")
-  return player.generate(options or {})
+  options_of.check_fields(options or {}, options_of.GENERATE, "option")
+  return (generate(options or {}))
 end
 
 ---Runs a scenario, with its profile's invariant, and returns the world at its end.
 ---@param case arena.scenario.Case
 ---@return arena.scenario.World
 function scenario.play(case)
-  local world, failure = player.play(case, { invariants = { (case.profile or {}).invariant } })
-  return failure and error(failure, 0) or world
+  local world, found = player.play(case, { invariants = { (case.profile or {}).invariant } })
+  return found and error(found.value or found.message, 0) or world
 end
 
 ---The scenario as a script for `allocator`.
 ---@param case arena.scenario.Case
 ---@return string
 function scenario.render(case)
-  local world, failure = player.play(case, { skips_printing = true })
+  local world, found = player.play(case, { skips_printing = true })
   local _ <close> = world.session
-  return failure and error(failure, 0) or world:script()
+  return found and error(found.value or found.message, 0) or world:script()
+end
+
+---The simplest case found for which `fails` holds.
+---@param case arena.scenario.Case One that fails.
+---@param fails fun(case: arena.scenario.Case): any
+---@param should_stop? fun(): boolean Asked before each candidate. Without it, 10 s are the limit.
+---@return arena.scenario.Case
+function scenario.shrink(case, fails, should_stop)
+  local limit = { should_stop = should_stop, seconds = should_stop and math.huge }
+  return (shrink(case, fails, with(player.SHRINKING, limit)))
 end
 
 ---Tests many scenarios. At a failure it raises an error with the seed and the shrunk script.
 ---@param options arena.scenario.CheckOptions
 function scenario.check(options)
-  profiles.check_fields(options, CHECK_OPTIONS, "option")
+  if type(options) == "table" and options.subject ~= nil then
+    options_of.check_fields(options, options_of.SUBJECT, "subject option")
+  else
+    options_of.check_fields(options, options_of.CHECK, "option")
+  end
   if options.runs == 0 then
     error("runs must be 1 or more", 2)
   end

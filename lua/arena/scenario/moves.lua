@@ -2,16 +2,15 @@
 -- nothing if it does not apply.
 --
 -- Saved seeds depend on every draw made here. Add moves; never change one.
-local sizes = require("arena.scenario.sizes")
 
 ---@alias arena.scenario.Move
 ---| fun(random: arena.scenario.Random, world: arena.scenario.World): arena.scenario.Step?, ...
 
-local default_sizes = sizes.fraction(10)
-
----@type arena.scenario.Distribution
+---@param random arena.scenario.Random
+---@param world arena.scenario.World
+---@return arena.scenario.Size
 local function draw_size(random, world)
-  return (world.profile.sizes or default_sizes)(random, world)
+  return world.profile.sizes(random, world)
 end
 
 ---@param random arena.scenario.Random
@@ -55,8 +54,8 @@ moves.free = with_block(function(block)
 end)
 
 function moves.free_edge(random, world)
-  local names = world:in_order()
-  local block = names[random:pick({ 1, (#names + 1) // 2, #names })]
+  local count = #world.live
+  local block = world:name_at_rank(assert(random:pick({ 1, (count + 1) // 2, count })))
   return block and { op = "free", block = block }
 end
 
@@ -65,7 +64,7 @@ moves.realloc = with_block(function(block, random, world)
 end)
 
 moves.fill = with_block(function(block, random, world)
-  local size = world.arena:size(world:index(block))
+  local size = world.arena:size(assert(world:index(block)))
   local extra = random:integer(-size, world.edition == "2017" and world.size // 2 or 0)
   return { op = "fill", block = block, extra = extra, value = random:integer(0, 255) }
 end)

@@ -1,25 +1,18 @@
--- Makes scenarios and plays them against the core.
-local Random = require("arena.scenario.random")
+-- Plays scenarios against the core.
 local World = require("arena.scenario.world")
 local actions = require("arena.scenario.actions")
-local moves = require("arena.scenario.moves")
-local profiles = require("arena.scenario.profiles")
+local failure = require("arena.scenario.failure")
+local literal = require("arena.scenario.literal")
 
 ---@class arena.scenario.Case
 ---@field edition arena.Edition
 ---@field size integer
 ---@field steps arena.scenario.Step[]
 ---@field profile? arena.scenario.Profile Supplies the user's own actions and invariant.
+---@field origin? arena.scenario.Origin Private to the library.
 
----@class arena.scenario.Options
----@field edition? arena.Edition Default: the profile's, or "classic".
----@field profile? string|arena.scenario.Profile Default "course".
----@field seed? integer Default 1.
----@field steps? integer
----@field size? integer Of the arena.
----@field bonus? boolean Add ALLOCALIGNED, REALLOC and SHOW MAP.
-
----@alias arena.scenario.Test fun(world: arena.scenario.World): boolean?
+---Fails by raising, or by returning false, or nil and a message.
+---@alias arena.scenario.Test fun(world: arena.scenario.World): any?, any?
 
 ---@class arena.scenario.Playing
 ---@field invariants? arena.scenario.Test[] Run after each step.
@@ -27,13 +20,11 @@ local profiles = require("arena.scenario.profiles")
 ---@field skips_printing? boolean
 ---@field notes_sizes? boolean
 
-local MOST_IDLE_MOVES = 1000
-
 local player = {}
 
 ---@param world arena.scenario.World
 ---@param step arena.scenario.Step
-local function take_step(world, step)
+function player.take_step(world, step)
   local action = (world.profile.actions or actions)[step.op] or actions[step.op]
   if not action then
     error(("no action is named '%s'"):format(step.op), 0)
@@ -45,8 +36,11 @@ end
 ---@param world arena.scenario.World
 ---@param name string
 local function demand(test, world, name)
-  if test(world) == false then
-    error("the " .. name .. " returned false", 0)
+  local verdict, cause = test(world)
+  if verdict == false or (verdict == nil and cause ~= nil) then
+    local message = ("the %s returned %s"):format(name, verdict)
+      .. (cause ~= nil and ": " .. failure.describe(cause) or "")
+    failure.raise(message, tostring(test) .. failure.without_numbers(message))
   end
 end
 
@@ -56,14 +50,15 @@ end
 local function take_steps(world, case, how)
   local invariants = how.invariants or {}
   world:initialize(case.size)
-  for _, step in ipairs(case.steps) do
-    take_step(world, step)
+  for position, step in ipairs(case.steps) do
+    world.starts[position] = #world.lines + 1
+    player.take_step(world, step)
     for _, invariant in ipairs(invariants) do
       demand(invariant, world, "invariant")
     end
   end
   -- Written but not run, so that the arena stays open for a look.
-  world.lines[#world.lines + 1] = "FINALIZE"
+  world.starts[#case.steps + 1], world.lines[#world.lines + 1] = #world.lines + 1, "FINALIZE"
   world.outputs[#world.lines] = world.edition == "2017" and "FINALIZE\n" or ""
   if how.property then
     demand(how.property, world, "property")
@@ -73,62 +68,42 @@ end
 ---@param case arena.scenario.Case
 ---@param how arena.scenario.Playing
 ---@return arena.scenario.World world As far as it got.
----@return any? failure
+---@return arena.scenario.Failure?
 function player.play(case, how)
   local world = World.new(case)
   world.skips_printing, world.sizes = how.skips_printing, how.notes_sizes and {} or nil
-  local ok, failure = pcall(take_steps, world, case, how)
-  return world, not ok and (failure or "an error with no message") or nil
+  return world, failure.catch(take_steps, world, case, how)
+end
+
+---The script that a world has run, with each step of the user's own as a comment in its place.
+---@param case arena.scenario.Case
+---@param world arena.scenario.World
+---@return string[] lines, table<arena.scenario.Step, true> active
+function player.story(case, world)
+  local lines, active, own = { world.lines[1] }, {}, world.profile.actions or {}
+  for position, first in ipairs(world.starts) do
+    local step, last = case.steps[position], (world.starts[position + 1] or #world.lines + 1) - 1
+    local is_own = step and (own[step.op] or not actions[step.op])
+    lines[#lines + 1] = is_own and "# " .. literal(step) or nil
+    table.move(world.lines, first, last, #lines + 1, lines)
+    if step and (is_own or first <= last or not world.starts[position + 1]) then
+      active[step] = true
+    end
+  end
+  return lines, active
 end
 
 ---@param case arena.scenario.Case
----@param count integer
----@param random arena.scenario.Random
-local function add_steps(case, count, random)
-  local world, profile, idle = World.new(case), assert(case.profile), 0
+---@return arena.scenario.Rehearsal
+local function rehearse(case)
+  local world = player.play(case, { skips_printing = true, notes_sizes = true })
   local _ <close> = world.session
-  world.skips_printing = true
-  world:initialize(case.size)
-  while #case.steps < count and idle < MOST_IDLE_MOVES do
-    local name = random:weighted(profile.weights)
-    local steps = { (profile.moves[name] or moves[name])(random, world) }
-    idle = steps[1] and 0 or idle + 1
-    for i = 1, steps[1] and math.min(#steps, count - #case.steps) or 0 do
-      case.steps[#case.steps + 1] = steps[i]
-      if not pcall(take_step, world, steps[i]) then
-        return -- playing the scenario meets the same failure, where it can be shrunk
-      end
-    end
-  end
+  local lines, active = player.story(case, world)
+  return { lines = lines, active = active, sizes = world.sizes, rejected = world.rejected }
 end
 
----@param value any
----@param name string
----@return integer
-function player.whole_number(value, name)
-  local number = math.tointeger(value)
-  return number and number >= 0 and number or error(name .. " must be a whole number, 0 or more", 0)
-end
-
----@param options arena.scenario.Options
----@return arena.scenario.Case
-function player.generate(options)
-  local profile = profiles.resolve(options.profile or "course", options.bonus)
-  local edition = options.edition or profile.edition or "classic"
-  if (profile.edition or edition) ~= edition then
-    error(("the profile is for the %s edition only"):format(profile.edition), 0)
-  end
-  local random = Random.new(options.seed or 1)
-  local size = options.size or profile.size
-  size = player.whole_number(type(size) == "function" and size(random) or size, "size")
-  local count = player.whole_number(options.steps or profile.steps, "steps")
-
-  local case = { edition = edition, size = size, steps = {}, profile = profile }
-  add_steps(case, count - 1, random)
-  if count > 0 then
-    case.steps[#case.steps + 1] = { op = "dump" } -- shows what no other command has shown
-  end
-  return case
-end
+---How cases that run on the core are shrunk.
+---@type arena.scenario.Shrinking
+player.SHRINKING = { rehearse = rehearse, overhead = World.HEADER }
 
 return player

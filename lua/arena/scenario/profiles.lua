@@ -1,5 +1,7 @@
 -- The ready profiles, and the checking of a user's own.
+local files = require("arena.host.files")
 local moves = require("arena.scenario.moves")
+local options = require("arena.scenario.options")
 local sizes = require("arena.scenario.sizes")
 
 ---@class arena.scenario.Profile
@@ -12,7 +14,7 @@ local sizes = require("arena.scenario.sizes")
 ---@field edition? arena.Edition The only edition that it suits.
 ---@field moves? table<string, arena.scenario.Move>
 ---@field actions? table<string, arena.scenario.Action>
----@field invariant? fun(world: arena.scenario.World): boolean? Raises or returns false to fail.
+---@field invariant? arena.scenario.Test Run after each step.
 
 local FIELDS = {
   base = "string",
@@ -25,6 +27,14 @@ local FIELDS = {
   moves = "table",
   actions = "table",
   invariant = "function",
+}
+
+local DEFAULTS = {
+  size = sizes.uniform(100, 1000),
+  sizes = sizes.fraction(10),
+  steps = 50,
+  weights = {},
+  moves = {},
 }
 
 local small = sizes.uniform(1, 24)
@@ -98,17 +108,19 @@ function profiles.names(edition, bonus)
   return names
 end
 
----Raises unless each field is known and of its type.
----@param given table
----@param types table<string, string>
----@param what string
-function profiles.check_fields(given, types, what)
-  for key, value in pairs(given) do
-    local wanted = types[key] or error(("unknown %s '%s'"):format(what, key), 0)
-    if not wanted:find(type(value), 1, true) then
-      error(("%s '%s' must be a %s, not a %s"):format(what, key, wanted, type(value)), 0)
-    end
+---The name of a ready profile as it is, or the profile that a FILE.lua returns.
+---@param name string
+---@return string|arena.scenario.Profile
+function profiles.load(name)
+  if not name:find("%.lua$") then
+    return name
   end
+  if files.read(name):find("^[\xFE\xFF][\xFE\xFF]") then
+    error(name .. " is UTF-16: save it as UTF-8", 0)
+  end
+  local chunk, message = loadfile(name, "t")
+  local profile = (chunk or error(message, 0))()
+  return type(profile) == "table" and profile or error(name .. " must return a profile table", 0)
 end
 
 ---@param base table
@@ -153,9 +165,8 @@ end
 ---@return arena.scenario.Profile
 function profiles.resolve(profile, bonus)
   local own = type(profile) == "string" and { base = profile } or profile
-  profiles.check_fields(own, FIELDS, "profile field")
-  local defaults = { size = sizes.uniform(100, 1000), steps = 50, weights = {}, moves = {} }
-  local resolved = merge(merge(defaults, own.base and named(own.base) or {}), own)
+  options.check_fields(own, FIELDS, "profile field")
+  local resolved = merge(merge(DEFAULTS, own.base and named(own.base) or {}), own)
   if bonus then
     resolved.weights = merge(resolved.bonus_weights or {}, resolved.weights)
   end

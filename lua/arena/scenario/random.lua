@@ -1,7 +1,9 @@
 -- A seeded generator (SplitMix64). It uses integers only, so every machine draws the same.
+local tables = require("arena.scenario.tables")
 
 ---@class arena.scenario.Random
 ---@field private state integer
+---@field draws? table<integer, arena.scenario.Range> Private: notes where each integer came from.
 local Random = {}
 Random.__index = Random
 
@@ -21,44 +23,54 @@ function Random:bits()
   return z ~ (z >> 31)
 end
 
+---@param random arena.scenario.Random
+---@param low integer
+---@param high integer
+---@return integer
+local function draw(random, low, high)
+  local count = high - low + 1
+  if high < low or count <= 0 then
+    error(("cannot draw from %s to %s"):format(low, high), 3)
+  end
+  return low + (random:bits() >> 1) % count
+end
+
 ---@param low integer
 ---@param high integer Included.
 ---@return integer
 function Random:integer(low, high)
-  local count = high - low + 1
-  if high < low or count <= 0 then
-    error(("cannot draw from %s to %s"):format(low, high), 2)
+  local value = draw(self, low, high)
+  if self.draws then
+    self.draws[value] = { low, high }
   end
-  return low + (self:bits() >> 1) % count
+  return value
 end
 
 ---@param n integer
 ---@return boolean
 function Random:one_in(n)
-  return self:integer(1, n) == 1
+  return draw(self, 1, n) == 1
 end
 
 ---@generic T
 ---@param list T[]
 ---@return T? element Nothing if the list is empty.
 function Random:pick(list)
-  return #list > 0 and list[self:integer(1, #list)] or nil
+  return #list > 0 and list[draw(self, 1, #list)] or nil
 end
 
 ---@param weights table<string, integer>
 ---@return string key
 function Random:weighted(weights)
-  local keys, total = {}, 0
-  for key, weight in pairs(weights) do
-    keys[#keys + 1] = key
+  local keys, total = tables.keys(weights), 0
+  for _, weight in pairs(weights) do
     total = total + weight
   end
-  table.sort(keys) -- the order of pairs differs from run to run
-  local draw, chosen = self:integer(1, total), 0
+  local left, chosen = draw(self, 1, total), 0
   repeat
     chosen = chosen + 1
-    draw = draw - weights[keys[chosen]]
-  until draw <= 0
+    left = left - weights[keys[chosen]]
+  until left <= 0
   return keys[chosen]
 end
 

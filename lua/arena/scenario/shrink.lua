@@ -1,30 +1,73 @@
--- Shrinks a failing scenario: takes the first simpler candidate that still fails, and starts over.
-local candidates = require("arena.scenario.candidates")
-local player = require("arena.scenario.player")
+-- Shrinks a failing scenario. Passes propose simpler ones, coarsely first, and the round starts
+-- over for as long as one of them gains. No candidate is tested that is invalid, or a repeat.
+local Bounds = require("arena.scenario.bounds")
+local edits = require("arena.scenario.edits")
+local lowering = require("arena.scenario.lowering")
+local removing = require("arena.scenario.removing")
+local system = require("arena.host.system")
+local with = require("arena.scenario.tables").with
 
-local MOST_CANDIDATES = 100000
+local DEFAULT_SECONDS = 10
+
+---What a case does when it runs with no test.
+---@class arena.scenario.Rehearsal
+---@field lines string[] Two cases with the same lines are the same case.
+---@field active table<arena.scenario.Step, true> The steps that did something.
+---@field sizes table<arena.scenario.Step, arena.scenario.Spellings>
+---@field rejected? boolean The core refused a line.
+
+---@class arena.scenario.Shrinking
+---@field rehearse fun(case: arena.scenario.Case): arena.scenario.Rehearsal
+---@field overhead integer The bytes that a block takes besides its data.
+---@field seconds? number
+---@field should_stop? fun(): boolean Asked before each candidate.
+---@field progress? arena.host.Progress
+
+---@alias arena.scenario.Pass fun(case: arena.scenario.Case, search: arena.scenario.Search)
+
+---@type arena.scenario.Pass[]
+local PASSES = {
+  removing.kinds,
+  removing.runs,
+  removing.with_amends,
+  lowering.all_at_once,
+  lowering.arena,
+  lowering.fields,
+}
+
+---@class arena.scenario.Search: arena.scenario.Shrinking
+---@field bounds arena.scenario.Bounds
+---@field stopped? boolean
+---@field fails fun(case: arena.scenario.Case): any
+---@field deadline number
+---@field best arena.scenario.Case
+---@field rehearsal arena.scenario.Rehearsal Of the best.
+---@field measures number[] Of the best.
+---@field passed table<string, true> By their lines.
+local Search = {}
+Search.__index = Search
 
 ---How complex a scenario is, by measures in order of importance.
 ---@param case arena.scenario.Case
----@return integer[] measures, boolean rejected
-local function complexity(case)
-  local world = player.play(case, { skips_printing = true })
-  local _ <close> = world.session
-  local in_script, in_steps = 0, 0
-  for number in world:script():gmatch("%d+") do
-    in_script = in_script + tonumber(number)
+---@param rehearsal arena.scenario.Rehearsal
+---@param text string
+---@return number[]
+local function complexity(case, rehearsal, text)
+  local in_text, in_steps = 0.0, 0.0
+  for number in text:gmatch("%d+") do
+    in_text = in_text + tonumber(number)
   end
   for _, step in ipairs(case.steps) do
-    for _, key in ipairs(candidates.number_fields(step)) do
-      local in_script_already = key == "size" and (step.op == "alloc" or step.op == "realloc")
-      in_steps = in_steps + (in_script_already and 0 or math.abs(step[key]))
+    for key, value in pairs(step) do
+      local counts = math.type(value) == "integer" and key ~= "size" and key ~= "block"
+      in_steps = in_steps + (counts and math.abs(value + 0.0) or 0)
     end
   end
-  return { #world.lines, #case.steps, in_script, in_steps }, world.rejected
+  return { #rehearsal.lines, #case.steps, in_text, in_steps }
 end
 
----@param a integer[]
----@param b integer[]
+---@param a number[]
+---@param b number[]
 ---@return boolean
 local function is_less(a, b)
   for i = 1, #a do
@@ -35,42 +78,78 @@ local function is_less(a, b)
   return false
 end
 
----Two spellings of the same script. In one, each size that just fits a gap is tied to that gap,
----so it stays exact while all around it shrinks. In the other, every size is a plain number.
----@param case arena.scenario.Case
----@return arena.scenario.Case[]
-local function forms_of(case)
-  local world = player.play(case, { skips_printing = true, notes_sizes = true })
-  local _ <close> = world.session
-  local tied, plain, differ = {}, {}, false
-  for i, step in ipairs(case.steps) do
-    local size = world.sizes[step]
-    plain[i] = size and candidates.with(step, { size = size.plain }) or step
-    tied[i] = size and size.fit and candidates.with(step, { size = size.fit }) or plain[i]
-    differ = differ or tied[i] ~= plain[i]
+---@param candidate arena.scenario.Case
+---@return arena.scenario.Case? accepted The candidate, less its idle steps, if it is the new best.
+function Search:try(candidate)
+  self.stopped = self.stopped or system.now() >= self.deadline
+    or (self.should_stop and self.should_stop())
+  if self.stopped or not self.bounds:admit_arena(candidate) then
+    return nil
   end
-  local plain_form = candidates.with(case, { steps = plain })
-  return differ and { candidates.with(case, { steps = tied }), plain_form } or { plain_form }
+  local rehearsal = self.rehearse(candidate)
+  local text = table.concat(rehearsal.lines, "\n")
+  -- A script that the core refuses fails for a reason of its own.
+  if self.passed[text] or rehearsal.rejected ~= self.rehearsal.rejected then
+    return nil
+  end
+  candidate = edits.keeping(candidate, function(step)
+    return rehearsal.active[step]
+  end)
+  local measures = complexity(candidate, rehearsal, text)
+  if is_less(measures, self.measures) and self.bounds:admit_sizes(candidate, rehearsal.sizes) then
+    if self.progress then
+      self.progress:show("shrinking: %d lines", #self.rehearsal.lines)
+    end
+    if self.fails(candidate) then
+      self.best, self.rehearsal, self.measures = candidate, rehearsal, measures
+      return candidate
+    end
+    self.passed[text] = true
+  end
+end
+
+---The best case, spelled with plain sizes or with those that fill a gap tied to it.
+---@param tied boolean
+---@return arena.scenario.Case? case Nothing if it is to be tied, and no size is.
+function Search:spelled(tied)
+  local any_tied = false
+  local case = edits.mapping(self.best, function(step)
+    local had = self.bounds:is_ready(step) and self.rehearsal.sizes[step]
+    any_tied = any_tied or (had and had.fit ~= nil)
+    return had and with(step, { size = tied and had.fit or had.plain }) or step
+  end)
+  return (any_tied or not tied) and case or nil
+end
+
+function Search:run_passes()
+  for _, pass in ipairs(PASSES) do
+    for _, tied in ipairs({ true, false }) do
+      local case = not self.stopped and self:spelled(tied)
+      if case then
+        pass(case, self)
+      end
+    end
+  end
 end
 
 ---@param case arena.scenario.Case One that fails.
 ---@param fails fun(case: arena.scenario.Case): any
----@param should_stop? fun(): boolean Asked before each candidate.
----@return arena.scenario.Case
-return function(case, fails, should_stop)
-  local measures, rejected_at_first = complexity(case)
-  local next_candidate = candidates.of(forms_of(case))
-  for _ = 1, MOST_CANDIDATES do
-    local candidate = next_candidate()
-    if not candidate or (should_stop and should_stop()) then
-      break
-    end
-    -- A script that the core refuses fails for a reason of its own.
-    local its_measures, rejected = complexity(candidate)
-    if rejected == rejected_at_first and is_less(its_measures, measures) and fails(candidate) then
-      case, measures = candidate, its_measures
-      next_candidate = candidates.of(forms_of(case))
-    end
-  end
-  return case
+---@param how arena.scenario.Shrinking
+---@return arena.scenario.Case smallest, boolean stopped
+return function(case, fails, how)
+  local rehearsal = how.rehearse(case)
+  local search = setmetatable(with(how, {
+    bounds = Bounds.new(case, rehearsal.sizes),
+    fails = fails,
+    deadline = system.now() + (how.seconds or DEFAULT_SECONDS),
+    best = case,
+    rehearsal = rehearsal,
+    measures = complexity(case, rehearsal, table.concat(rehearsal.lines, "\n")),
+    passed = {},
+  }), Search) --[[@as arena.scenario.Search]]
+  repeat
+    local before = search.best
+    search:run_passes()
+  until search.best == before or search.stopped
+  return search.best, search.stopped == true
 end

@@ -1,5 +1,8 @@
 -- A scenario in progress: the core's arena, the script so far, and where each named block is.
+local Ranking = require("arena.scenario.ranking")
 local arena = require("arena")
+local core = require("arena.core")
+local fits = require("arena.scenario.fits")
 
 local HEADER = 12
 
@@ -15,11 +18,13 @@ local HEADER = 12
 ---The rest is private to the library.
 ---@field session arena.Session
 ---@field first_size integer
----@field places table<integer, {index: integer, slot: integer}>
+---@field places table<integer, {name: integer, index: integer, slot: integer}>
+---@field ranking? arena.scenario.Ranking Of the places; made when it is first needed.
+---@field starts integer[] The number of each step's first line.
 ---@field names_used integer
----@field skips_printing boolean
----@field rejected boolean Whether the core has refused a line.
----@field sizes? table<arena.scenario.Step, {plain: integer, fit: arena.scenario.Fit?}>
+---@field skips_printing? boolean
+---@field rejected? boolean Whether the core has refused a line.
+---@field sizes? table<arena.scenario.Step, arena.scenario.Spellings>
 local World = { HEADER = HEADER }
 World.__index = World
 
@@ -33,6 +38,7 @@ function World.new(case)
     session = arena.session({ edition = case.edition }),
     lines = {},
     outputs = {},
+    starts = {},
     state = {},
     names_used = 0,
   }, World)
@@ -68,7 +74,7 @@ end
 function World:initialize(size)
   self:exec("INITIALIZE %d", size)
   self.size, self.arena = size, assert(self.session:arena())
-  self.live, self.places = {}, {}
+  self.live, self.places, self.ranking = {}, {}, nil
 end
 
 ---@return string
@@ -99,15 +105,34 @@ end
 ---@param name integer
 ---@param index? integer
 function World:place(name, index)
-  local place, live = self.places[name], self.live
+  local old, live, ranking = self.places[name], self.live, self.ranking
+  if old and ranking then
+    ranking:remove(old)
+  end
   if index and index ~= 0 then
-    self.places[name] = { index = index, slot = place and place.slot or #live + 1 }
-    live[self.places[name].slot] = name
-  elseif place then
+    local new = { name = name, index = index, slot = old and old.slot or #live + 1 }
+    self.places[name], live[new.slot] = new, name
+    if ranking then
+      ranking:add(new)
+    end
+  elseif old then
     local last = live[#live]
-    live[place.slot], self.places[last].slot = last, place.slot
+    live[old.slot], self.places[last].slot = last, old.slot
     live[#live], self.places[name] = nil, nil
   end
+end
+
+---What `in_order()[rank]` is, without the sorting.
+---@param rank integer
+---@return integer?
+function World:name_at_rank(rank)
+  if not self.ranking then
+    self.ranking = Ranking.new()
+    for _, place in pairs(self.places) do
+      self.ranking:add(place)
+    end
+  end
+  return self.ranking:at(rank)
 end
 
 ---The names of the live blocks, in address order.
@@ -120,64 +145,33 @@ function World:in_order()
   return names
 end
 
----The gaps that hold a header and a byte.
+---@param align? integer
 ---@param vacated? arena.Block A block to count as free.
----@return {start: integer, stop: integer}[]
-function World:gaps(vacated)
-  local gaps, start = {}, nil
-  local function close_gap(stop)
-    if start and stop - start > HEADER then
-      gaps[#gaps + 1] = { start = start, stop = stop }
-    end
-    start = nil
-  end
-  for kind, at in self.arena:regions() do
-    if kind == "free" or (kind == "block" and at + HEADER == vacated) then
-      start = start or at
-    else
-      close_gap(at)
-    end
-  end
-  close_gap(self.size)
-  return gaps
-end
-
----@param gap {start: integer, stop: integer}
----@param align? integer
----@return integer
-local function room_in(gap, align)
-  return gap.stop - ((gap.start + HEADER + (align or 1) - 1) & -(align or 1))
-end
-
----@param gaps {start: integer, stop: integer}[]
----@param size integer
----@param align? integer
----@return arena.scenario.Fit? fit If the size is within a byte of filling the gap that it meets.
-local function as_fit(gaps, size, align)
-  for number, gap in ipairs(gaps) do
-    local spare = room_in(gap, align) - size
-    if spare >= -1 then
-      return spare <= 1 and { gap = number, spare = spare } or nil
-    end
+---@return arena.scenario.Rooms
+function World:rooms(align, vacated)
+  local from, unit = 0, align or 1
+  return function(count)
+    local start, stop = core.gap_from(self.arena, from, count or 1, vacated)
+    from = stop or self.size
+    return start and from - (start + HEADER + unit - 1 & -unit)
   end
 end
 
 ---The step's size in bytes.
 ---@param step arena.scenario.Step
----@param vacated? arena.Block
+---@param vacated? arena.Block A block to count as free, such as the one that is to be moved.
 ---@return integer? size Nothing if it asks to fill a gap and there is none.
 function World:resolve_size(step, vacated)
   local size, fit = step.size, nil
   if type(size) == "table" then
-    local gaps = self:gaps(vacated)
-    local gap = gaps[math.min(size.gap, #gaps)]
-    size, fit = gap and room_in(gap, step.align) - size.spare, size
-    if not size or size < 1 then
-      return nil
-    end
+    size, fit = fits.resolve(size, self:rooms(step.align, vacated)), size
   end
-  if self.sizes then
-    self.sizes[step] = { plain = size, fit = fit or as_fit(self:gaps(vacated), size, step.align) }
+  if size and self.sizes then
+    -- On a broken chain this must not raise before the step's own command does.
+    local sound, tied = pcall(function()
+      return fit or fits.tie(size, self:rooms(step.align, vacated))
+    end)
+    self.sizes[step] = { plain = size, fit = sound and tied or nil, arena_size = self.size }
   end
   return size
 end

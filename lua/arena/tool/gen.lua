@@ -1,7 +1,10 @@
 -- arena gen
 local arena = require("arena")
 local arguments = require("arena.tool.arguments")
+local failure = require("arena.scenario.failure")
 local files = require("arena.host.files")
+local generate = require("arena.scenario.generate")
+local profiles = require("arena.scenario.profiles")
 local scenario = require("arena.scenario")
 local system = require("arena.host.system")
 
@@ -36,26 +39,12 @@ reinitialize (2017 only), or a FILE.lua that returns a profile.
   },
 }
 
----@param name string
----@return string|arena.scenario.Profile
-local function load_profile(name)
-  if not name:find("%.lua$") then
-    return name
-  end
-  if files.read(name):find("^[\xFE\xFF][\xFE\xFF]") then
-    error(name .. " is UTF-16: save it as UTF-8", 0)
-  end
-  local chunk, message = loadfile(name, "t")
-  local profile = (chunk or error(message, 0))()
-  return type(profile) == "table" and profile or error(name .. " must return a profile table", 0)
-end
-
 ---@param given table<string, any>
 ---@param profile string|arena.scenario.Profile
 ---@param seed integer
 ---@return string script, arena.Edition edition
-local function generate(given, profile, seed)
-  local case = scenario.generate({
+local function script_of(given, profile, seed)
+  local case, found = generate({
     edition = given.edition,
     profile = profile,
     seed = seed,
@@ -63,6 +52,9 @@ local function generate(given, profile, seed)
     size = given.size,
     bonus = given.bonus,
   })
+  if found then
+    error(("a step failed with seed %d: %s"):format(seed, failure.text(found)), 0)
+  end
   return scenario.render(case), case.edition
 end
 
@@ -77,15 +69,15 @@ end
 
 function gen.run(given)
   local name, first_seed, count = given.profile or "course", given.seed or 1, given.count or 1
-  local profile = load_profile(name)
+  local profile = profiles.load(name)
   if given.count and not given.out then
     arguments.reject(gen, "--count needs --out")
   elseif not given.out then
-    return files.print((generate(given, profile, first_seed)))
+    return files.print((script_of(given, profile, first_seed)))
   end
   local stem = name:match("([^/]*)%.lua$") or name
   for offset = 0, count - 1 do
-    local script, edition = generate(given, profile, first_seed + offset)
+    local script, edition = script_of(given, profile, first_seed + offset)
     local path = ("%s/%s_%d"):format(given.out, stem, first_seed + offset)
     files.make_directory(given.out)
     write_new(path .. ".in", script)

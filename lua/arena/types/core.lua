@@ -197,4 +197,24 @@ local core = { public = arena }
 ---@return integer ... Its numbers.
 function core.parse(line) end
 
+---Of the gaps that hold a header and a byte and end after `index`, the `count`th, or the last.
+---@param a arena.Arena
+---@param index integer
+---@param count integer
+---@param vacated? arena.Block A block to count as free.
+---@return integer? start, integer? stop
+function core.gap_from(a, index, count, vacated) end
+
+---@param a arena.Arena
+---@param index integer
+---@return integer before, integer after The headers on each side of `index`, or 0.
+function core.around(a, index) end
+
+---Part of `a:bytes()`.
+---@param a arena.Arena
+---@param index integer
+---@param size integer
+---@return string
+function core.peek(a, index, size) end
+
 return core

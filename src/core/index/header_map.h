@@ -59,10 +59,14 @@ static inline bool header_map_neighbours(header_map map, uint32_t header, uint32
 /* Finds the highest header in [low, high]. */
 static inline bool header_map_last_in(header_map map, uint32_t low, uint32_t high,
                                       uint32_t *header) {
+    enum { STRIDE = 2 * NEARBY_CELLS };
     for (uint32_t slot = high / SLOT_BYTES + 1; slot-- > low / SLOT_BYTES;) {
         unsigned mark = slot_mark(map, slot);
         *header = slot * SLOT_BYTES + mark - 1;
         if (mark != 0 && *header <= high) return *header >= low;
+        while (slot % STRIDE == 0 && slot > low / SLOT_BYTES &&
+               nonzero_bytes(map.cells + (slot - STRIDE) / 2) == 0)
+            slot -= STRIDE;
     }
     return false;
 }

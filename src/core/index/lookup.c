@@ -22,3 +22,21 @@ bool arn_usable_gap_from(const chain *c, uint32_t index, gap *found) {
     }
     return false;
 }
+
+gap arn_gap_around(const chain *c, uint32_t index) {
+    if (header_map_has(c->headers, index))
+        return gap_between(c, previous_header(c, index), next_header(c, index));
+    uint32_t before;
+    if (!header_map_last_in(c->headers, 0, index, &before)) before = NONE;
+    return gap_between(c, before, header_after(c, before));
+}
+
+bool arn_roomy_gap_from(const chain *c, uint32_t index, uint32_t vacated, gap *found) {
+    gap merged = vacated != NONE ? arn_gap_around(c, vacated) : (gap){0};
+    for (; index < c->size; index = found->end) {
+        if (!arn_usable_gap_from(c, index, found)) *found = tail_gap(c);
+        if (index < merged.end && merged.start <= found->start) *found = merged;
+        if (found->end - found->start > HEADER) return true;
+    }
+    return false;
+}

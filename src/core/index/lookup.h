@@ -13,6 +13,14 @@ uint32_t arn_true_previous(const chain *c, uint32_t header);
 /* Finds the first gap before the tail that holds a header and ends after `index`. O(log n). */
 bool arn_usable_gap_from(const chain *c, uint32_t index, gap *found);
 
+/* The space between the headers on the two sides of `index`, where a header at `index` itself does
+ * not count. */
+gap arn_gap_around(const chain *c, uint32_t index);
+
+/* Finds the first gap, the last one too, that holds a header and a byte and ends after `index`,
+ * as if the block whose header is `vacated` (or NONE) were free. */
+bool arn_roomy_gap_from(const chain *c, uint32_t index, uint32_t vacated, gap *found);
+
 static inline bool is_indexed_block(const chain *c, size_t index) {
     return index >= HEADER && index <= c->size &&
            header_map_has(c->headers, (uint32_t)index - HEADER);
