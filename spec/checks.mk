@@ -1,6 +1,7 @@
 # The checks. .ci/run runs them all but bench.
 #
 # make test        the specs; SPEC=... passes arguments to busted
+# make slow        the specs that build, grade or guard many programs
 # make sanitize    the specs under AddressSanitizer and UBSan
 # make portable    the specs without vector instructions
 # make lint        clang-format, clang-tidy, luacheck, -Werror with gcc and clang, and the layers
@@ -11,7 +12,7 @@
 # make fuzz        each fuzzer from a fixed seed; FUZZ=-max_total_time=600 for longer
 # make bench       the benchmarks; BENCH=churn runs one
 
-.PHONY: test specs sanitize portable lint page package graded valgrind cross fuzz fuzzers bench
+.PHONY: test specs slow sanitize portable lint page package graded valgrind cross fuzz fuzzers bench
 
 SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 SPEC_LUA = $(if $(SANITIZED),$(abspath $(BUILD))/spec/support/lua_host,$(LUA))
@@ -54,10 +55,14 @@ specs: modules $(HELPERS)
 
 sanitize:
 	@$(MAKE) test BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' SANITIZED=1 \
-	    SPEC='--exclude-tags=page,package,graded,unsanitized $(SPEC)'
+	    SPEC='--exclude-tags=slow,page,package,graded,unsanitized $(SPEC)'
 
 portable:
 	@$(MAKE) test BUILD=$(BUILD)/portable CPPFLAGS=-DARENA_PORTABLE SPEC='spec/core spec/protocol'
+
+slow:
+	$(call need,valgrind zip unzip addr2line perl git python3)
+	@$(MAKE) test SPEC='--run=slow $(SPEC)'
 
 page:
 	$(call need,chromium)

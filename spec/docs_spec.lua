@@ -7,8 +7,8 @@ local solutions = require("spec.support.solutions")
 
 local function stand_in_checkout()
   local place, root = shell.directory(), shell.quote(shell.output("pwd"):sub(1, -2))
-  local faulty = solutions.build("classic", table.unpack(solutions.STALE_LINK))
-  local links = "cd %s && ln -s %s %s %s/examples . && cp %s solution"
+  local faulty = solutions.file("classic", solutions.STALE_LINK, solutions.LEAK)
+  local links = "cd %s && ln -s %s %s %s/examples . && cp %s ."
   shell.output(links:format(place, shell.allocator, shell.built("alocator"), root, faulty))
   local launcher = shell.read("lua/main.lua"):gsub("^#![^\n]*", "#!/usr/bin/env " .. shell.lua)
   shell.executable(place .. "/arena", launcher)
@@ -24,7 +24,8 @@ describe("the examples of", function()
     local text = shell.read(page)
 
     if text:find("```console") then
-      it(page .. " print what it shows", function()
+      local tag = text:find("%$ ./arena grade") and " #slow" or ""
+      it(page .. " print what it shows" .. tag, function()
         local place = stand_in_checkout()
         for block in text:gmatch("```console\n(.-)```") do
           local commands, shown = { "cd " .. place, "exec 2>&1" }, {}

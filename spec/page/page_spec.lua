@@ -107,7 +107,7 @@ describe("the #page", function()
   end)
 
   it("of a graded failure opens at the wrong bytes", function()
-    local stale, page = solutions.build("classic", table.unpack(solutions.STALE_LINK)), shell.path()
+    local stale, page = solutions.build("classic", solutions.STALE_LINK), shell.path()
     shell.run(("%s grade %s --html %s"):format(shell.tool, stale, page))
     local notes = drive(shell.read(page), [[text("#command"); count(".wrong"); text("#meaning");]])
     assert.same({ "DUMP", "1" }, { notes[1], notes[2] })

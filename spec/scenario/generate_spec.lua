@@ -37,9 +37,13 @@ describe("a saved seed", function()
         end
         digests[edition .. " " .. profile] = digest(table.concat(scripts))
       end
-      local next_case, scripts = schedule(edition, 1, edition == "2017"), {}
+      local next_case, scripts = schedule.numbered(edition, 1, edition == "2017"), {}
       for run = 1, 520 do
-        scripts[run] = scenario.render((next_case()))
+        local case = next_case()
+        -- Each hundredth of 2017 had an arena larger than its statement allows.
+        local is_resized = edition == "2017" and run % 100 == 0
+        assert.is_true(edition == "classic" or case.size <= 65536)
+        scripts[run] = is_resized and "" or scenario.render(case)
       end
       digests[edition .. " grading"] = digest(table.concat(scripts))
     end
@@ -48,7 +52,7 @@ describe("a saved seed", function()
       ["2017 boundaries"] = "6bbca213",
       ["2017 course"] = "fd082065",
       ["2017 fragmentation"] = "0b808c91",
-      ["2017 grading"] = "107d9477",
+      ["2017 grading"] = "eaaaa9e8",
       ["2017 realloc"] = "053d0230",
       ["2017 reinitialize"] = "1e507afd",
       ["classic alignment"] = "300fd992",

@@ -52,8 +52,9 @@ function shell.script(text, path)
 end
 
 -- Returns { output, errors, status }. A command that hangs ends with status 124.
-function shell.run(command, input)
-  local redirected = ("timeout 300 sh -c %s <%s 2>%s"):format(
+function shell.run(command, input, seconds)
+  local redirected = ("timeout %d sh -c %s <%s 2>%s"):format(
+    seconds or 300,
     shell.quote(command),
     shell.quote(shell.write(scratch .. "/input", input or "")),
     shell.quote(scratch .. "/errors")

@@ -18,18 +18,18 @@ end
 describe("arena grade", function()
   local stale
   setup(function()
-    stale = solutions.build("classic", table.unpack(solutions.STALE_LINK))
+    stale = solutions.build("classic", solutions.STALE_LINK)
   end)
 
   it("explains a wrong DUMP by the meaning of the byte", function()
-    local report = grade(stale).output
-    expect.contains(report, "Line 5, DUMP, is the first whose output differs.")
+    local report = grade(stale, "--runs 40").output
+    expect.contains(report, "Line 4, FREE 16, leaves wrong bytes, which the DUMP shows.")
     local meaning = "byte 0x15, in the previous link of the block at 17: expected 0, found 4"
     expect.contains(report, meaning)
   end)
 
   it("prints a command that gives the same report", function()
-    local report = grade(stale, "--seed 9 --bonus").output
+    local report = grade(stale, "--seed 9 --bonus --runs 60").output
     assert.equal(report, shell.run(shell.lua .. " " .. report:match("To reproduce: (.*)")).output)
   end)
 
@@ -37,15 +37,18 @@ describe("arena grade", function()
     local respaced = filtered("allocator", "sed 's/ /  /g; G'")
     assert.equal(0, grade(respaced, "--runs 20").status)
     local trimmed = filtered("allocator", "sed 's/ $//'")
-    expect.contains(grade(trimmed, "--exact").output, "only white space differs")
+    expect.contains(grade(trimmed, "--exact --runs 5").output, "only white space differs")
     assert.equal(0, grade(filtered("alocator", "sed 's/ *$//; G'"), "--runs 20").status)
     assert.equal(1, grade(filtered("alocator", "tr -s ' '"), "--runs 20").status)
   end)
 
   it("tells missing output from surplus output, and shows standard error", function()
     local report = grade(shell.script("echo oh no >&2; exit 3")).output
-    assert.matches("the output stops early.*status 3.*standard error: oh no.*is assumed", report)
-    expect.contains(grade(filtered("allocator", "cat; echo bye")).output, "more output than")
+    assert.matches("the output stops early.*status 3.*standard error: oh no.*no edition", report)
+    expect.contains(
+      grade(filtered("allocator", "cat; echo bye"), "--runs 5").output,
+      "more output than"
+    )
   end)
 
   it("keeps binary output away from the terminal, and out of the JSON", function()
@@ -85,14 +88,15 @@ describe("arena grade", function()
   end)
 
   it("shows progress on a terminal only", function()
-    local slow = shell.script("sleep 0.2; exec " .. shell.allocator)
-    expect.contains(shell.on_terminal(shell.tool .. " grade --runs 4 " .. slow), "\rscript 4 of 4")
-    assert.equal("", grade(slow, "--runs 4").errors)
+    local slow, flags =
+      shell.script("sleep 0.2; exec " .. shell.allocator), "--runs 4 --profile course "
+    expect.contains(shell.on_terminal(shell.tool .. " grade " .. flags .. slow), "\rscript 4 of 4")
+    assert.equal("", grade(slow, flags).errors)
   end)
 
   it("does not save over the program, and still reports if it cannot save", function()
     expect.contains(grade(stale, "--save " .. stale).errors, "will not write over")
-    local run = grade(stale, "--save /dev/full")
+    local run = grade(stale, "--runs 40 --save /dev/full")
     assert.same({ 2, "FAILED" }, { run.status, run.output:match("%u+") })
   end)
 
@@ -125,7 +129,7 @@ describe("arena grade", function()
       expect.contains(grade(stale, "--cases " .. set).output, "Shrunk from 8 lines")
 
       -- This fault needs the data FILL, so shrinking tries it with the block still dropped.
-      local no_ones = solutions.build("classic", "index, value, (", "index, value & ~1, (")
+      local no_ones = solutions.build("classic", { "index, value, (", "index, value & ~1, (" })
       script = "INITIALIZE 90;ALLOC 4;FILL 0 4 0;SHOW FREE;FILL 0 1 4;FILL 16 4 1;DUMP;"
       shell.write(set .. "/a.in", (script:gsub(";", "\n")))
       expect.contains(grade(no_ones, "--cases " .. set).output, "Shrunk from 7 lines")

@@ -44,9 +44,13 @@ end
 ---@param rule arena.grade.Rule
 ---@return arena.grade.Difference?
 return function(pieces, output, rule)
-  local actual, matched = significant_lines(output, rule), 0
-  for piece, text in ipairs(pieces) do
-    local expected = significant_lines(text, rule)
+  local first, at = 1, 1
+  while pieces[first] and output:sub(at, at + #pieces[first] - 1) == pieces[first] do
+    first, at = first + 1, at + #pieces[first]
+  end
+  local actual, matched = significant_lines(output:sub(at), rule), 0
+  for piece = first, #pieces do
+    local expected = significant_lines(pieces[piece], rule)
     for i, line in ipairs(expected) do
       if not agree(line, actual[matched + i], rule) then
         return {

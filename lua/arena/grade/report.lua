@@ -1,192 +1,189 @@
--- Tells a result: as text, as the fields of JSON, and as the marks on a page.
-local bytes = require("arena.grade.bytes")
+-- Tells a result as text.
+local arena = require("arena")
+local marks = require("arena.grade.marks")
+local text = require("arena.host.text")
 
 local MOST_LISTED = 20
-local MOST_MARKED = 4096
-local WIDTH = 120
-
----A line of a program's output, made short and safe for a terminal.
----@param line string
----@return string
-local function printable(line)
-  local text = line:gsub("\n$", "")
-  local shown = text:sub(1, WIDTH):gsub("[^\t -~]", function(byte)
-    return ("\\x%02X"):format(byte:byte())
-  end)
-  return shown .. (#text > WIDTH and "..." or "")
-end
-
----@param line string
----@return string
-local function spelled_out(line)
-  return printable((line:gsub("[\t\r\n]", { ["\t"] = "\\t", ["\r"] = "\\r", ["\n"] = "\\n" })))
-end
-
----@param failure arena.grade.Failure
----@return integer? number Of the first line whose output differs.
-local function line_at_fault(failure)
-  return failure.difference and not failure.transcript.foreign and failure.difference.piece or nil
-end
-
----@param failure arena.grade.Failure
----@return arena.grade.WrongByte[]
-local function wrong_bytes(failure)
-  return line_at_fault(failure) and bytes.wrong(failure.difference) or {}
-end
-
----@param failure arena.grade.Failure
----@return string[] lines
-local function explain_difference(failure)
-  local expected, actual = failure.difference.expected[1], failure.difference.actual[1]
-  local byte = wrong_bytes(failure)[1]
-  local memory = byte and failure.transcript:arena_after(failure.difference.piece)
-  if memory then
-    return bytes.explain(byte, memory)
-  elseif not actual then
-    return { "the output stops early" }
-  elseif not expected then
-    return { "there is more output than the script calls for" }
-  elseif expected:gsub("%s", "") == actual:gsub("%s", "") then
-    local spacing = "only white space differs: expected '%s', found '%s'"
-    return { spacing:format(spelled_out(expected), spelled_out(actual)) }
-  end
-  return { ("expected '%s', found '%s'"):format(printable(expected), printable(actual)) }
-end
-
----@param failure arena.grade.Failure
----@return string[] lines
-local function explain(failure)
-  if failure.verdict == "crash" then
-    return { "the program was killed by " .. failure.run.signal }
-  elseif failure.verdict == "hang" then
-    return { ("the program was still running after %g s"):format(failure.timeout) }
-  elseif failure.verdict == "flood" then
-    local flood = "the program was stopped after %d bytes of output; %d were expected"
-    return { flood:format(#failure.run.output, #failure.transcript.expected) }
-  end
-  return explain_difference(failure)
-end
-
----@alias arena.grade.Say fun(format: string, ...: any)
-
----Lists the script, or of a long one the part around the fault.
----@param say arena.grade.Say
----@param failure arena.grade.Failure
-local function list_script(say, failure)
-  local lines, at_fault = failure.transcript:lines(), line_at_fault(failure)
-  local last = math.min(#lines, math.max(MOST_LISTED, (at_fault or 0) + 1))
-  local first = math.max(1, last - MOST_LISTED + 1)
-  for number = first, last do
-    say("%s %3d  %s", number == at_fault and ">" or " ", number, printable(lines[number]))
-  end
-  if last - first + 1 < #lines then
-    say("       (%d lines in all; --save writes them)", #lines)
-  end
-end
-
----@param say arena.grade.Say
----@param failure arena.grade.Failure
-local function show_difference(say, failure)
-  local number, difference = line_at_fault(failure), failure.difference
-  if number and difference.expected[1] then
-    local command = printable(failure.transcript:lines()[number])
-    say("Line %d, %s, is the first whose output differs.", number, command)
-  end
-  say("  expected: %s", printable(difference.expected[1] or "(nothing more)"))
-  say("  actual:   %s", printable(difference.actual[1] or "(nothing more)"))
-end
-
----@param say arena.grade.Say
----@param run arena.host.Run
-local function show_ending(say, run)
-  if run.status and run.status ~= 0 then
-    say("The program exited with status %d.", run.status)
-  end
-  local count = 0
-  for line in run.errors:gmatch("[^\n]+") do
-    count = count + 1
-    if count <= 8 then
-      say("%s %s", count == 1 and "standard error:" or (" "):rep(15), printable(line))
-    end
-  end
-end
-
-local HEADLINES =
-  { wrong = "wrong output", crash = "a crash", hang = "a hang", flood = "endless output" }
-
----@param say arena.grade.Say
----@param result arena.grade.Result
-local function tell_failure(say, result)
-  local failure = assert(result.failure)
-  local count = #failure.transcript:lines()
-  say("FAILED, %s edition: %s on %s", result.edition, HEADLINES[failure.verdict], result.origin)
-  if count < result.original_lines then
-    say("Shrunk from %d lines to %d:", result.original_lines, count)
-  end
-  say("")
-  list_script(say, failure)
-  say("")
-  if failure.difference then
-    show_difference(say, failure)
-  end
-  local explanation = table.concat(explain(failure), "\n")
-  if not explanation:find("^expected") then -- which would repeat the two lines above
-    say("%s", explanation)
-  end
-  if failure.varies then
-    say("The result varies between runs, which often means uninitialised memory.")
-  end
-  show_ending(say, failure.run)
-  say("\nTo reproduce: %s", result.reproduce)
-end
 
 local report = {}
 
----@param result arena.grade.Result
+local HEADLINES = {
+  wrong = "wrong output",
+  crash = "a crash",
+  hang = "a hang",
+  flood = "endless output",
+  memory = "a memory error",
+  leak = "a leak",
+  build = "it does not build",
+}
+
+report.CORNERS = "A corner is a SHOW on an arena with no free byte. The course's reference program"
+  .. " defines its\noutput, but no stored case asks for it. With --lenient, corners do not fail."
+
+---@param found arena.grade.Finding
 ---@return string
-function report.text(result)
-  local lines, failed = {}, result.failed_cases
-  local function say(format, ...)
-    lines[#lines + 1] = format:format(...) .. "\n"
+function report.headline(found)
+  local command = found.command ~= "" and found.command .. ": " or ""
+  return command .. HEADLINES[found.verdict] .. (found.corner and ", in a corner" or "")
+end
+
+---@param row arena.grade.Row
+---@return string
+function report.status(row)
+  local numbers = row.failures[1] and (" (%s)"):format(table.concat(row.failures, ", ")) or ""
+  return (row.status == "corner" and "wrong in a corner" or row.status) .. numbers
+end
+
+---@param into string[]
+---@param lines string[]
+---@param indent? string
+local function append(into, lines, indent)
+  for _, line in ipairs(lines) do
+    into[#into + 1] = (indent or "") .. line
   end
-  if failed and failed[1] then
-    say("%d of %d cases failed:\n  %s\n", #failed, result.runs, table.concat(failed, "\n  "))
+end
+
+---@param lines string[]
+---@param what string
+---@return string[]
+local function abridged(lines, what)
+  local shown = table.move(lines, 1, MOST_LISTED, 1, {})
+  shown[#shown + 1] = lines[MOST_LISTED + 1] and ("(%d %s in all)"):format(#lines, what)
+  return shown
+end
+
+---Lists the script, or of a long one the part around the fault.
+---@param found arena.grade.Finding
+---@param script string[]
+---@return string[]
+local function listing(found, script)
+  local last, lines = math.min(#script, math.max(MOST_LISTED, (found.line or 0) + 1)), {}
+  for number = math.max(1, last - MOST_LISTED + 1), last do
+    local mark = number == found.cause and ">" or " "
+    lines[#lines + 1] = ("%s %3d  %s"):format(mark, number, text.printable(script[number]))
   end
-  if result.failure then
-    tell_failure(say, result)
-  else
-    local what = failed and "cases" or "scripts"
-    say("PASSED, %s edition: %d of %d %s", result.edition, result.runs, result.runs, what)
+  lines[#lines + 1] = #lines < #script and ("       (%d lines in all)"):format(#script) or nil
+  return lines
+end
+
+---What went wrong, without the script.
+---@param found arena.grade.Finding
+---@return string[]
+function report.account(found)
+  local lines, script = {}, arena.lines(found.script)
+  local culprit = found.cause
+    and ("Line %d, %s,"):format(found.cause, text.printable(script[found.cause]))
+  if culprit and found.verdict == "wrong" and found.line ~= found.cause then
+    lines[1] = culprit .. " leaves wrong bytes, which the DUMP shows."
+  elseif culprit and found.verdict == "wrong" then
+    lines[1] = culprit .. " is the first whose output differs."
+  end
+  if found.expected or found.actual then
+    lines[#lines + 1] = "  expected: " .. text.printable(found.expected or "(nothing more)")
+    lines[#lines + 1] = "  actual:   " .. text.printable(found.actual or "(nothing more)")
+  end
+  local told = ("expected '%s', found '%s'"):format(
+    text.printable(found.expected or ""),
+    text.printable(found.actual or "")
+  )
+  local repeats = found.explanation:sub(1, #told) == told -- the two lines above
+  local explanation = found.explanation:sub(repeats and #told + 3 or 1)
+  lines[#lines + 1] = explanation ~= "" and explanation or nil
+  append(lines, found.details)
+  return lines
+end
+
+---@param found arena.grade.Finding
+---@return string[]
+function report.finding(found)
+  local lines, script = {}, arena.lines(found.script)
+  if script[1] then
+    local shrunk = #script < (found.original_lines or 0)
+        and (". Shrunk from %d lines to %d"):format(found.original_lines, #script)
+      or ""
+    lines = { ("On %s%s:"):format(text.inline(found.origin or "a script"), shrunk), "" }
+    append(lines, listing(found, script))
+    lines[#lines + 1] = ""
+  end
+  append(lines, report.account(found))
+  return lines
+end
+
+---@param result arena.grade.Result
+---@param scheme arena.grade.Scheme
+---@return string
+function report.verdict(result, scheme)
+  local edition = result.edition == "unknown" and "" or (", %s edition"):format(result.edition)
+  local count, what = #result.failures, scheme.cases and "cases" or "scripts"
+  if result.error then
+    return "NOT GRADED: " .. text.inline(result.error)
+  elseif result.verdict == "passed" and count == 0 then
+    return ("PASSED%s: %d of %d %s"):format(edition, result.runs, result.runs, what)
+  elseif result.verdict == "passed" then
+    return ("PASSED%s, but for %d corner%s"):format(edition, count, count == 1 and "" or "s")
+  end
+  return ("FAILED%s: %d fault%s"):format(edition, count, count == 1 and "" or "s")
+end
+
+---@param lines string[]
+---@param result arena.grade.Result
+local function add_failures(lines, result)
+  local rows, told_of_corners = {}, false
+  for number, row in ipairs(result.verdict == "build" and {} or result.commands) do
+    rows[number] = { row.name, report.status(row) }
+  end
+  lines[#lines + 1] = rows[1] and ""
+  append(lines, text.columns(rows), "  ")
+  for number, found in ipairs(result.failures) do
+    if found.corner and not told_of_corners then
+      lines[#lines + 1], told_of_corners = "\n" .. report.CORNERS, true
+    end
+    lines[#lines + 1] = ("\n%d. %s"):format(number, report.headline(found))
+    append(lines, report.finding(found))
+  end
+  lines[#lines + 1] = result.reproduce and "\nTo reproduce: " .. result.reproduce
+end
+
+---@param result arena.grade.Result
+---@param scheme arena.grade.Scheme
+---@return string[]
+function report.marks(result, scheme)
+  local groups, total = marks.groups(result, scheme)
+  local rows = {}
+  for number, group in ipairs(groups) do
+    rows[number] = { text.inline(group.name), ("%d of %d"):format(group.passed, group.count) }
+    rows[number][3] = scheme.points and marks.spell(group.points) .. " points"
+  end
+  local lines = text.columns(rows)
+  lines[#lines + 1] = scheme.points and "Total: " .. marks.spell(total)
+  return lines
+end
+
+---@param result arena.grade.Result
+---@param scheme arena.grade.Scheme
+---@return string
+function report.text(result, scheme)
+  local lines, failed = {}, marks.failed_cases(result, scheme)
+  if failed[1] and result.runs > 0 then
+    lines[1] = ("%d of %d cases failed:"):format(#failed, result.runs)
+    append(lines, abridged(failed, "cases"), "  ")
+    lines[#lines + 1] = ""
+  end
+  lines[#lines + 1] = report.verdict(result, scheme)
+  if result.failures[1] then
+    add_failures(lines, result)
+  end
+  if result.warnings[1] and result.verdict ~= "build" then
+    lines[#lines + 1] = "\nThe compiler warns, which is no failure here:"
+    append(lines, abridged(result.warnings, "warnings"), "  ")
   end
   for _, note in ipairs(result.notes) do
-    say("Note: %s.", note)
+    lines[#lines + 1] = ("Note: %s."):format(text.inline(note))
   end
-  return table.concat(lines)
-end
-
----@param result arena.grade.Result
----@return table<string, any>
-function report.fields(result)
-  local failure = result.failure
-  local fields = { verdict = failure and failure.verdict or "passed", edition = result.edition }
-  fields.runs, fields.notes, fields.failed_cases = result.runs, result.notes, result.failed_cases
-  if failure then
-    fields.script, fields.line = failure.transcript.script, line_at_fault(failure)
-    fields.explanation, fields.reproduce = explain(failure)[1], result.reproduce
-    fields.signal, fields.status = failure.run.signal, failure.run.status
-  end
-  if failure and failure.difference then
-    fields.expected, fields.actual = failure.difference.expected[1], failure.difference.actual[1]
-  end
-  return fields
-end
-
----@param failure arena.grade.Failure
----@return arena.view.Marks
-function report.marks(failure)
-  local message = HEADLINES[failure.verdict] .. ": " .. table.concat(explain(failure), " ")
-  local wrong = table.move(wrong_bytes(failure), 1, MOST_MARKED, 1, {})
-  return { line = line_at_fault(failure), message = message, bytes = wrong }
+  -- vmchecker takes the mark from any line like the last, and a program can print one.
+  local body = table.concat(lines, "\n"):gsub("Total:", "Total\\x3A") .. "\n"
+  return body
+    .. (scheme.cases and "\n" .. table.concat(report.marks(result, scheme), "\n") .. "\n" or "")
 end
 
 return report

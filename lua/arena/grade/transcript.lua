@@ -1,5 +1,6 @@
 -- A script, with what each of its lines should print.
 local arena = require("arena")
+local scenario = require("arena.scenario")
 
 ---@class arena.grade.Transcript
 ---@field edition arena.Edition
@@ -15,6 +16,13 @@ Transcript.__index = Transcript
 function Transcript.new(script, edition)
   local expected = arena.run(script, { edition = edition })
   return setmetatable({ edition = edition, script = script, expected = expected }, Transcript)
+end
+
+---@param case arena.scenario.Case
+---@return arena.grade.Transcript? transcript Nothing if a FILL has left a step without its block.
+function Transcript.of(case)
+  local renders, script = pcall(scenario.render, case)
+  return renders and Transcript.new(script, case.edition) or nil
 end
 
 ---@return string[]

@@ -90,4 +90,43 @@ function files.make_directory(path)
   end
 end
 
+---@param directory string
+---@return string[] names Sorted, and without the hidden ones.
+function files.list(directory)
+  local all, cause = system.list_directory(directory)
+  local names = {}
+  for _, name in ipairs(all or error("cannot read " .. cause, 0)) do
+    names[#names + 1] = name:match("^[^.].*")
+  end
+  table.sort(names)
+  return names
+end
+
+---@return string path Of a new folder that only we can enter.
+function files.make_scratch()
+  local parent = (os.getenv("TMPDIR") or ""):match(".+") or "/tmp"
+  local path, cause = system.make_scratch(parent .. "/arena-XXXXXX")
+  return assert(system.real_path(path or error("cannot make the directory " .. cause, 0)))
+end
+
+---Removes what it can, and follows no link.
+---@param path string
+function files.remove_tree(path)
+  if not system.is_link(path) and system.kind(path) == "directory" then
+    system.make_usable(path)
+    for _, name in ipairs(system.list_directory(path) or {}) do
+      files.remove_tree(path .. "/" .. name)
+    end
+  end
+  os.remove(path)
+end
+
+---Makes the paths in a text relative to a folder.
+---@param text string
+---@param folder string
+---@return string
+function files.without_prefix(text, folder)
+  return (text:gsub(folder:gsub("%p", "%%%0") .. "/", ""))
+end
+
 return files

@@ -7,9 +7,10 @@ local system = require("arena.host.system")
 local Progress = {}
 Progress.__index = Progress
 
+---@param silent? boolean
 ---@return arena.host.Progress
-function Progress.new()
-  local due = system.stderr_is_terminal() and system.now() + 0.5 or math.huge
+function Progress.new(silent)
+  local due = not silent and system.stderr_is_terminal() and system.now() + 0.5 or math.huge
   return setmetatable({ due = due }, Progress)
 end
 

@@ -25,7 +25,7 @@ local function on_the_core(options)
     return found and with(found, { lines = player.story(case, world) })
   end
   local function from_seed(seed)
-    return generate(with(options, { seed = seed }))
+    return generate.as_far_as_it_goes(with(options, { seed = seed }))
   end
   return { generate = from_seed, judge = judge, shrinking = player.SHRINKING }
 end

@@ -61,9 +61,11 @@ local function add_steps(case, count, random, seed)
   return found
 end
 
+local generate = {}
+
 ---@param options arena.scenario.Options
----@return arena.scenario.Case, arena.scenario.Failure? failure Of an action, on the way.
-return function(options)
+---@return arena.scenario.Case, arena.scenario.Failure? failure Of an action, which cut it short.
+function generate.as_far_as_it_goes(options)
   local given = options.profile or "course"
   local profile = profiles.resolve(given, options.bonus)
   local edition = options.edition or profile.edition or "classic"
@@ -83,3 +85,16 @@ return function(options)
   end
   return case, found
 end
+
+---Raises, with the seed, if an action fails.
+---@param options arena.scenario.Options
+---@return arena.scenario.Case
+function generate.whole(options)
+  local case, found = generate.as_far_as_it_goes(options)
+  if found then
+    error(("a step failed with seed %d: %s"):format(options.seed or 1, failure.text(found)), 0)
+  end
+  return case
+end
+
+return generate

@@ -19,7 +19,7 @@ local scenario = {
 ---@return arena.scenario.Case
 function scenario.generate(options)
   options_of.check_fields(options or {}, options_of.GENERATE, "option")
-  return (generate(options or {}))
+  return (generate.as_far_as_it_goes(options or {}))
 end
 
 ---Runs a scenario, with its profile's invariant, and returns the world at its end.

@@ -10,7 +10,7 @@
 ---@class arena.tool.Verb
 ---@field name string
 ---@field operand? string
----@field passes_on? boolean The words after the operand and `--` are the operand's own.
+---@field several? boolean It takes several operands, and after them and `--`, words to pass on.
 ---@field about string
 ---@field flags arena.tool.Flag[]
 ---@field run fun(given: table<string, any>, tool_name: string): integer?
@@ -91,17 +91,17 @@ end
 
 ---@param verb arena.tool.Verb
 ---@param words string[] Consumed.
----@return table<string, any> given The flags by name, and `operand`; or just `help`.
+---@return table<string, any> given The flags by name, `operands` and `passed`; or just `help`.
 function arguments.parse(verb, words)
-  local given, flags_ended = {}, false
+  local given, flags_ended = { operands = {} }, false
   while words[1] do
     local word = table.remove(words, 1)
     if flags_ended or not word:find("^%-.") then
-      if given.operand or not verb.operand then
+      if not verb.operand or (given.operands[1] and not verb.several) then
         arguments.reject(verb, "surplus argument '%s'", word)
       end
-      given.operand = word
-    elseif word == "--" and verb.passes_on and given.operand then
+      table.insert(given.operands, word)
+    elseif word == "--" and verb.several and given.operands[1] then
       given.passed, words = words, {}
     elseif word == "--" then
       flags_ended = true
@@ -112,7 +112,7 @@ function arguments.parse(verb, words)
       given[name] = value
     end
   end
-  if verb.operand and not given.operand then
+  if verb.operand and not given.operands[1] then
     arguments.reject(verb, "%s is missing", verb.operand)
   end
   return given
@@ -121,7 +121,7 @@ end
 ---@param verb arena.tool.Verb
 ---@return string
 function arguments.help(verb)
-  local operand = verb.operand and verb.operand .. " " or ""
+  local operand = verb.operand and verb.operand .. (verb.several and "... " or " ") or ""
   local lines = { ("usage: arena %s %s[FLAG...]\n\n%s"):format(verb.name, operand, verb.about) }
   for _, flag in ipairs(verb.flags) do
     local spelled = (flag.short and flag.short .. ", --" or "--") .. flag.name

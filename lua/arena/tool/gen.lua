@@ -1,7 +1,6 @@
 -- arena gen
 local arena = require("arena")
 local arguments = require("arena.tool.arguments")
-local failure = require("arena.scenario.failure")
 local files = require("arena.host.files")
 local generate = require("arena.scenario.generate")
 local profiles = require("arena.scenario.profiles")
@@ -44,7 +43,7 @@ reinitialize (2017 only), or a FILE.lua that returns a profile.
 ---@param seed integer
 ---@return string script, arena.Edition edition
 local function script_of(given, profile, seed)
-  local case, found = generate({
+  local case = generate.whole({
     edition = given.edition,
     profile = profile,
     seed = seed,
@@ -52,9 +51,6 @@ local function script_of(given, profile, seed)
     size = given.size,
     bonus = given.bonus,
   })
-  if found then
-    error(("a step failed with seed %d: %s"):format(seed, failure.text(found)), 0)
-  end
   return scenario.render(case), case.edition
 end
 

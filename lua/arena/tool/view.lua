@@ -21,9 +21,10 @@ function view.run(given)
   if not given.output then
     arguments.reject(view, "-o FILE is missing")
   end
-  files.protect(given.output, given.operand)
-  local title = given.operand == "-" and "standard input" or given.operand:match("[^/]*$")
-  files.write(given.output, page(files.read(given.operand), given.edition or "classic", title))
+  local script = given.operands[1]
+  files.protect(given.output, script)
+  local title = script == "-" and "standard input" or script:match("[^/]*$")
+  files.write(given.output, page(files.read(script), given.edition or "classic", title))
 end
 
 return view

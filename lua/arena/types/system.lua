@@ -45,14 +45,51 @@ function system.die_on_interrupt() end
 
 ---@param path string
 ---@return "file"|"directory"|nil kind, string identity_or_message
+---@return integer? size, boolean? executable Of a regular file.
 function system.kind(path) end
+
+---@param path string
+---@return boolean
+function system.is_link(path) end
+
+---@param path string
+---@return string? path, string? message
+function system.real_path(path) end
+
+---Lets its owner read, write, and run or enter it.
+---@param path string
+---@return true?, string? message
+function system.make_usable(path) end
+
+---@param pattern string As for mkdtemp.
+---@return string? path, string? message
+function system.make_scratch(pattern) end
 
 ---@param path string
 ---@return true?, string? message
 function system.make_directory(path) end
 
 ---@param path string
----@return string[]? names, string? message Hidden names are left out.
+---@return string[]? names, string? message
 function system.list_directory(path) end
+
+---Puts off the signals that would end us, until `resume_signals`. Workers run between the two.
+function system.defer_signals() end
+
+function system.resume_signals() end
+
+---Calls `work` in a copy of this process.
+---@param work fun()
+---@return integer? worker, string? message
+function system.start_worker(work) end
+
+---@return integer? worker One that has ended. Nothing if a signal asks us to end.
+function system.await_worker() end
+
+---@param worker integer
+function system.end_worker(worker) end
+
+---@return integer
+function system.cores() end
 
 return system

@@ -1,8 +1,11 @@
 /* Files, directories and the standard streams. */
+#define _DEFAULT_SOURCE /* NOLINT: the C library's own switch, for realpath */
 #include <dirent.h>
 #include <errno.h>
+#include <limits.h>
 #include <poll.h>
-#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -46,7 +49,38 @@ static int file_kind(lua_State *L) {
     if (stat(path, &about) != 0) return luaL_fileresult(L, 0, path);
     lua_pushstring(L, S_ISDIR(about.st_mode) ? "directory" : "file");
     lua_pushfstring(L, "%I:%I", (lua_Integer)about.st_dev, (lua_Integer)about.st_ino);
-    return 2;
+    if (!S_ISREG(about.st_mode)) return 2;
+    lua_pushinteger(L, (lua_Integer)about.st_size);
+    lua_pushboolean(L, (about.st_mode & S_IXUSR) != 0);
+    return 4;
+}
+
+static int is_link(lua_State *L) {
+    struct stat about;
+    lua_pushboolean(L, lstat(luaL_checkstring(L, 1), &about) == 0 && S_ISLNK(about.st_mode));
+    return 1;
+}
+
+static int real_path(lua_State *L) {
+    const char *path = luaL_checkstring(L, 1);
+    char resolved[PATH_MAX];
+    if (realpath(path, resolved) == NULL) return luaL_fileresult(L, 0, path);
+    lua_pushstring(L, resolved);
+    return 1;
+}
+
+static int make_usable(lua_State *L) {
+    const char *path = luaL_checkstring(L, 1);
+    return luaL_fileresult(L, chmod(path, S_IRWXU) == 0, path);
+}
+
+static int make_scratch(lua_State *L) {
+    size_t size;
+    const char *pattern = check_string(L, 1, &size);
+    char *path = memcpy(lua_newuserdatauv(L, size + 1, 0), pattern, size + 1);
+    if (mkdtemp(path) == NULL) return luaL_fileresult(L, 0, pattern);
+    lua_pushstring(L, path);
+    return 1;
 }
 
 static int make_directory(lua_State *L) {
@@ -59,7 +93,7 @@ static int push_entries(lua_State *L) {
     lua_newtable(L);
     lua_Integer count = 0;
     for (const struct dirent *entry; (entry = readdir(directory)) != NULL;) {
-        if (entry->d_name[0] == '.') continue;
+        if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0) continue;
         lua_pushstring(L, entry->d_name);
         lua_rawseti(L, -2, ++count);
     }
@@ -82,6 +116,10 @@ const luaL_Reg file_functions[] = {
     {"read_input", read_input},
     {"stderr_is_terminal", stderr_is_terminal},
     {"kind", file_kind},
+    {"is_link", is_link},
+    {"real_path", real_path},
+    {"make_usable", make_usable},
+    {"make_scratch", make_scratch},
     {"make_directory", make_directory},
     {"list_directory", list_directory},
     {NULL, NULL},

@@ -4,6 +4,6 @@
 
 #include "../lua54.h"
 
-extern const luaL_Reg program_functions[], file_functions[];
+extern const luaL_Reg program_functions[], file_functions[], worker_functions[];
 
 #endif

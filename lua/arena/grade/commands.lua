@@ -1,0 +1,31 @@
+-- The commands that a solution is graded on, the most important first.
+
+---@class arena.grade.Command
+---@field name string
+---@field changes? boolean It may change the arena's bytes.
+---@field bonus? string A bonus command's simplest use, in a new arena; @ is the first block.
+---@field classic_only? boolean
+
+---@type arena.grade.Command[]
+local ALL = {
+  { name = "INITIALIZE", changes = true },
+  { name = "ALLOC", changes = true },
+  { name = "FREE", changes = true },
+  { name = "FILL", changes = true },
+  { name = "DUMP" },
+  { name = "SHOW FREE", classic_only = true },
+  { name = "SHOW USAGE", classic_only = true },
+  { name = "SHOW ALLOCATIONS", classic_only = true },
+  { name = "FINALIZE" },
+  { name = "ALLOCALIGNED", changes = true, bonus = "ALLOCALIGNED 10 4" },
+  { name = "REALLOC", changes = true, bonus = "ALLOC 10\nREALLOC @ 20" },
+  { name = "SHOW MAP", classic_only = true, bonus = "SHOW MAP 10" },
+}
+
+local commands = { ALL = ALL, named = {}, rank = {} }
+
+for rank, command in ipairs(ALL) do
+  commands.named[command.name], commands.rank[command.name] = command, rank
+end
+
+return commands

@@ -1,0 +1,77 @@
+-- Runs jobs side by side, each in a process and a scratch folder of its own. The folders are
+-- removed even when a signal ends the run.
+local files = require("arena.host.files")
+local system = require("arena.host.system")
+
+---@class arena.host.Jobs
+---@field count integer
+---@field at_once? integer Default: one for each core.
+---@field work fun(number: integer, scratch: string): table It gives plain data.
+---@field done fun(number: integer, result: table?) With no result if the worker died.
+
+---@param value any
+---@return string
+local function serialize(value)
+  if type(value) ~= "table" then
+    return ("%q"):format(value)
+  end
+  local items = {}
+  for key, item in pairs(value) do
+    items[#items + 1] = ("[%q]=%s"):format(key, serialize(item))
+  end
+  return "{" .. table.concat(items, ",") .. "}"
+end
+
+---@param jobs arena.host.Jobs
+---@param number integer
+---@param folder string
+---@return integer worker
+local function start(jobs, number, folder)
+  files.make_directory(folder)
+  local worker, cause = system.start_worker(function()
+    files.write(folder .. ".result", "return " .. serialize(jobs.work(number, folder)))
+  end)
+  return worker or error(cause, 0)
+end
+
+---@param jobs arena.host.Jobs
+---@param root string
+---@param running table<integer, integer> Job numbers, by worker.
+local function run_all(jobs, root, running)
+  local started, finished, at_once = 0, 0, jobs.at_once or system.cores()
+  while finished < jobs.count do
+    while started < jobs.count and started - finished < at_once do
+      started = started + 1
+      running[start(jobs, started, root .. "/" .. started)] = started
+    end
+    local worker = system.await_worker()
+    if not worker then
+      return
+    elseif running[worker] then
+      local folder = root .. "/" .. running[worker]
+      local result = loadfile(folder .. ".result", "t", {})
+      files.remove_tree(folder)
+      jobs.done(running[worker], result and result())
+      running[worker], finished = nil, finished + 1
+    end
+  end
+end
+
+---@param jobs arena.host.Jobs
+return function(jobs)
+  local running, root = {}, nil
+  system.defer_signals()
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      for worker in pairs(running) do
+        system.end_worker(worker)
+      end
+      if root then
+        files.remove_tree(root)
+      end
+      system.resume_signals()
+    end,
+  })
+  root = files.make_scratch()
+  run_all(jobs, root, running)
+end
