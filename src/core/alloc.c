@@ -5,6 +5,8 @@
  *     [n|p|len|data][n|p|len|data]......[n|p|len|data]       and writes these five words:
  *      ^             ^ ^  ^                ^
  */
+#include "alloc.h"
+
 #include <string.h>
 
 #include "check.h"
@@ -157,24 +159,29 @@ static void zero_around(unsigned char *bytes, uint32_t start, uint32_t end, uint
     if (right_start < end) memset(bytes + right_start, 0, end - right_start);
 }
 
+/* Moves the block `old` out of `vacated`, and makes it `size` bytes at `data`, in `space`. */
+static void relink_block(arena_t *arena, gap vacated, stretch old, gap space, uint32_t data,
+                         uint32_t size) {
+    chain *c = &arena->chain;
+    uint32_t block = old.start + HEADER;
+    uint32_t kept = size < old.end - block ? size : old.end - block;
+    unlink_block(c, vacated, old.start, old.end);
+    /* The data moves first, because the new header may land on it. */
+    memmove(bytes_to_write(c, data, kept), c->bytes + block, kept);
+    if (arena->traits.free_zeroes) zero_around(c->bytes, old.start, old.end, data, data + kept);
+    link_block(arena, space, data, size);
+}
+
 static arena_status move_block(arena_t *arena, uint32_t block, uint32_t size, uint32_t align,
                                size_t *moved) {
     chain *c = &arena->chain;
-    uint32_t header = block - HEADER;
     gap vacated;
     gap space;
-    uint32_t end = survey_block(c, header, &vacated);
+    stretch old = {block - HEADER, survey_block(c, block - HEADER, &vacated)};
     fit_result result = find_gap_instead(c, vacated, size, align, &space);
     if (result != FIT_FOUND) return fail_to_fit(arena, result);
-
-    uint32_t data = (uint32_t)aligned_data(space.start, align);
-    uint32_t kept = size < end - block ? size : end - block;
-    unlink_block(c, vacated, header, end);
-    /* The data moves first, because the new header may land on it. */
-    memmove(c->bytes + data, c->bytes + block, kept);
-    if (arena->traits.free_zeroes) zero_around(c->bytes, header, end, data, data + kept);
-    link_block(arena, space, data, size);
-    *moved = data;
+    *moved = (size_t)aligned_data(space.start, align);
+    relink_block(arena, vacated, old, space, (uint32_t)*moved, size);
     return ARENA_OK;
 }
 
@@ -189,4 +196,42 @@ arena_status arena_realloc_aligned(arena_t *arena, size_t block, size_t size, si
 
 arena_status arena_realloc(arena_t *arena, size_t block, size_t size, size_t *moved) {
     return arena_realloc_aligned(arena, block, size, 1, moved);
+}
+
+/* Where compacting puts the block of `header`, if the free space before it starts at `start`. */
+static uint32_t slid_data(uint32_t start, uint32_t header, size_t align) {
+    uint64_t lowest = aligned_data(start, narrow(align));
+    return lowest < header + HEADER ? (uint32_t)lowest : header + HEADER;
+}
+
+arena_status arn_count_slides(arena_t *arena, size_t align, size_t *count) {
+    const chain *c = &arena->chain;
+    arena_status status = check_align(arena, align);
+    if (status == ARENA_OK) status = need_chain(arena);
+    *count = 0;
+    for (uint32_t header = c->first, end = c->start_bytes; status == ARENA_OK && header != NONE;
+         header = next_header(c, header)) {
+        uint32_t data = slid_data(end, header, align);
+        *count += data != header + HEADER;
+        end = data + data_size(c, header);
+    }
+    return status;
+}
+
+arena_status arena_compact(arena_t *arena, size_t align, arena_mover *moved, void *context) {
+    const chain *c = &arena->chain;
+    arena_status status = check_align(arena, align);
+    if (status == ARENA_OK) status = need_chain(arena);
+    if (status != ARENA_OK) return status;
+    for (uint32_t before = NONE, header; (header = header_after(c, before)) != NONE;) {
+        gap space = gap_between(c, before, next_header(c, header));
+        uint32_t data = slid_data(space.start, header, align);
+        if (data != header + HEADER) {
+            stretch old = {header, block_end(c, header)};
+            relink_block(arena, space, old, space, data, data_size(c, header));
+            if (moved != NULL) moved(context, header + HEADER, data);
+        }
+        before = data - HEADER;
+    }
+    return ARENA_OK;
 }

@@ -8,6 +8,7 @@
 static void start_empty(arena_t *arena) {
     arn_forget_index(&arena->chain);
     arena->chain.first = NONE;
+    note_written(arena->chain.written, 0, arena->chain.start_bytes);
     arena->growth_mark = LEAD_BYTES / 2;
     arena->peak_used_bytes = 0;
     arena->failed_allocs = 0;
@@ -37,6 +38,7 @@ arena_status arena_create(arena_t **out, arena_edition edition, size_t size) {
 
 void arena_reset(arena_t *arena) {
     chain *c = &arena->chain;
+    memset(c->written.ends, 0, granules_in(c->size) * sizeof *c->written.ends);
     start_empty(arena);
     /* New memory gives the old pages back; clearing would touch every one of them. */
     void *memory;

@@ -42,7 +42,9 @@ typedef enum {
     ARENA_BAD_ALIGN,    /* not a power of two */
     ARENA_NO_BLOCK,     /* the index is no live block */
     ARENA_OUT_OF_RANGE, /* the range leaves the arena */
-    ARENA_BROKEN_CHAIN  /* a link or a length makes no sense */
+    ARENA_BROKEN_CHAIN, /* a link or a length makes no sense */
+    ARENA_IO_ERROR,     /* the system could not read or write a file; see store.h */
+    ARENA_BAD_FILE      /* a file is no saved arena, is damaged, or is of a newer format */
 } arena_status;
 
 /* ---- Lifetime ---- */
@@ -60,8 +62,14 @@ arena_status arena_create(arena_t **out, arena_edition edition, size_t size);
 arena_status arena_load(arena_t **out, arena_edition edition, const void *bytes, size_t size,
                         size_t first, char error[ARENA_ERROR_SIZE]);
 
-/* Makes an independent copy, of a broken arena too. O(size). Fails with NO_MEMORY. */
+/* Makes an independent copy, of a broken arena too. It costs the pages that were written, or were
+ * handed out by arena_data, and touches no others. Fails with NO_MEMORY. */
 arena_status arena_clone(arena_t **out, const arena_t *arena);
+
+/* Changes the arena's size. Blocks keep their indexes, new bytes are zero, and pointers into the
+ * arena become invalid. It costs a clone and O(n), so grow by a factor. Fails with BAD_SIZE,
+ * NO_MEMORY, BROKEN_CHAIN, or NO_ROOM if a block reaches past `size`. */
+arena_status arena_resize(arena_t *arena, size_t size);
 
 /* Returns the arena to its state after arena_create. Pointers into it become invalid. */
 void arena_reset(arena_t *arena);
@@ -90,6 +98,14 @@ arena_status arena_realloc_aligned(arena_t *arena, size_t block, size_t size, si
 /* Unlinks a block; the 2017 edition also zeroes it. O(log n). Fails with NO_BLOCK, or with
  * BROKEN_CHAIN, for which a wrong previous link in this block is enough. */
 arena_status arena_free(arena_t *arena, size_t block);
+
+typedef void arena_mover(void *context, size_t from, size_t to);
+
+/* Slides each block, in address order, to the lowest multiple of `align` that is free. A block that
+ * has no such place on its left stays. With an `align` of 1, all free space ends up in one gap.
+ * `moved`, unless NULL, is told of each block that moved, and must not use the arena.
+ * O(n log n), plus the bytes moved. Fails with BAD_ALIGN or BROKEN_CHAIN. */
+arena_status arena_compact(arena_t *arena, size_t align, arena_mover *moved, void *context);
 
 /* Whether `index` is a live block; false while the chain is broken. O(1). */
 bool arena_is_block(arena_t *arena, size_t index);
@@ -138,7 +154,7 @@ typedef struct {
     size_t free_bytes;      /* in gaps */
     size_t peak_used_bytes; /* the most that used_bytes has been */
     size_t first;           /* the lowest block, or 0 */
-    uint64_t failed_allocs; /* calls that gave NO_ROOM */
+    uint64_t failed_allocs; /* allocations and moves that gave NO_ROOM */
     int efficiency;         /* 100 * used_bytes / occupied_bytes, or 0 */
     int fragmentation;      /* 100 * (gaps - 1) / blocks, or 0; negative in a full arena */
 } arena_stats;

@@ -1,4 +1,5 @@
-/* Reaching and filling the bytes of an arena. */
+#include "data.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -11,12 +12,22 @@ bool arena_is_block(arena_t *arena, size_t index) {
 arena_status arena_data(arena_t *arena, size_t block, unsigned char **data, size_t *size) {
     arena_status status = need_block(arena, block);
     if (status != ARENA_OK) return status;
-    *data = arena->chain.bytes + block;
     *size = data_size(&arena->chain, (uint32_t)block - HEADER);
+    *data = bytes_to_write(&arena->chain, (uint32_t)block, (uint32_t)*size);
     return ARENA_OK;
 }
 
-static void set_bytes(unsigned char *start, size_t size, unsigned char value) {
+void arn_clear(arena_t *arena, uint32_t index, uint32_t size) {
+    written_scan scan = scan_of(&arena->chain);
+    for (stretch part = {index, index}; part.end < index + size;) {
+        part = size < GRANULE_BYTES ? (stretch){index, index + size}
+                                    : arn_next_nonzero(&scan, part.end, index + size);
+        memset(arena->chain.bytes + part.start, 0, part.end - part.start);
+    }
+}
+
+static void set_bytes(chain *c, size_t index, size_t size, unsigned char value) {
+    unsigned char *start = bytes_to_write(c, (uint32_t)index, (uint32_t)size);
     if (size >= HUGE_PAGE_BYTES) arn_pages_expect_use(start, size);
     memset(start, value, size);
 }
@@ -29,18 +40,18 @@ static arena_status fill_raw(arena_t *arena, size_t index, size_t size, unsigned
                         c->size);
     if (size == 0) return ARENA_OK;
     arn_forget_range(c, (uint32_t)index, (uint32_t)(index + size));
-    set_bytes(c->bytes + index, size, value);
+    set_bytes(c, index, size, value);
     return ARENA_OK;
 }
 
 static arena_status fill_blocks(arena_t *arena, size_t block, size_t size, unsigned char value) {
-    const chain *c = &arena->chain;
+    chain *c = &arena->chain;
     arena_status status = need_block(arena, block);
     if (status != ARENA_OK) return status;
     uint32_t header = (uint32_t)block - HEADER;
     for (; size > 0 && header != NONE; header = next_header(c, header)) {
         size_t part = data_size(c, header) < size ? data_size(c, header) : size;
-        set_bytes(c->bytes + header + HEADER, part, value);
+        set_bytes(c, header + HEADER, part, value);
         size -= part;
     }
     return ARENA_OK;

@@ -18,6 +18,8 @@ const char *arena_status_text(arena_status status) {
     case ARENA_NO_BLOCK: return "no block starts at that index";
     case ARENA_OUT_OF_RANGE: return "the range leaves the arena";
     case ARENA_BROKEN_CHAIN: return "the chain of blocks is broken";
+    case ARENA_IO_ERROR: return "the file could not be read or written";
+    case ARENA_BAD_FILE: return "the file is no whole saved arena";
     }
     return "unknown status";
 }

@@ -1,39 +1,60 @@
-/* Arenas made from existing bytes. */
+#include "image.h"
+
 #include <stdio.h>
-#include <string.h>
 
 #include "check.h"
 
-static bool all_zero(const unsigned char *bytes, size_t size) {
-    return size == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);
-}
-
-/* Fills a new arena. Its pages stay untouched where the image has only zeroes. */
-static void copy_image(arena_t *arena, const unsigned char *bytes) {
-    const chain *c = &arena->chain;
-    for (size_t at = 0; at < c->size; at += PAGE_BYTES) {
-        size_t size = c->size - at < PAGE_BYTES ? c->size - at : PAGE_BYTES;
-        if (!all_zero(bytes + at, size)) memcpy(c->bytes + at, bytes + at, size);
+/* Fills the front of a new arena. Its pages stay untouched where the source has only zeroes. */
+static void copy_image(arena_t *arena, written_scan source, uint32_t size) {
+    for (stretch part = {0, 0}; part.end < size;) {
+        part = arn_next_nonzero(&source, part.end, size);
+        uint32_t length = part.end - part.start;
+        if (length > 0)
+            memcpy(bytes_to_write(&arena->chain, part.start, length), source.bytes + part.start,
+                   length);
     }
 }
 
-arena_status arena_clone(arena_t **out, const arena_t *arena) {
+static arena_status copy_with_size(arena_t **out, const arena_t *arena, size_t size) {
     const chain *c = &arena->chain;
-    arena_status status = arena_create(out, arena->edition, c->size);
+    arena_status status = arena_create(out, arena->edition, size);
     if (status != ARENA_OK) return status;
-    copy_image(*out, c->bytes);
+    copy_image(*out, scan_of(c), size < c->size ? (uint32_t)size : c->size);
     (*out)->chain.first = c->first;
     (*out)->peak_used_bytes = arena->peak_used_bytes;
     (*out)->failed_allocs = arena->failed_allocs;
     return ARENA_OK;
 }
 
+arena_status arena_clone(arena_t **out, const arena_t *arena) {
+    return copy_with_size(out, arena, arena->chain.size);
+}
+
+arena_status arena_resize(arena_t *arena, size_t size) {
+    const chain *c = &arena->chain;
+    arena_status status = need_chain(arena);
+    if (status != ARENA_OK || size == c->size) return status;
+    if (size >= c->start_bytes && size < c->tail)
+        return arn_fail(arena, ARENA_NO_ROOM,
+                        "the block at %zu is in the way: it needs a size of %zu",
+                        (size_t)c->last + HEADER, (size_t)c->tail);
+    arena_t *other;
+    status = copy_with_size(&other, arena, size);
+    if (status != ARENA_OK) return arn_fail(arena, status, "%s", arena_status_text(status));
+    arena_t old = *arena;
+    *arena = *other;
+    *other = old;
+    arena_destroy(other);
+    return ARENA_OK;
+}
+
 /* Freeing zeroes a block in the 2017 edition, so other bytes in a gap belong to lost blocks. */
 static arena_status check_gaps_are_zero(arena_t *arena) {
     const chain *c = &arena->chain;
+    written_scan scan = scan_of(c);
     for (uint32_t before = NONE;;) {
         gap space = gap_between(c, before, header_after(c, before));
-        if (!all_zero(c->bytes + space.start, space.end - space.start))
+        if (arn_next_nonzero(&scan, space.start, space.end).start < space.end)
             return arn_fail(arena, ARENA_BROKEN_CHAIN,
                             "broken chain: bytes %zu to %zu are in no block, yet not all zero",
                             (size_t)space.start, (size_t)space.end - 1);
@@ -56,8 +77,9 @@ static arena_status adopt_first(arena_t *arena, size_t block) {
 /* The first byte that is not zero lies in the first header, which leaves 12 places to try. */
 static arena_status find_first(arena_t *arena) {
     const chain *c = &arena->chain;
-    if (all_zero(c->bytes, c->size)) return adopt_first(arena, 0);
-    size_t nonzero = 0;
+    written_scan scan = scan_of(c);
+    size_t nonzero = arn_next_nonzero(&scan, 0, c->size).start;
+    if (nonzero == c->size) return adopt_first(arena, 0);
     while (c->bytes[nonzero] == 0) nonzero++;
 
     size_t found = 0;
@@ -73,7 +95,7 @@ static arena_status find_first(arena_t *arena) {
     return adopt_first(arena, found != 0 ? found : nonzero < HEADER ? HEADER : nonzero + HEADER);
 }
 
-static arena_status adopt_chain(arena_t *arena, size_t first) {
+arena_status arn_adopt_chain(arena_t *arena, size_t first) {
     if (arena->chain.start_bytes > 0) return need_chain(arena);
     return first == ARENA_FIND_FIRST ? find_first(arena) : adopt_first(arena, first);
 }
@@ -82,8 +104,8 @@ arena_status arena_load(arena_t **out, arena_edition edition, const void *bytes,
                         size_t first, char error[ARENA_ERROR_SIZE]) {
     arena_status status = arena_create(out, edition, size);
     if (status == ARENA_OK) {
-        copy_image(*out, bytes);
-        status = adopt_chain(*out, first);
+        copy_image(*out, (written_scan){.bytes = bytes}, (uint32_t)size);
+        status = arn_adopt_chain(*out, first);
     }
     if (status == ARENA_OK) return ARENA_OK;
     if (error != NULL)

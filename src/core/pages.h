@@ -8,7 +8,6 @@
 #include <stddef.h>
 
 enum {
-    PAGE_BYTES = 4096,
     HUGE_PAGE_BYTES = 2 << 20,
     LEAD_BYTES = 64 << 10 /* from the start of a large arena to its first huge page */
 };

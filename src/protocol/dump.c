@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "../core/state.h"
 #include "dialect.h"
 #include "format.h"
 #include "paint.h"
@@ -43,10 +44,22 @@ static void put_ending(output *out, const arena_t *arena, size_t end) {
         output_commit(out, put_index(output_room(out, ROW_TEXT), end, '\n'));
 }
 
+static void put_zero_row(output *out, size_t index) {
+    static const char zeroes[] = "00 00 00 00 00 00 00 00  00 00 00 00 00 00 00 00 \n";
+    char *at = put_index(output_room(out, ROW_TEXT), index, '\t');
+    memcpy(at, zeroes, sizeof zeroes - 1);
+    output_commit(out, at + sizeof zeroes - 1);
+}
+
 void dump_range(output *out, const arena_t *arena, size_t from, size_t to) {
-    const unsigned char *bytes = arena_bytes(arena);
-    for (; to - from >= ROW && !out->failed; from += ROW) put_row(out, bytes, from, ROW);
-    if (from < to && !out->failed) put_row(out, bytes, from, to - from);
+    written_scan scan = scan_of(&arena->chain);
+    while (to - from >= ROW && !out->failed) {
+        stretch part = arn_next_nonzero(&scan, (uint32_t)from, (uint32_t)to);
+        for (; from + ROW <= part.start && !out->failed; from += ROW) put_zero_row(out, from);
+        for (; from < part.end && to - from >= ROW && !out->failed; from += ROW)
+            put_row(out, scan.bytes, from, ROW);
+    }
+    if (from < to && !out->failed) put_row(out, scan.bytes, from, to - from);
     put_ending(out, arena, to);
 }
 

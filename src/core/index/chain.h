@@ -14,6 +14,7 @@
 
 #include "gap_tree.h"
 #include "header_map.h"
+#include "written.h"
 
 #ifdef __GNUC__
 #define ARN_INLINE inline __attribute__((always_inline))
@@ -39,6 +40,7 @@ typedef struct {
     uint32_t size;
     uint32_t start_bytes; /* taken by the start index */
     uint32_t length_bias; /* what the length word counts besides the data */
+    written_map written;  /* has every indexed header */
 
     uint32_t first; /* header, or NONE */
     uint32_t last;  /* header, or NONE */
@@ -72,6 +74,16 @@ static inline uint32_t word_at(const chain *c, uint32_t index) {
 static inline void set_word(chain *c, uint32_t index, uint32_t value) {
     uint32_t word = little_endian(value);
     memcpy(c->bytes + index, &word, sizeof word);
+}
+
+static inline written_scan scan_of(const chain *c) {
+    return (written_scan){.bytes = c->bytes, .map = c->written};
+}
+
+/* Where to write `size` bytes. */
+static inline unsigned char *bytes_to_write(chain *c, uint32_t index, uint32_t size) {
+    note_written(c->written, index, index + size);
+    return c->bytes + index;
 }
 
 static inline uint32_t as_link(uint32_t header) {

@@ -11,13 +11,16 @@ bool arn_index_create(chain *c) {
     c->unread = tail_gap(c);
     uint32_t cells = cell_of(c->size) + 2; /* a search may start one past the last */
     c->headers.cells = calloc(cells + NEARBY_CELLS, 1);
-    return c->headers.cells != NULL && arn_tree_create(&c->gap_sizes, cells);
+    c->written.ends = calloc(granules_in(c->size), sizeof *c->written.ends);
+    return c->headers.cells != NULL && c->written.ends != NULL &&
+           arn_tree_create(&c->gap_sizes, cells);
 }
 
 void arn_index_destroy(chain *c) {
     arn_fit_destroy(c->fit_indexes);
     free(c->gap_sizes.memory);
     free(c->headers.cells);
+    free(c->written.ends);
 }
 
 static bool holds_header(const chain *c, uint32_t index) {

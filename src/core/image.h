@@ -1,0 +1,10 @@
+/* Arenas made from existing bytes: clone, resize and load. */
+#ifndef ARENA_IMAGE_H
+#define ARENA_IMAGE_H
+
+#include "state.h"
+
+/* Checks and indexes the bytes that were put into a new arena. `first` is as for arena_load. */
+arena_status arn_adopt_chain(arena_t *arena, size_t first);
+
+#endif
