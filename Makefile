@@ -20,7 +20,7 @@ LUA_LIBDIR ?= $(PREFIX)/lib/lua/5.4
 LUA_SHAREDIR ?= $(PREFIX)/share/lua/5.4
 
 VERSION := $(shell sed -n 's/.*define ARENA_VERSION "\(.*\)"/\1/p' src/core/arena.h)
-STANDARD := -std=c11 -D_POSIX_C_SOURCE=200809L -D_FILE_OFFSET_BITS=64
+STANDARD := -std=c11 -D_POSIX_C_SOURCE=200809L -D_FILE_OFFSET_BITS=64 -Isrc/core
 STRICT := -Wall -Wextra -Wpedantic -Wconversion -Wshadow
 COMPILE = $(CC) $(STANDARD) $(STRICT) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
@@ -29,6 +29,7 @@ need = @CC='$(CC)' LUA='$(LUA)' LUA_CFLAGS='$(LUA_CFLAGS)' sh .ci/need $(1)
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)/*.c))
 CORE := $(call objects,src/core) $(call objects,src/core/index)
+STORE := $(call objects,src/store)
 PROTOCOL := $(call objects,src/protocol)
 HEAP := $(call objects,src/heap)
 BINDINGS := $(call objects,src/lua/core)
@@ -76,12 +77,12 @@ $(BUILD)/alocator allocator alocator: $(BUILD)/allocator
 arena: lua/main.lua $(MODULES)
 	$(call say,CP) cp $< $@; chmod +x $@
 
-$(BUILD)/libarena.a: $(CORE)
+$(BUILD)/libarena.a: $(STORE) $(CORE)
 $(BUILD)/libheap.a: $(HEAP)
 $(LIBRARIES):
 	$(call say,AR) rm -f $@; $(AR) rcs $@ $^
 
-$(BUILD)/lua/arena/core.so: $(BINDINGS) $(PROTOCOL) $(CORE)
+$(BUILD)/lua/arena/core.so: $(BINDINGS) $(PROTOCOL) $(STORE) $(CORE)
 $(BUILD)/lua/arena/heap.so: $(call objects,src/lua/heap) $(HEAP)
 $(BUILD)/lua/arena/host/system.so: $(call objects,src/lua/system)
 $(MODULES):
@@ -106,6 +107,7 @@ install: install-rock $(LIBRARIES)
 	$(call put,644,$(BUILD),$(LIBDIR),libarena.a libheap.a)
 	$(call put,644,$(BUILD),$(LIBDIR)/pkgconfig,arena.pc)
 	$(call put,644,src/core,$(INCLUDEDIR)/arena,arena.h)
+	$(call put,644,src/store,$(INCLUDEDIR)/arena,store.h)
 	$(call put,644,src/heap,$(INCLUDEDIR)/arena,heap.h)
 	@echo 'installed under $(DESTDIR)$(PREFIX)'
 
@@ -114,7 +116,7 @@ drop = @for file in $(2); do rm -f "$(DESTDIR)$(1)/$$file"; done
 uninstall:
 	$(call drop,$(BINDIR),allocator alocator arena)
 	$(call drop,$(LIBDIR),libarena.a libheap.a pkgconfig/arena.pc)
-	$(call drop,$(INCLUDEDIR),arena/arena.h arena/heap.h)
+	$(call drop,$(INCLUDEDIR),arena/arena.h arena/store.h arena/heap.h)
 	$(call drop,$(LUA_LIBDIR),$(MODULE_FILES))
 	$(call drop,$(LUA_SHAREDIR),$(LUA_FILES))
 	@for top in "$(INCLUDEDIR)" "$(LUA_LIBDIR)" "$(LUA_SHAREDIR)"; do \

@@ -1,27 +1,26 @@
--- Packs records into an arena, saves it to a file, and loads it again.
+-- Keeps records in an arena, saves it to a file, and opens it again.
 local arena = require("arena")
 
-local RECORD = "<I2 d s1" -- moons, radius in km, name
-local PLANETS = { { 0, 6051.8, "Venus" }, { 1, 6371, "Earth" }, { 2, 3389.5, "Mars" } }
+local PLANET = "moons:u8 radius:f64 name:c12"
 
 ---@param path string
 local function save(path)
-  local a <close> = assert(arena.new(256))
-  for _, planet in ipairs(PLANETS) do
-    local p = assert(a:alloc(#RECORD:pack(table.unpack(planet))))
-    a:pack(p, 0, RECORD, table.unpack(planet))
-  end
-  local file <close> = assert(io.open(path, "wb"))
-  assert(file:write(a:bytes()))
+  local a <close> = assert(arena.new(1 << 20))
+  local Planet = a:record(PLANET)
+  assert(Planet.new({ name = "Venus", radius = 6051.8 }))
+  assert(Planet.new({ name = "Earth", radius = 6371, moons = 1 }))
+  local mars = assert(Planet.new({ name = "Mars", radius = 3389.5 }))
+  Planet.set.moons(mars, 2)
+  assert(a:save(path))
 end
 
 ---@param path string
 local function list(path)
-  local file <close> = assert(io.open(path, "rb"))
-  local a <close> = assert(arena.load(file:read("a")))
+  local a <close> = assert(arena.open(path))
+  local Planet = a:record(PLANET)
   for p in a:blocks() do
-    local moons, radius, name = a:unpack(p, 0, RECORD)
-    print(name, moons, radius)
+    local planet = Planet.read(p)
+    print(planet.name, planet.moons, planet.radius)
   end
 end
 

@@ -31,11 +31,11 @@ HELPERS := $(call built,$(CORE_USERS) $(HEAP_USERS) $(LUA_USERS) $(LONERS))
 # The examples include the headers by their installed names.
 $(BUILD)/include/arena/%.h: src/*/%.h
 	@mkdir -p $(@D); cp $< $@
-HEADERS := $(BUILD)/include/arena/arena.h $(BUILD)/include/arena/heap.h
+HEADERS := $(addprefix $(BUILD)/include/arena/,arena.h store.h heap.h)
 $(patsubst %.c,$(BUILD)/%.o,$(wildcard examples/*.c)): $(HEADERS)
 $(BUILD)/spec/%.o $(BUILD)/examples/%.o: EXTRA = -I$(BUILD)/include $(LUA_CFLAGS)
 
-$(call built,$(CORE_USERS)): $(PROTOCOL) $(CORE)
+$(call built,$(CORE_USERS)): $(PROTOCOL) $(STORE) $(CORE)
 $(call built,$(HEAP_USERS)): $(HEAP)
 $(call built,$(STARVED)): $(BUILD)/spec/support/starve.o
 $(BUILD)/spec/lua/starved: $(BINDINGS)

@@ -1,14 +1,15 @@
--- A million 24-byte records in an arena, in tables and in strings; and the cost of a call.
+-- A million 24-byte records in an arena, in tables and in strings; and the cost of calls and files.
 local arena = require("arena")
 local measure = require("spec.bench.measure")
+local system = require("arena.host.system")
 
 local COUNT, FORMAT = 1000000, "<i8dd"
 
 local function timed(work, argument)
   return function()
-    local start = os.clock()
+    local start = system.now()
     work(argument)
-    return os.clock() - start
+    return system.now() - start
   end
 end
 
@@ -24,18 +25,6 @@ stores[1] = {
     a:pack(p, 0, FORMAT, i, i / 2, i / 4)
     return p
   end,
-  read = function(records)
-    local a, sum = records.owner, 0
-    for i = 1, COUNT do
-      sum = sum + a:get(records[i], 8, "f64")
-    end
-  end,
-  write = function(records)
-    local a = records.owner
-    for i = 1, COUNT do
-      a:set(records[i], 8, "f64", 0.5)
-    end
-  end,
 }
 
 stores[2] = {
@@ -43,35 +32,12 @@ stores[2] = {
   put = function(_, i)
     return { id = i, x = i / 2, y = i / 4 }
   end,
-  read = function(records)
-    local sum = 0
-    for i = 1, COUNT do
-      sum = sum + records[i].x
-    end
-  end,
-  write = function(records)
-    for i = 1, COUNT do
-      records[i].x = 0.5
-    end
-  end,
 }
 
 stores[3] = {
   name = "strings",
   put = function(_, i)
     return FORMAT:pack(i, i / 2, i / 4)
-  end,
-  read = function(records)
-    local sum, unpack = 0, string.unpack
-    for i = 1, COUNT do
-      sum = sum + unpack("<d", records[i], 9)
-    end
-  end,
-  write = function(records)
-    for i = 1, COUNT do
-      local id, _, y = FORMAT:unpack(records[i])
-      records[i] = FORMAT:pack(id, 0.5, y)
-    end
   end,
 }
 
@@ -88,10 +54,8 @@ local function measure_store(store)
   end
   collectgarbage()
   local megabytes = resident_megabytes() - before
-  local pause, read, write = measure.best(3, {
-    timed(collectgarbage, "collect"), timed(store.read, records), timed(store.write, records),
-  })
-  measure.row(store.name, megabytes, pause * 1000, read * 1e9 / COUNT, write * 1e9 / COUNT)
+  measure.row(store.name, megabytes, 1000 * measure.best(3, { timed(collectgarbage, "collect") }))
+  return records
 end
 
 local function measure_calls()
@@ -112,13 +76,87 @@ local function measure_calls()
   measure.row(ours * 1e9 / CALLS, theirs * 1e9 / CALLS, ours / theirs)
 end
 
+-- Reading and writing one f64 of each record or item, beside a table's field.
+local function measure_access()
+  local a <close> = arena.new(4 + 48 * COUNT)
+  local Point, v = a:record("id:i64 x:f64 y:f64"), a:array(a:calloc(8 * COUNT), "f64")
+  local get, set, points, tables, list = Point.get.x, Point.set.x, {}, {}, {}
+  for i = 1, COUNT do
+    tables[i] = { id = i, x = i / 2, y = i / 4 }
+    points[i], list[i], v[i] = Point.new(tables[i]), i / 2, i / 2
+  end
+  local function loop(body)
+    local code =
+      "local a, get, set, v, points, tables, list = ... local sum = 0.0 for i = 1, %d do %s end"
+    local work = assert(load(code:format(COUNT, body)))
+    return timed(function()
+      work(a, get, set, v, points, tables, list)
+    end)
+  end
+  local read, write = loop("sum = sum + tables[i].x"), loop("tables[i].x = 0.5")
+  measure.heading("for each of a million", "ns", "a table, ns", "ratio")
+  for _, row in ipairs({
+    { "a record's getter", loop("sum = sum + get(points[i])"), read },
+    { "a record's setter", loop("set(points[i], 0.5)"), write },
+    { "`v[i]`", loop("sum = sum + v[i]"), read },
+    { "`v[i] = x`", loop("v[i] = 0.5"), write },
+    { "`a:get`", loop("sum = sum + a:get(points[i], 8, 'f64')"), read },
+    { "`a:set`", loop("a:set(points[i], 8, 'f64', 0.5)"), write },
+    { "`v:sum()`, beside a loop over a list", timed(v.sum, v), loop("sum = sum + list[i]") },
+  }) do
+    local ours, theirs = measure.best(15, { row[2], row[3] })
+    measure.row(row[1], ours * 1e9 / COUNT, theirs * 1e9 / COUNT, ours / theirs)
+  end
+end
+
+local function measure_files()
+  local RECORDS, PACKED = 200000, "<i8ddc16"
+  local a <close>, path, tables = arena.new(64 << 20), os.tmpname(), {}
+  local Point = a:record("id:i64 x:f64 y:f64 name:c16")
+  for i = 1, RECORDS do
+    tables[i] = { id = i, x = i / 2, y = i / 4, name = "point " .. i }
+    Point.new(tables[i])
+  end
+  local function save_tables()
+    local file <close> = assert(io.open(path, "wb"))
+    for _, t in ipairs(tables) do
+      file:write(PACKED:pack(t.id, t.x, t.y, t.name))
+    end
+  end
+  local function open_tables()
+    local file <close> = assert(io.open(path, "rb"))
+    local bytes, read = file:read("a"), {}
+    for i = 1, RECORDS do
+      local id, x, y, name = PACKED:unpack(bytes, 40 * i - 39)
+      read[i] = { id = id, x = x, y = y, name = name }
+    end
+    return read
+  end
+  local save, open, their_save, their_open = measure.best(7, {
+    timed(function()
+      assert(a:save(path))
+    end),
+    timed(function()
+      assert(arena.open(path)):close()
+    end),
+    timed(save_tables),
+    timed(open_tables),
+  })
+  os.remove(path)
+  measure.heading("200,000 records in 64 MiB", "ms", "tables and string.pack, ms", "times as fast")
+  measure.row("`a:save`", 1000 * save, 1000 * their_save, their_save / save)
+  measure.row("`arena.open`", 1000 * open, 1000 * their_open, their_open / open)
+end
+
 -- Each store gets a process of its own, so that none inherits another's freed memory.
 if arg[1] then
   return measure_store(stores[tonumber(arg[1])])
 end
-measure.heading("a million records in", "MiB", "full collection, ms", "read, ns", "write, ns")
+measure.heading("a million records in", "MiB", "full collection, ms")
 for number in ipairs(stores) do
   io.stdout:flush()
   assert(os.execute(("%s %s %d"):format(arg[-1], arg[0], number)))
 end
+measure_access()
+measure_files()
 measure_calls()

@@ -1,7 +1,7 @@
 /* What only a C caller can see: statuses, results after a failure, and extreme arguments. */
 #include <string.h>
 
-#include "../../src/core/arena.h"
+#include "../../src/store/store.h"
 #include "../support/check.h"
 
 static void check_creation(void) {
@@ -57,7 +57,34 @@ static void check_overrun_is_found(arena_t *arena, size_t block) {
     CHECK(arena_check(arena, NULL) == ARENA_OK);
 }
 
+static void check_exposed_data_is_cloned(void) {
+    arena_t *arena;
+    arena_t *copy;
+    size_t block;
+    size_t size;
+    unsigned char *data;
+    CHECK(arena_create(&arena, ARENA_CLASSIC, 1 << 20) == ARENA_OK);
+    CHECK(arena_alloc(arena, 900000, &block) == ARENA_OK);
+    CHECK(arena_data(arena, block, &data, &size) == ARENA_OK);
+    data[size - 1] = 7;
+    CHECK(arena_clone(&copy, arena) == ARENA_OK && arena_bytes(copy)[block + size - 1] == 7);
+    arena_destroy(copy);
+    arena_destroy(arena);
+}
+
+static void check_reshaping(arena_t *arena) {
+    arena_t *opened;
+    CHECK(arena_resize(arena, SIZE_MAX) == ARENA_BAD_SIZE &&
+          arena_resize(arena, 20) == ARENA_NO_ROOM);
+    CHECK(arena_compact(arena, 0, NULL, NULL) == ARENA_BAD_ALIGN);
+    CHECK(arena_compact(arena, SIZE_MAX / 2 + 1, NULL, NULL) == ARENA_OK);
+    CHECK(arena_compact(arena, 1, NULL, NULL) == ARENA_OK && arena_check(arena, NULL) == ARENA_OK);
+    CHECK(arena_save(arena, "/no/such/file", NULL) == ARENA_IO_ERROR);
+    CHECK(arena_open(&opened, "/dev/null", NULL) == ARENA_BAD_FILE && opened == NULL);
+}
+
 int main(void) {
+    check_exposed_data_is_cloned();
     check_creation();
     for (arena_edition edition = ARENA_CLASSIC; edition <= ARENA_2017; edition++) {
         arena_t *arena;
@@ -67,6 +94,7 @@ int main(void) {
         check_failures(arena, block);
         check_overrun_is_found(arena, block);
         check_regions(arena);
+        check_reshaping(arena);
         arena_destroy(arena);
     }
     return 0;

@@ -1,5 +1,5 @@
 -- usage: seeds.lua DIR
--- Writes valid scripts and images for the fuzzers to start from.
+-- Writes valid scripts, images and files for the fuzzers to start from.
 local scenario = require("arena.scenario")
 
 local count = 0
@@ -16,6 +16,7 @@ for _, edition in ipairs({ "classic", "2017" }) do
       local world = scenario.play(scenario.generate(options))
       save("protocol", world:script())
       save("image", world.arena:bytes():sub(1, 1000))
+      assert(world.arena:save(("%s/file/seed%d"):format(arg[1], count)))
     end
   end
 end

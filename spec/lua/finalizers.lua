@@ -4,15 +4,25 @@ local arena = require("arena")
 
 local calls = {
   { "read", 16 }, { "bytes" }, { "dump" }, { "map", 500 }, { "stats" }, { "clone" },
-  { "pack", 16, 0, "s4", 12345 }, { "unpack", 16, 0, "c2000" }, { "blocks" },
+  { "pack", 16, 0, "s4", 12345 }, { "unpack", 16, 0, "c2000" }, { "blocks" }, { "compact" },
+  { "unpack", 16, 0, "c900 c900 c900" }, { "record", "x:i8 y:i8" }, { "array", 16, "u8" },
 }
+local methods = setmetatable({
+  read_record = function(a)
+    return a:record("x:c900 y:c900 z:c900").read(16)
+  end,
+  read_array = function(a)
+    return a:array(16, "c100"):read()
+  end,
+}, { __index = arena.new(4) })
+table.move({ { "read_record" }, { "read_array" } }, 1, 2, #calls + 1, calls)
 
 collectgarbage("incremental", 100, 1000, 1)
 local interrupted = 0
 for round = 1, 900 do
   local call = calls[round % #calls + 1]
   local s = arena.session()
-  s:exec("INITIALIZE 4000\nALLOC 3000")
+  s:exec("INITIALIZE 4000\nALLOC 3000\nFILL 16 3000 1")
   local a = s:arena()
   setmetatable({}, {
     __gc = function()
@@ -21,7 +31,7 @@ for round = 1, 900 do
   })
   local ok, message
   repeat
-    ok, message = pcall(a[call[1]], a, table.unpack(call, 2))
+    ok, message = pcall(methods[call[1]], a, table.unpack(call, 2))
   until not ok
   assert(message:find("closed arena"), message)
   interrupted = interrupted + 1

@@ -72,6 +72,12 @@ describe("the collector", function()
     local code = "local a = arena.new(0x7FFFFFFF) a:alloc(2e9) a:alloc(1, 64) a:stats() a:reset() "
     assert.is_true(peak_megabytes(code) < 30)
   end)
+
+  it("has none either after calloc, clone, resize, save and open #unsanitized", function()
+    local code = "local a, path = arena.new(1 << 30), '%s' a:write(a:calloc(1e9), 5e8, 'x') "
+      .. "assert(a:clone():resize(2e9)) assert(a:save(path)) assert(arena.open(path)) "
+    assert.is_true(peak_megabytes(code:format(shell.path())) < 30)
+  end)
 end)
 
 describe("running out of memory", function()

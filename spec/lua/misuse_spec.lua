@@ -33,6 +33,7 @@ describe("misuse", function()
     ["a:get(16, 5, 'u32')"] = "#2 to 'get' (length 4 reaches outside",
     ["a:get(16, 0, 'u64')"] = "#3 to 'get' (type must be i8",
     ["a:set(16, 0, 'f32', 1e39)"] = "#4 to 'set' (value 1e+39 does not fit f32)",
+    ["a:fill(16, 4, 8, 0)"] = "to fill a block, use a:array(p, 'u8'):fill(value)",
     ["a:fill(16, 1, 256)"] = "#3 to 'fill' (value must be from 0 to 255",
     ["a:fill(16, 1 << 32, 0)"] = "#2 to 'fill' (4294967296 bytes from 16 leave the arena",
     ["a:pack(16, 0, 'i4i8', 1, 2)"] = "#3 to 'pack' (length 12 reaches outside",
@@ -56,7 +57,7 @@ describe("misuse", function()
     }
     local methods = {
       "alloc", "realloc", "free", "size", "read", "write", "copy", "get", "set", "pack", "unpack",
-      "dump", "stats", "blocks", "clone",
+      "dump", "stats", "blocks", "clone", "calloc", "find", "compact", "array", "record",
     }
     local random, accepted = scenario.random(1), 0
     for round = 1, 300 do

@@ -7,11 +7,32 @@ assert(("x"):rep(9000))
 
 local failures = 0
 for _, call in ipairs({
-  "arena.new(100)", "arena.load(image)", "arena.run('INITIALIZE 99\\nDUMP\\nBAD')",
-  "arena.session()", "arena.lines('one\\ntwo')", "s:exec('DUMP\\nBAD')", "s:arena()",
-  "a:alloc(1, 64)", "a:realloc(p, 1, 64)", "a:read(p)", "a:pack(p, 0, 'c2000', '')",
-  "a:unpack(p, 0, 'c2000')", "a:dump()", "a:map(99999)", "a:blocks()", "a:regions()", "a:stats()",
-  "a:bytes()", "a:clone()", "tostring(a)",
+  "arena.new(100)",
+  "arena.load(image)",
+  "arena.run('INITIALIZE 99\\nDUMP\\nBAD')",
+  "arena.session()",
+  "arena.lines('one\\ntwo')",
+  "s:exec('DUMP\\nBAD')",
+  "s:arena()",
+  "a:alloc(1, 64)",
+  "a:realloc(p, 1, 64)",
+  "a:read(p)",
+  "a:pack(p, 0, 'c2000', '')",
+  "a:unpack(p, 0, 'c2000')",
+  "a:dump()",
+  "a:map(99999)",
+  "a:blocks()",
+  "a:regions()",
+  "a:stats()",
+  "a:bytes()",
+  "a:clone()",
+  "tostring(a)",
+  "a:record('x:i8 y:c50').read(p)",
+  "a:compact()",
+  "a:array(p, 'c50'):read()",
+  "a:resize(20000)",
+  "a:calloc(1, 64)",
+  "arena.open('spec/store/version1-classic.arena')",
 }) do
   for spared = 0, math.huge do
     local a <close> = arena.new(9000)

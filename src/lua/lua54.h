@@ -18,8 +18,11 @@
 
 /* A count or a position. Values past size_t become SIZE_MAX, which nothing accepts. */
 static inline size_t check_size(lua_State *L, int arg, const char *name) {
-    lua_Integer value = luaL_checkinteger(L, arg);
-    if (value < 0) ARGUMENT_ERROR(L, arg, "%s must not be negative, got %I", name, value);
+    int is_integer;
+    lua_Integer value =
+        lua_tointegerx(L, arg, &is_integer); /* one call less than luaL_checkinteger */
+    if (!is_integer || value < 0)
+        ARGUMENT_ERROR(L, arg, "%s must not be negative, got %I", name, luaL_checkinteger(L, arg));
     return (lua_Unsigned)value < SIZE_MAX ? (size_t)value : SIZE_MAX;
 }
 

@@ -4,6 +4,8 @@
 ---@alias arena.Edition "classic"|"2017"
 ---@alias arena.Block integer The index of a block's data, as ALLOC prints it.
 ---@alias arena.NumberType "i8"|"u8"|"i16"|"u16"|"i32"|"u32"|"i64"|"f32"|"f64"
+---@alias arena.ValueType arena.NumberType|string Or "cN", for a string of up to N bytes.
+---@alias arena.Value number|string
 ---@alias arena.RegionKind "start"|"block"|"free"
 ---@alias arena.Field "start"|"next"|"previous"|"length"
 
@@ -36,6 +38,20 @@ local arena = {}
 ---@operator len: integer
 local Arena = {}
 
+---Its functions take no self: call them with a dot.
+---@class arena.Record
+---@field size integer
+---@field get table<string, fun(p: arena.Block): any> By field.
+---@field set table<string, fun(p: arena.Block, value: arena.Value)> By field.
+---@field new fun(fields?: table<string, arena.Value>): arena.Block?, string? Zeroed, then filled.
+---@field read fun(p: arena.Block): table<string, any>
+---@field write fun(p: arena.Block, fields: table<string, arena.Value>) Others stay as they are.
+
+---@class arena.Array
+---@field [integer] any Counted from 1.
+---@operator len: integer
+local Array = {}
+
 ---@class arena.Session
 local Session = {}
 
@@ -45,11 +61,16 @@ local Session = {}
 ---@return arena.Arena?, string? message
 function arena.new(size, options) end
 
----Makes an arena from what `a:bytes()` gave. Fails if the chain is broken.
+---Makes an arena from what `a:bytes()` gave. Fails if the chain is broken. For files, see `open`.
 ---@param bytes string
 ---@param options? arena.LoadOptions
 ---@return arena.Arena?, string? message
 function arena.load(bytes, options) end
+
+---Opens a file that `a:save` wrote. Fails if it cannot be read, or is not whole.
+---@param path string
+---@return arena.Arena?, string? message
+function arena.open(path) end
 
 ---Runs a command script as `allocator` would.
 ---@param script string
@@ -84,6 +105,12 @@ function Session:close() end
 ---@return arena.Block?, string? message
 function Arena:alloc(size, align) end
 
+---As `alloc`, with the data zeroed.
+---@param size integer
+---@param align? integer A power of two.
+---@return arena.Block?, string? message
+function Arena:calloc(size, align) end
+
 ---Moves a block to the first fit for its new size. With no room, the block stays as it was.
 ---@param p arena.Block
 ---@param size integer
@@ -97,6 +124,36 @@ function Arena:free(p) end
 ---@param p arena.Block
 ---@return integer
 function Arena:size(p) end
+
+---Slides the blocks left.
+---@param align? integer A power of two; default 1.
+---@return table<arena.Block, arena.Block> moved The new index of each block that moved, by its old.
+function Arena:compact(align) end
+
+---@param layout string Such as "id:i64 x:f64 name:c16".
+---@return arena.Record
+function Arena:record(layout) end
+
+---A view of the whole items that the block holds now.
+---@param p arena.Block
+---@param type arena.ValueType
+---@return arena.Array
+function Arena:array(p, type) end
+
+---@param i? integer Default 1.
+---@param j? integer Default `#v`.
+---@return any[]
+function Array:read(i, j) end
+
+---@param i integer
+---@param list arena.Value[]
+function Array:write(i, list) end
+
+---@param value arena.Value
+function Array:fill(value) end
+
+---@return number
+function Array:sum() end
 
 ---The edition's FILL. In classic it can overwrite headers.
 ---@param index integer
@@ -114,6 +171,12 @@ function Arena:read(p, offset, length) end
 ---@param offset integer
 ---@param bytes string
 function Arena:write(p, offset, bytes) end
+
+---@param p arena.Block
+---@param bytes string No pattern.
+---@param offset? integer Where to start; default 0.
+---@return integer? offset
+function Arena:find(p, bytes, offset) end
 
 ---The two ranges may overlap.
 ---@param to arena.Block
@@ -180,6 +243,16 @@ function Arena:bytes() end
 ---Fails only for lack of memory.
 ---@return arena.Arena?, string? message
 function Arena:clone() end
+
+---Blocks keep their indexes. Fails if one is in the way, or for lack of memory.
+---@param size integer
+---@return true?, string? message
+function Arena:resize(size) end
+
+---Replaces the file atomically.
+---@param path string
+---@return true?, string? message
+function Arena:save(path) end
 
 ---Makes the arena as new.
 function Arena:reset() end

@@ -10,23 +10,24 @@
 #include "../../protocol/output.h"
 #include "../lua54.h"
 
-#define ARENA_TYPE "arena"
+/* The userdata that are used in loops start with a tag: the address of a constant of their own.
+ * Testing that takes half the calls into Lua that comparing metatables does. */
+static inline void *check_tagged(lua_State *L, size_t size, const char *tag) {
+    const char **start = lua_touserdata(L, 1);
+    if (start == NULL || lua_rawlen(L, 1) != size || *start != tag) luaL_typeerror(L, 1, tag);
+    return start;
+}
 
-/* Every method has the arenas' metatable as its first upvalue: comparing with that is cheaper
- * than luaL_checkudata's lookup by name. */
-#define ARENA_METATABLE lua_upvalueindex(1)
+extern const char handle_tag[];
 
 typedef struct {
+    const char *tag;
     arena_t *core; /* NULL when closed */
     bool borrowed; /* from a session, which releases it */
 } handle;
 
 static inline handle *check_handle(lua_State *L) {
-    handle *h = lua_touserdata(L, 1);
-    if (h == NULL || !lua_getmetatable(L, 1) || !lua_rawequal(L, -1, ARENA_METATABLE))
-        luaL_typeerror(L, 1, ARENA_TYPE);
-    lua_pop(L, 1);
-    return h;
+    return check_tagged(L, sizeof(handle), handle_tag);
 }
 
 static inline arena_t *check_open(lua_State *L, const handle *h) {
@@ -40,8 +41,15 @@ static inline arena_t *check_arena(lua_State *L) {
 
 /* ---- errors.c ---- */
 
-/* Raises the arena's latest error, blaming argument `arg` unless the chain is at fault. */
+/* Raises the arena's latest error, blaming argument `arg` unless it is 0 or the chain is at fault.
+ */
 int raise_status(lua_State *L, arena_t *arena, arena_status status, int arg);
+
+/* Returns nil and a message if there was no room or memory for a block, and raises otherwise. */
+int push_refusal(lua_State *L, arena_t *arena, arena_status status, lua_Integer size, int arg);
+
+/* Raises if an argument that is not nil follows argument `last`. */
+void check_no_more(lua_State *L, int last, const char *advice);
 
 typedef struct {
     arena_edition edition;
@@ -85,23 +93,11 @@ int capture_push(lua_State *L, output *out, bool with_errors);
 
 handle *handle_new(lua_State *L);
 void session_open(lua_State *L);
-void packing_open(lua_State *L);
+void pack_open(lua_State *L);
+void array_open(lua_State *L);
 
 extern const luaL_Reg handle_functions[], handle_methods[], handle_metamethods[];
-extern const luaL_Reg block_methods[], access_methods[], inspect_methods[], session_functions[];
-extern const luaL_Reg private_functions[];
-
-/* ---- access.c ---- */
-
-typedef struct {
-    unsigned char *at;
-    size_t size;
-} block_span;
-
-/* The data of the block in argument `arg`, from the offset in the next argument to its end. */
-block_span check_block_from(lua_State *L, arena_t *arena, int arg, size_t offset);
-
-/* Raises unless `size` bytes fit in the span. */
-void check_fits(lua_State *L, block_span span, size_t size, int arg);
+extern const luaL_Reg block_methods[], access_methods[], unpack_methods[], inspect_methods[];
+extern const luaL_Reg record_methods[], array_methods[], session_functions[], private_functions[];
 
 #endif

@@ -1,26 +1,33 @@
-/* alloc, realloc, free and fill. */
+/* alloc, calloc, realloc, free, compact and fill. */
+#include "../../core/alloc.h"
+#include "../../core/data.h"
 #include "binding.h"
 
 /* The arguments from `size_arg` on are the size and the alignment. */
 static int push_block(lua_State *L, arena_t *arena, arena_status status, size_t block,
                       int size_arg) {
     if (status == ARENA_OK) return push_size(L, block);
-    if (status != ARENA_NO_ROOM && status != ARENA_NO_MEMORY)
-        return raise_status(L, arena, status, status == ARENA_BAD_ALIGN ? size_arg + 1 : 2);
-    luaL_pushfail(L);
-    lua_pushfstring(L, "%s for a block of %I bytes", arena_status_text(status),
-                    lua_tointeger(L, size_arg));
-    return 2;
+    return push_refusal(L, arena, status, lua_tointeger(L, size_arg),
+                        status == ARENA_BAD_ALIGN ? size_arg + 1 : 2);
 }
 
-static int alloc_block(lua_State *L) {
+static inline int allocate(lua_State *L, bool cleared) {
     arena_t *arena = check_arena(L);
     size_t size = check_size(L, 2, "size");
     size_t block;
     arena_status status = lua_isnoneornil(L, 3)
                               ? arena_alloc(arena, size, &block)
                               : arena_alloc_aligned(arena, size, check_size(L, 3, "align"), &block);
+    if (cleared && status == ARENA_OK) arn_clear(arena, (uint32_t)block, (uint32_t)size);
     return push_block(L, arena, status, block, 2);
+}
+
+static int alloc_block(lua_State *L) {
+    return allocate(L, false);
+}
+
+static int calloc_block(lua_State *L) {
+    return allocate(L, true);
 }
 
 static int realloc_block(lua_State *L) {
@@ -38,8 +45,32 @@ static int free_block(lua_State *L) {
     return status == ARENA_OK ? 0 : raise_status(L, arena, status, 2);
 }
 
+static void note_move(void *L, size_t from, size_t to) {
+    push_size(L, to);
+    lua_rawseti(L, -2, (lua_Integer)from);
+}
+
+/* The table has room for every move before the first, so no error can lose a block's new index.
+ * Making it may run a finalizer that changes the arena, so the moves are then counted again. */
+static int compact_blocks(lua_State *L) {
+    const handle *h = check_handle(L);
+    size_t align = optional_size(L, 2, "align", 1);
+    for (size_t room = 0, needed;; room = needed) {
+        lua_settop(L, 2);
+        lua_createtable(L, 0, (int)room);
+        arena_status status = arn_count_slides(check_open(L, h), align, &needed);
+        if (status != ARENA_OK) return raise_status(L, h->core, status, 2);
+        if (needed <= room) break;
+    }
+    arena_compact(h->core, align, note_move, L);
+    return 1;
+}
+
 static int fill_bytes(lua_State *L) {
     arena_t *arena = check_arena(L);
+    check_no_more(L, 4,
+                  "fill takes an index, a size and a value; to fill a block, use a:array(p, "
+                  "'u8'):fill(value)");
     size_t index = check_size(L, 2, "index");
     size_t size = check_size(L, 3, "size");
     lua_Integer value = luaL_checkinteger(L, 4);
@@ -52,6 +83,7 @@ static int fill_bytes(lua_State *L) {
 }
 
 const luaL_Reg block_methods[] = {
-    {"alloc", alloc_block}, {"realloc", realloc_block}, {"free", free_block}, {"fill", fill_bytes},
+    {"alloc", alloc_block}, {"realloc", realloc_block}, {"free", free_block},
+    {"fill", fill_bytes},   {"calloc", calloc_block},   {"compact", compact_blocks},
     {NULL, NULL},
 };

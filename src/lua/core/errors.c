@@ -5,8 +5,21 @@
 
 int raise_status(lua_State *L, arena_t *arena, arena_status status, int arg) {
     const char *message = lua_pushstring(L, arena_error(arena));
-    if (status == ARENA_BROKEN_CHAIN) return luaL_error(L, "%s", message);
+    if (status == ARENA_BROKEN_CHAIN || arg == 0) return luaL_error(L, "%s", message);
     return luaL_argerror(L, arg, message);
+}
+
+int push_refusal(lua_State *L, arena_t *arena, arena_status status, lua_Integer size, int arg) {
+    if (status != ARENA_NO_ROOM && status != ARENA_NO_MEMORY)
+        return raise_status(L, arena, status, arg);
+    luaL_pushfail(L);
+    lua_pushfstring(L, "%s for a block of %I bytes", arena_status_text(status), size);
+    return 2;
+}
+
+void check_no_more(lua_State *L, int last, const char *advice) {
+    if (!lua_isnoneornil(L, last + 1))
+        ARGUMENT_ERROR(L, last + 1, "one argument too many: %s", advice);
 }
 
 static arena_edition check_edition(lua_State *L, int arg) {

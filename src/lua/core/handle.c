@@ -1,10 +1,15 @@
-/* The life of an arena: new, load, clone, reset, close. */
+/* The life of an arena: new, load, open, clone, resize, save, reset, close. */
+#include <string.h>
+
+#include "../../store/store.h"
 #include "binding.h"
+
+const char handle_tag[] = "arena";
 
 handle *handle_new(lua_State *L) {
     handle *h = lua_newuserdatauv(L, sizeof *h, 1);
-    *h = (handle){NULL, false};
-    luaL_setmetatable(L, ARENA_TYPE);
+    *h = (handle){.tag = handle_tag};
+    luaL_setmetatable(L, handle_tag);
     return h;
 }
 
@@ -20,14 +25,17 @@ static int finish_arena(lua_State *L, const handle *h, const char *failure) {
     return 1;
 }
 
+static int raise_bad_size(lua_State *L, int arg, arena_edition edition) {
+    return ARGUMENT_ERROR(L, arg, "size must be from %d to %d, got %I",
+                          (int)arena_min_size(edition), ARENA_MAX_SIZE, lua_tointeger(L, arg));
+}
+
 static int new_arena(lua_State *L) {
     size_t size = check_size(L, 1, "size");
     arena_edition edition = check_options(L, 2, false).edition;
     handle *h = prepare_arena(L);
     arena_status status = arena_create(&h->core, edition, size);
-    if (status == ARENA_BAD_SIZE)
-        return ARGUMENT_ERROR(L, 1, "size must be from %d to %d, got %I",
-                              (int)arena_min_size(edition), ARENA_MAX_SIZE, lua_tointeger(L, 1));
+    if (status == ARENA_BAD_SIZE) return raise_bad_size(L, 1, edition);
     return finish_arena(L, h, arena_status_text(status));
 }
 
@@ -46,6 +54,49 @@ static int clone_arena(lua_State *L) {
     handle *h = prepare_arena(L);
     arena_status status = arena_clone(&h->core, check_open(L, original));
     return finish_arena(L, h, arena_status_text(status));
+}
+
+static const char *check_path(lua_State *L, int arg) {
+    size_t length;
+    const char *path = check_string(L, arg, &length);
+    luaL_argcheck(L, strlen(path) == length, arg, "the path has a zero byte");
+    return path;
+}
+
+static int open_arena(lua_State *L) {
+    const char *path = check_path(L, 1);
+    handle *h = prepare_arena(L);
+    char error[ARENA_ERROR_SIZE];
+    if (arena_open(&h->core, path, error) == ARENA_OK) return finish_arena(L, h, NULL);
+    return push_failure(L, lua_pushfstring(L, "cannot open %s: %s", path, error));
+}
+
+/* Raises for a broken chain. Any other failure is nil and the message. */
+static int push_outcome(lua_State *L, arena_t *arena, arena_status status, const char *message) {
+    if (status == ARENA_BROKEN_CHAIN) return raise_status(L, arena, status, 0);
+    if (status != ARENA_OK) return push_failure(L, message);
+    lua_pushboolean(L, true);
+    return 1;
+}
+
+static int save_arena(lua_State *L) {
+    arena_t *arena = check_arena(L);
+    const char *path = check_path(L, 2);
+    char error[ARENA_ERROR_SIZE];
+    arena_status status = arena_save(arena, path, error);
+    bool has_message = status != ARENA_OK && status != ARENA_BROKEN_CHAIN;
+    return push_outcome(L, arena, status,
+                        has_message ? lua_pushfstring(L, "cannot save %s: %s", path, error) : NULL);
+}
+
+static int resize_arena(lua_State *L) {
+    arena_t *arena = check_arena(L);
+    size_t weight = weight_of(arena);
+    arena_status status = arena_resize(arena, check_size(L, 2, "size"));
+    if (status == ARENA_BAD_SIZE) return raise_bad_size(L, 2, arena_edition_of(arena));
+    weight_add(L, weight_of(arena));
+    weight_remove(L, weight);
+    return push_outcome(L, arena, status, arena_error(arena));
 }
 
 static int reset_arena(lua_State *L) {
@@ -80,14 +131,13 @@ static int describe_arena(lua_State *L) {
 const luaL_Reg handle_functions[] = {
     {"new", new_arena},
     {"load", load_arena},
+    {"open", open_arena},
     {NULL, NULL},
 };
 
 const luaL_Reg handle_methods[] = {
-    {"clone", clone_arena},
-    {"reset", reset_arena},
-    {"close", close_arena},
-    {NULL, NULL},
+    {"clone", clone_arena}, {"resize", resize_arena}, {"save", save_arena},
+    {"reset", reset_arena}, {"close", close_arena},   {NULL, NULL},
 };
 
 const luaL_Reg handle_metamethods[] = {

@@ -10,6 +10,10 @@ static int all_bytes(lua_State *L) {
 
 static int dump_text(lua_State *L) {
     const handle *h = check_handle(L);
+    lua_settop(L, 3);
+    char buffer[OUTPUT_ROOM];
+    output out = capture_output(capture_new(L), buffer);
+
     size_t size = arena_size(check_open(L, h));
     size_t from = optional_size(L, 2, "from", 0);
     if (from > size)
@@ -17,10 +21,7 @@ static int dump_text(lua_State *L) {
     size_t length = optional_size(L, 3, "length", size - from);
     if (length > size - from)
         return ARGUMENT_ERROR(L, 3, "length reaches outside the arena of %d bytes", (int)size);
-
-    char buffer[OUTPUT_ROOM];
-    output out = capture_output(capture_new(L), buffer);
-    dump_range(&out, check_open(L, h), from, from + length);
+    dump_range(&out, h->core, from, from + length);
     return capture_push(L, &out, false);
 }
 

@@ -4,19 +4,21 @@
 MODULE_ENTRY int luaopen_arena_core(lua_State *L);
 
 static void add_functions(lua_State *L, const luaL_Reg *functions) {
-    luaL_getmetatable(L, ARENA_TYPE);
-    luaL_setfuncs(L, functions, 1);
+    luaL_setfuncs(L, functions, 0);
 }
 
 static void open_arena_type(lua_State *L) {
-    luaL_newmetatable(L, ARENA_TYPE);
+    luaL_newmetatable(L, handle_tag);
     add_functions(L, handle_metamethods);
     lua_createtable(L, 0, 32);
     add_functions(L, block_methods); /* the busiest come first, and so collide with nothing */
     add_functions(L, access_methods);
     add_functions(L, inspect_methods);
     add_functions(L, handle_methods);
-    packing_open(L);
+    add_functions(L, record_methods);
+    add_functions(L, array_methods);
+    add_functions(L, unpack_methods);
+    pack_open(L);
     lua_setfield(L, -2, "__index");
     lua_pop(L, 1);
 }
@@ -26,6 +28,7 @@ int luaopen_arena_core(lua_State *L) {
     weight_open(L);
     capture_open(L);
     session_open(L);
+    array_open(L);
     open_arena_type(L);
     lua_newtable(L);
     add_functions(L, private_functions);

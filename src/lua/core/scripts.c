@@ -96,7 +96,7 @@ static int lend_arena(lua_State *L) {
     if (check_session(L)->protocol.machine.arena == NULL)
         return push_failure(L, "no arena is open");
     recall_handle(s);
-    *h = (handle){s->protocol.machine.arena, .borrowed = true};
+    *h = (handle){handle_tag, s->protocol.machine.arena, .borrowed = true};
     s->lent = h;
     lua_pushvalue(L, 1);
     lua_setiuservalue(L, -2, 1);

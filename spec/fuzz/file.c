@@ -1,0 +1,67 @@
+/* Any bytes as a saved file, as they are and with their checksums put right. What opens must work,
+ * and must come back the same from another save. */
+#include <string.h>
+
+#include "../../src/store/crc.h"
+#include "../../src/store/format.h"
+#include "../support/check.h"
+
+enum { SIZE_AT = 16, HEADER_SUM_AT = 24, MOST_BYTES = 1 << 16 };
+
+static unsigned char first_save[4 * MOST_BYTES], second_save[sizeof first_save];
+
+static arena_t *read_from(unsigned char *bytes, size_t size) {
+    arena_t *arena;
+    char error[ARENA_ERROR_SIZE] = "";
+    FILE *file = fmemopen(bytes, size, "rb");
+    CHECK(file != NULL);
+    arena_status status = arn_store_read(&arena, file, error);
+    fclose(file);
+    CHECK(status == ARENA_OK ? arena != NULL : arena == NULL && error[0] != '\0');
+    return arena;
+}
+
+static size_t write_to(unsigned char *bytes, arena_t *arena) {
+    FILE *file = fmemopen(bytes, sizeof first_save, "wb");
+    CHECK(file != NULL && arn_store_write(arena, file) == 0);
+    size_t size = (size_t)ftell(file);
+    fclose(file);
+    return size;
+}
+
+static void try_file(unsigned char *bytes, size_t size) {
+    arena_t *arena = read_from(bytes, size);
+    if (arena == NULL) return;
+    CHECK(arena_compact(arena, 4, NULL, NULL) == ARENA_OK);
+    size_t saved = write_to(first_save, arena);
+    arena_t *again = read_from(first_save, saved);
+    CHECK(again != NULL && write_to(second_save, again) == saved);
+    CHECK(memcmp(first_save, second_save, saved) == 0);
+    size_t block;
+    size_t twin;
+    CHECK(arena_alloc(arena, 9, &block) == arena_alloc(again, 9, &twin) && block == twin);
+    arena_destroy(again);
+    arena_destroy(arena);
+}
+
+static void put_checksum(unsigned char *bytes, size_t at) {
+    static crc sum;
+    if (sum.tables[0][1] == 0) arn_crc_start(&sum);
+    sum.value = 0;
+    arn_crc_add(&sum, bytes, at);
+    for (unsigned i = 0; i < 4; i++) bytes[at + i] = (unsigned char)(sum.value >> 8 * i);
+}
+
+int LLVMFuzzerTestOneInput(const unsigned char *data, size_t size) {
+    static unsigned char bytes[MOST_BYTES];
+    if (size == 0 || size > sizeof bytes) return 0;
+    memcpy(bytes, data, size);
+    try_file(bytes, size);
+    if (size < HEADER_SUM_AT + 8) return 0;
+    bytes[SIZE_AT + 2] &= 1; /* a large arena is slow under the sanitizer */
+    bytes[SIZE_AT + 3] &= 0x80;
+    put_checksum(bytes, HEADER_SUM_AT);
+    put_checksum(bytes, size - 4);
+    try_file(bytes, size);
+    return 0;
+}

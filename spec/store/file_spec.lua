@@ -1,0 +1,178 @@
+local arena = require("arena")
+local arenas = require("spec.support.arenas")
+local expect = require("spec.support.expect")
+local shell = require("spec.support.shell")
+
+local function saved(a)
+  local path = shell.path()
+  assert.is_true(a:save(path))
+  return shell.read(path)
+end
+
+local scratch = shell.path()
+local function opened(bytes)
+  return arena.open(shell.write(scratch, bytes))
+end
+
+-- A second writer, from docs/file-format.md alone.
+local function with_checksum(bytes)
+  local rest = 0xFFFFFFFF
+  for i = 1, #bytes do
+    rest = rest ~ bytes:byte(i)
+    for _ = 1, 8 do
+      rest = (rest >> 1) ~ (rest & 1) * 0xEDB88320
+    end
+  end
+  return bytes .. ("<I4"):pack(rest ~ 0xFFFFFFFF)
+end
+
+local function file_of(words, ...)
+  local bytes = with_checksum("\x89ARENA\r\n" .. ("<I4I4I4I4"):pack(table.unpack(words)))
+  for _, extent in ipairs({ ... }) do
+    bytes = bytes .. ("<I4I4"):pack(#extent[2], extent[1]) .. extent[2]
+  end
+  return with_checksum(bytes .. "\0\0\0\0")
+end
+
+local function lua_command(code)
+  return shell.lua .. " " .. shell.write(shell.path(), 'local arena = require("arena") ' .. code)
+end
+
+describe("a saved arena", function()
+  it("opens with the same edition, blocks and next allocations", function()
+    arenas.each(function(a, edition)
+      local bytes = saved(a)
+      local b = assert(opened(bytes))
+      assert.same({ edition, #a, (a:check()) }, { b:stats().edition, #b, (b:check()) })
+      assert.same(arenas.contents(a), arenas.contents(b))
+      assert.same(arenas.next_allocations(a), arenas.next_allocations(b))
+      assert.equal(bytes, saved(b))
+    end)
+  end)
+
+  it("keeps a 2017 block whose bytes are all zero", function()
+    local a = arena.new(50, { edition = "2017" })
+    a:alloc(0)
+    assert.same({ [12] = "" }, arenas.contents(opened(saved(a))))
+  end)
+
+  it("has the documented bytes, and none of a freed block or an unwritten page", function()
+    local a = arena.new(1 << 24)
+    local secret, p = a:alloc(6), a:alloc(1 << 20)
+    a:write(secret, 0, "secret")
+    a:free(secret)
+    a:write(p, (1 << 20) - 3, "end")
+    local bytes = a:bytes()
+    local extents =
+      { { 0, bytes:sub(1, 4) }, { 22, bytes:sub(23, 4096) }, { 1 << 20, ("\0"):rep(31) .. "end" } }
+    assert.equal(file_of({ 1, 0, 1 << 24, p }, table.unpack(extents)), saved(a))
+  end)
+
+  -- These files must open in every release. Never write them again.
+  for edition, first in pairs({ classic = 33, ["2017"] = 29 }) do
+    it("of version 1 opens, in the " .. edition .. " edition", function()
+      local a = assert(arena.open("spec/store/version1-" .. edition .. ".arena"))
+      local long = "front" .. ("\0"):rep(9991) .. "back"
+      assert.same({ [first] = "hello", [first + 17] = "", [128] = long }, arenas.contents(a))
+      assert.same({ edition, 100000, first - 17 }, { a:stats().edition, #a, (a:alloc(5)) })
+    end)
+  end
+end)
+
+describe("arena.open", function()
+  local a = arena.new(300)
+  a:write(a:alloc(5), 0, "hello")
+  a:alloc(3, 64)
+  local whole = saved(a)
+
+  it("refuses a file that is cut anywhere, or goes on", function()
+    for length = 1, #whole - 1 do
+      expect.fails("the file is damaged: it is cut short", opened(whole:sub(1, length)))
+    end
+    expect.fails("the file is empty", opened(""))
+    expect.fails("it goes on after its end", opened(whole .. "\n"))
+  end)
+
+  it("refuses a file with any bit changed", function()
+    for at = 1, #whole do
+      local cause = at <= 8 and "not a saved arena" or at <= 12 and "format version" or "damaged"
+      for bit = 0, 7 do
+        local changed = string.char(whole:byte(at) ~ 1 << bit)
+        expect.fails(cause, opened(whole:sub(1, at - 1) .. changed .. whole:sub(at + 1)))
+      end
+    end
+  end)
+
+  for cause, bytes in pairs({
+    ["format version 2, which is newer"] = file_of({ 2, 0, 99, 0 }),
+    ["not a saved arena"] = a:bytes(),
+    ["the edition must be"] = file_of({ 1, 2, 99, 0 }),
+    ["an arena has 4"] = file_of({ 1, 0, 1 << 31, 0 }),
+    ["outside the arena"] = file_of({ 1, 0, 99, 0 }, { 0xFFFFFFFF, "ab" }),
+    ["out of order"] = file_of({ 1, 0, 99, 0 }, { 50, "ab" }, { 51, "c" }),
+    ["broken chain: the start index"] = file_of({ 1, 0, 99, 0 }, { 0, "\1" }),
+    ["in no block, yet not all zero"] = file_of({ 1, 1, 99, 0 }, { 50, "ab" }),
+  }) do
+    it("says: " .. cause, function()
+      expect.fails(cause, opened(bytes))
+    end)
+  end
+
+  it("names a path that it cannot read", function()
+    expect.fails("cannot open /no/such: No such file", arena.open("/no/such"))
+    expect.fails("cannot open spec: Is a directory", arena.open("spec"))
+    expect.raises("the path has a zero byte", arena.open, "spec\0")
+  end)
+end)
+
+describe("a:save", function()
+  local folder, path
+  before_each(function()
+    folder = shell.directory()
+    path = folder .. "/data"
+    assert(arena.new(77):save(path))
+  end)
+
+  local LARGE = "local a = arena.new(1 << 22) a:fill(a:alloc(4e6), 4e6, 1) "
+
+  it("leaves the old file, and no other, when the disk is full", function()
+    local command = lua_command(LARGE .. "print(a:save(...))")
+    expect.contains(
+      shell.output(("trap '' XFSZ; ulimit -f 100; %s %s"):format(command, path)),
+      "File too large"
+    )
+    assert.same({ 77, "data\n" }, { #arena.open(path), shell.output("ls -A " .. folder) })
+  end)
+
+  it("leaves a whole file when it is killed", function()
+    local command = lua_command(LARGE .. "while true do assert(a:save(...)) end")
+    assert.not_equal(
+      0,
+      shell.run(("ulimit -c 0; ulimit -f 100; %s %s"):format(command, path)).status
+    )
+    assert.equal(77, #arena.open(path))
+    for delay = 1, 5 do
+      shell.run(("timeout -s KILL 0.%02d %s %s"):format(3 * delay, command, path))
+      assert(arena.open(path))
+    end
+  end)
+
+  it("follows a link, and keeps the file's mode", function()
+    shell.output(("cd %s && chmod 640 data && ln -s data link && ln -s new loose"):format(folder))
+    assert(arena.new(88):save(folder .. "/link"))
+    assert(arena.new(99):save(folder .. "/loose"))
+    assert.same({ 88, 99 }, { #arena.open(path), #arena.open(folder .. "/new") })
+    assert.equal("640\n", shell.output("stat -c %a " .. path))
+  end)
+
+  it("refuses what is no regular file, and a broken chain", function()
+    local a = arena.new(100)
+    shell.output("mkfifo " .. folder .. "/pipe")
+    expect.fails("/pipe: not a regular file", a:save(folder .. "/pipe"))
+    expect.fails("Is a directory", a:save(folder))
+    expect.fails("No such file", a:save(folder .. "/no/such"))
+    a:fill(0, 1, 1)
+    expect.raises("broken chain", a.save, a, path)
+    assert.equal(77, #arena.open(path))
+  end)
+end)

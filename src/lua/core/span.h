@@ -1,0 +1,51 @@
+/* A block's data, found without a call: the methods that use this are the ones in inner loops. */
+#ifndef LUA_SPAN_H
+#define LUA_SPAN_H
+
+#include "../../core/check.h"
+#include "binding.h"
+
+typedef struct {
+    chain *owner;
+    uint32_t index;
+    uint32_t size;
+} block_span;
+
+/* A failure blames argument `arg`, or none for 0. */
+static inline block_span find_block(lua_State *L, arena_t *arena, size_t block, int arg) {
+    arena_status status = need_block(arena, block);
+    if (status != ARENA_OK) raise_status(L, arena, status, arg);
+    chain *c = &arena->chain;
+    return (block_span){c, (uint32_t)block, data_size(c, (uint32_t)block - HEADER)};
+}
+
+static inline block_span span_from(block_span span, size_t offset) {
+    return (block_span){span.owner, span.index + (uint32_t)offset, span.size - (uint32_t)offset};
+}
+
+/* The data of the block in argument `arg`, from the offset in argument `offset_arg` to its end. */
+static inline block_span check_block_from(lua_State *L, arena_t *arena, int arg, int offset_arg,
+                                          size_t offset) {
+    block_span span = find_block(L, arena, check_size(L, arg, "block"), arg);
+    if (offset > span.size)
+        ARGUMENT_ERROR(L, offset_arg, "offset %I is outside the block of %d bytes",
+                       lua_tointeger(L, offset_arg), (int)span.size);
+    return span_from(span, offset);
+}
+
+static inline void check_fits(lua_State *L, block_span span, size_t size, int arg) {
+    if (size > span.size)
+        ARGUMENT_ERROR(L, arg, "length %I reaches outside the block: %d bytes are left",
+                       (lua_Integer)size, (int)span.size);
+}
+
+static inline const unsigned char *span_bytes(block_span span) {
+    return span.owner->bytes + span.index;
+}
+
+/* Where to write the span's first `size` bytes. */
+static inline unsigned char *span_to_write(block_span span, size_t size) {
+    return bytes_to_write(span.owner, span.index, (uint32_t)size);
+}
+
+#endif

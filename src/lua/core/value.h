@@ -1,0 +1,154 @@
+/* The types of a:get, of records and of arrays, and how their values are stored. */
+#ifndef LUA_VALUE_H
+#define LUA_VALUE_H
+
+#include <float.h>
+#include <math.h>
+
+#include "../../core/index/chain.h"
+#include "../lua54.h"
+
+typedef enum { I8, U8, I16, U16, I32, U32, I64, F32, F64, CHARS } value_kind;
+
+typedef struct {
+    value_kind kind;
+    uint32_t size;
+} value_type;
+
+#define NUMBER_TYPES "i8, u8, i16, u16, i32, u32, i64, f32"
+
+static inline bool parse_number_type(const char *name, size_t length, value_type *type) {
+    static const struct {
+        char name[4];
+        value_type type;
+    } types[] = {{"f64", {F64, 8}}, {"i32", {I32, 4}}, {"i64", {I64, 8}},
+                 {"u32", {U32, 4}}, {"f32", {F32, 4}}, {"u8", {U8, 1}},
+                 {"i8", {I8, 1}},   {"u16", {U16, 2}}, {"i16", {I16, 2}}};
+    if (length != 2 && length != 3) return false;
+    char padded[4] = {name[0], name[1], name[length - 1]};
+    if (length == 2) padded[2] = '\0';
+    for (size_t i = 0; i < sizeof types / sizeof types[0]; i++) {
+        if (memcmp(padded, types[i].name, sizeof padded) != 0) continue;
+        *type = types[i].type;
+        return name[length - 1] != '\0';
+    }
+    return false;
+}
+
+/* A number type, or cN. */
+bool parse_type(const char *name, size_t length, value_type *type);
+
+/* Pushes why the value at `index` cannot be stored. */
+const char *push_misfit(lua_State *L, int index, value_type type);
+
+void push_chars(lua_State *L, const unsigned char *at, uint32_t size);
+
+static inline uint32_t load_32(const unsigned char *at) {
+    uint32_t word;
+    memcpy(&word, at, sizeof word);
+    return little_endian(word);
+}
+
+static inline uint64_t load_64(const unsigned char *at) {
+    return load_32(at) | (uint64_t)load_32(at + 4) << 32;
+}
+
+typedef union {
+    uint32_t bits;
+    float value;
+} float_bits;
+
+typedef union {
+    uint64_t bits;
+    double value;
+} double_bits;
+
+static ARN_INLINE lua_Integer load_integer(value_kind kind, const unsigned char *at) {
+    switch (kind) {
+    case I8: return (at[0] ^ 0x80) - 0x80;
+    case U8: return at[0];
+    case I16: return (int16_t)(at[0] | at[1] << 8);
+    case U16: return at[0] | at[1] << 8;
+    case I32: return (int32_t)load_32(at);
+    case U32: return load_32(at);
+    default: return (lua_Integer)load_64(at);
+    }
+}
+
+static ARN_INLINE lua_Number load_float(value_kind kind, const unsigned char *at) {
+    if (kind == F32) return (lua_Number)(float_bits){.bits = load_32(at)}.value;
+    return (double_bits){.bits = load_64(at)}.value;
+}
+
+static ARN_INLINE int push_value(lua_State *L, value_type type, const unsigned char *at) {
+    if (type.kind < F32)
+        lua_pushinteger(L, load_integer(type.kind, at));
+    else if (type.kind != CHARS)
+        lua_pushnumber(L, load_float(type.kind, at));
+    else
+        push_chars(L, at, type.size);
+    return 1;
+}
+
+/* A value that is ready to be stored. */
+typedef struct {
+    uint64_t bits; /* for CHARS, the length */
+    const char *chars;
+} encoded;
+
+static ARN_INLINE bool encode_integer(lua_State *L, int index, value_kind kind, uint64_t *bits) {
+    static const int64_t least[] = {INT8_MIN, 0, INT16_MIN, 0, INT32_MIN, 0, INT64_MIN};
+    static const int64_t most[] = {INT8_MAX,  UINT8_MAX,  INT16_MAX, UINT16_MAX,
+                                   INT32_MAX, UINT32_MAX, INT64_MAX};
+    int is_integer;
+    lua_Integer value = lua_tointegerx(L, index, &is_integer);
+    *bits = (uint64_t)value;
+    return is_integer && least[kind] <= value && value <= most[kind];
+}
+
+static ARN_INLINE bool encode_float(lua_State *L, int index, value_kind kind, uint64_t *bits) {
+    int is_number;
+    lua_Number value = lua_tonumberx(L, index, &is_number);
+    *bits = (double_bits){.value = value}.bits;
+    if (kind == F64) return is_number;
+    /* From FLT_MAX and half a unit in its last place, a value would round to infinity. */
+    if (isfinite(value) && fabs(value) >= (double)FLT_MAX + 0x1p103) return false;
+    *bits = (float_bits){.value = (float)value}.bits;
+    return is_number;
+}
+
+/* False if the value at `index` does not fit the type. Allocates nothing. */
+static ARN_INLINE bool encode(lua_State *L, int index, value_type type, encoded *value) {
+    *value = (encoded){0, NULL};
+    if (type.kind < F32) return encode_integer(L, index, type.kind, &value->bits);
+    if (type.kind != CHARS) return encode_float(L, index, type.kind, &value->bits);
+    if (lua_type(L, index) != LUA_TSTRING) return false;
+    size_t length;
+    value->chars = lua_tolstring(L, index, &length);
+    value->bits = length;
+    return length <= type.size;
+}
+
+static ARN_INLINE encoded check_value(lua_State *L, int arg, value_type type) {
+    encoded value;
+    if (!encode(L, arg, type, &value)) luaL_argerror(L, arg, push_misfit(L, arg, type));
+    return value;
+}
+
+static ARN_INLINE void store_value(value_type type, encoded value, unsigned char *at) {
+    uint32_t words[] = {little_endian((uint32_t)value.bits),
+                        little_endian((uint32_t)(value.bits >> 32))};
+    if (value.chars != NULL) {
+        memcpy(at, value.chars, (size_t)value.bits);
+        memset(at + value.bits, 0, type.size - (size_t)value.bits);
+    } else if (type.size == 8) {
+        memcpy(at, words, 8);
+    } else if (type.size == 4) {
+        memcpy(at, words, 4);
+    } else {
+        at[type.size - 1] = (unsigned char)(value.bits >> 8);
+        at[0] = (unsigned char)value.bits;
+    }
+}
+
+#endif

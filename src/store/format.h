@@ -1,0 +1,15 @@
+/* The bytes of a saved arena, which docs/file-format.md defines. */
+#ifndef STORE_FORMAT_H
+#define STORE_FORMAT_H
+
+#include <stdio.h>
+
+#include "arena.h"
+
+/* For an arena whose chain is sound. Returns 0, or the errno of the write that failed. */
+int arn_store_write(arena_t *arena, FILE *file);
+
+/* As arena_open, but `error` is not NULL. */
+arena_status arn_store_read(arena_t **out, FILE *file, char error[ARENA_ERROR_SIZE]);
+
+#endif

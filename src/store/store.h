@@ -1,0 +1,32 @@
+/* Arenas in files.
+ *
+ * A file records its arena's edition, size and live blocks, with a checksum. Its length follows the
+ * blocks, not the arena, and freed data is not in it. Every later release opens it.
+ *
+ * After a failure `error`, unless NULL, has the cause, without the path. */
+#ifndef ARENA_STORE_H
+#define ARENA_STORE_H
+
+#include "arena.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Writes a temporary file beside `path`, flushes it to the disk, and renames it. So `path` is at
+ * all times the whole old file or the whole new one; a kill may leave `.arena-*.tmp` behind.
+ * A symbolic link is followed, and the old file's permissions are kept. O(n), plus the blocks'
+ * pages that were written, in constant memory. Fails with BROKEN_CHAIN, NO_MEMORY, or IO_ERROR,
+ * also if `path` is there and is no regular file that may be written. */
+arena_status arena_save(arena_t *arena, const char *path, char error[ARENA_ERROR_SIZE]);
+
+/* Makes an arena with the saved blocks, which gives the same next allocations. Its gaps are zero,
+ * and its peak use and failed allocations start afresh. O(length of the file). On failure *out is
+ * NULL: IO_ERROR, BAD_FILE, NO_MEMORY. */
+arena_status arena_open(arena_t **out, const char *path, char error[ARENA_ERROR_SIZE]);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
