@@ -31,12 +31,15 @@ objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)/*.c))
 CORE := $(call objects,src/core) $(call objects,src/core/index)
 STORE := $(call objects,src/store)
 PROTOCOL := $(call objects,src/protocol)
-HEAP := $(call objects,src/heap)
+HEAP := $(filter-out %/heap.o,$(call objects,src/heap)) # hosted.c includes heap.c
 BINDINGS := $(call objects,src/lua/core)
 
 PROGRAMS := $(BUILD)/allocator $(BUILD)/alocator
 LIBRARIES := $(BUILD)/libarena.a $(BUILD)/libheap.a
-MODULE_FILES := arena/core.so arena/heap.so arena/host/system.so
+HASH := \#
+HAS_GUARD := $(shell printf '%s\n' '$(HASH)include <stdlib.h>' '$(HASH)if __linux__ && __GLIBC__ && __LP64__' \
+                 has_guard '$(HASH)endif' | $(CC) $(CFLAGS) -E -x c - 2>/dev/null | grep -x has_guard)
+MODULE_FILES := arena/core.so arena/heap.so arena/host/system.so $(if $(HAS_GUARD),arena/host/guard.so)
 MODULES := $(addprefix $(BUILD)/lua/,$(MODULE_FILES))
 LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/arena/*.* lua/arena/*/*.*))
 WITH_LUA = LUA_PATH_5_4='$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$(or $(LUA_PATH_5_4),$(LUA_PATH),;)' \
@@ -68,6 +71,17 @@ $(BUILD)/src/lua/%.o: EXTRA = $(LUA_CFLAGS)
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	$(call say,CC) $(COMPILE) $(EXTRA) -MMD -MP -c $< -o $@
 
+# The libraries show their public functions to plugins. The modules and programs hide theirs.
+$(BUILD)/library/%.o: %.c $(BUILD)/flags
+	$(call say,CC) $(COMPILE) -DARENA_BUILDING_LIBRARY -MMD -MP -c $< -o $@
+
+# The guard's heap is 16-byte aligned and holds 32 GiB. It is a malloc, so it takes no sanitizer.
+GUARD_FLAGS := -DHEAP_GRAIN=16 -DHEAP_CAPACITY_LOG2=31 -DHEAP_RESERVED_LOG2=35 -fasynchronous-unwind-tables
+$(BUILD)/guard/%.o: %.c $(BUILD)/flags
+	$(call say,CC) $(filter-out -fsanitize%,$(COMPILE)) $(GUARD_FLAGS) -MMD -MP -c $< -o $@
+
+as = $(patsubst $(BUILD)/%,$(BUILD)/$(1)/%,$(2))
+
 $(BUILD)/allocator: $(call objects,src/cli) $(PROTOCOL) $(CORE)
 	$(call say,LD) $(LINK) $^ -o $@
 
@@ -77,16 +91,20 @@ $(BUILD)/alocator allocator alocator: $(BUILD)/allocator
 arena: lua/main.lua $(MODULES)
 	$(call say,CP) cp $< $@; chmod +x $@
 
-$(BUILD)/libarena.a: $(STORE) $(CORE)
-$(BUILD)/libheap.a: $(HEAP)
+$(BUILD)/libarena.a: $(call as,library,$(STORE) $(CORE))
+$(BUILD)/libheap.a: $(call as,library,$(HEAP))
 $(LIBRARIES):
 	$(call say,AR) rm -f $@; $(AR) rcs $@ $^
 
 $(BUILD)/lua/arena/core.so: $(BINDINGS) $(PROTOCOL) $(STORE) $(CORE)
 $(BUILD)/lua/arena/heap.so: $(call objects,src/lua/heap) $(HEAP)
 $(BUILD)/lua/arena/host/system.so: $(call objects,src/lua/system)
-$(MODULES):
+$(filter-out %/guard.so,$(MODULES)):
 	$(call say,LD) $(LINK) $(MODULE_FLAGS) $^ -pthread -o $@
+
+# With its own unwinder, and all symbols bound at once, nothing under malloc calls malloc.
+$(BUILD)/lua/arena/host/guard.so: $(call as,guard,$(call objects,src/guard) $(filter-out %/report.o,$(HEAP)))
+	$(call say,LD) $(filter-out -fsanitize%,$(LINK)) -shared -static-libgcc -Wl,-z,now $^ -pthread -ldl -o $@
 
 # $(call put,MODE,FROM,TO,FILES) installs each FROM/FILE as TO/FILE.
 put = @for file in $(4); do \
@@ -130,4 +148,4 @@ rock:
 	luarocks --lua-version=5.4 pack $(BUILD)/arena-scm-1.rockspec
 
 -include spec/checks.mk
--include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)
+-include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d $(BUILD)/library/src/core/index/*.d)

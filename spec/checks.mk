@@ -21,8 +21,8 @@ IN_SPECS = $(WITH_LUA) SPEC_BUILD='$(abspath $(BUILD))' SPEC_LUA='$(SPEC_LUA)' C
 # ---- The C programs that specs run ----
 
 CORE_USERS := spec/core/c_api spec/core/starved spec/protocol/split spec/lua/starved examples/c_api
-HEAP_USERS := spec/heap/own_sbrk examples/heap_bugs examples/lua_on_heap
-LUA_USERS := spec/support/lua_host spec/lua/starved examples/lua_on_heap
+HEAP_USERS := spec/heap/own_sbrk spec/heap/hosted examples/heap_bugs examples/lua_on_heap
+LUA_USERS := spec/support/lua_host spec/heap/states spec/lua/starved examples/lua_on_heap
 LONERS := spec/support/plain spec/support/unblocked spec/tool/stopper
 STARVED := spec/core/starved spec/lua/starved
 built = $(addprefix $(BUILD)/,$(sort $(1)))

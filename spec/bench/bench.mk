@@ -1,8 +1,8 @@
-BENCH ?= binary scaling churn memory module scenarios grader
+BENCH ?= binary scaling churn memory module scenarios guard grader
 CHURNS := $(addprefix $(BUILD)/spec/bench/churn,_mimalloc _asan) $(BUILD)/spec/bench/churn
 
 bench:
-	$(call need,cc lua mimalloc xxd)
+	$(call need,cc lua mimalloc xxd valgrind)
 	@$(MAKE) -s V=1 modules $(CHURNS) $(call built,spec/bench/stopwatch spec/support/plain)
 	@for name in $(BENCH); do $(IN_SPECS) spec/bench/$$name.lua || exit; done
 

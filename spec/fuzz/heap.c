@@ -70,9 +70,14 @@ static void take_step(const unsigned char *step) {
     }
 }
 
+static void check_finding(void *context, const struct heap_finding *finding) {
+    CHECK(context == NULL && damaged && finding->message[0] != '\0');
+}
+
 int LLVMFuzzerTestOneInput(const unsigned char *data, size_t size) {
     memset(blocks, 0, sizeof blocks);
     damaged = false;
+    heap_set_handler(check_finding, NULL);
     CHECK(heap_setup() == 0);
     for (size_t at = 0; at + STEP_BYTES <= size; at += STEP_BYTES) take_step(data + at);
     inspect(0);

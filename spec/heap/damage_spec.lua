@@ -28,8 +28,10 @@ describe("the heap's guards", function()
   it("notice every value of every header and fence byte, and its repair", function()
     heap.free(a)
     for _, range in ipairs({
-      { b - FRONT, HEADER, 3 }, { a - FRONT, HEADER, 3 },
-      { b - FENCE, FENCE, 1 }, { b + 13, FENCE, 1 },
+      { b - FRONT, HEADER, 3 },
+      { a - FRONT, HEADER, 3 },
+      { b - FENCE, FENCE, 1 },
+      { b + 13, FENCE, 1 },
     }) do
       local start, size, verdict = table.unpack(range)
       for at = start, start + size - 1 do
@@ -58,7 +60,61 @@ describe("the heap's guards", function()
     heap.free(nil)
     assert.is_nil(heap.realloc(b, 5))
     assert.equal(before, snapshot())
-    expect.contains(heap.report(), "ignored 7 frees")
+    assert.equal(7 + 2, select(2, heap.report()))
+  end)
+
+  local function report()
+    local text, count = heap.report()
+    return { (text:gsub("0x%x+", "P"):gsub("spec/heap/damage_spec.lua:" .. line, "SITE")), count }
+  end
+
+  it("say what a bad free was", function()
+    heap.free(b + 4)
+    heap.free(-8)
+    for _, pointer in ipairs({ b, a, c, b, b }) do
+      heap.free(pointer)
+    end
+    local said = "heap: free of P, which is inside a block: offset 4 of 13 bytes at P, allocated \z
+      at SITE\n"
+      .. "heap: free of P, which is no heap pointer\n"
+      .. "heap: double free of the block at P, allocated at SITE (and 1 more like it)\n"
+    assert.same({ said, 4 }, report())
+  end)
+
+  it("make one finding of one bad byte, however many frees it stops", function()
+    local blocks = { a, b, c }
+    for i = 4, 101 do
+      blocks[i] = heap.malloc(5)
+    end
+    heap.set_full_checks(true)
+    flip(b + 13)
+    for _, pointer in ipairs(blocks) do
+      heap.free(pointer)
+    end
+    assert.same(
+      { "heap: overrun at offset 13: damaged rear fence of 13 bytes at P, allocated at SITE\n", 1 },
+      report()
+    )
+  end)
+
+  it("blame an overrun, and not the header that it reaches", function()
+    heap.free(a)
+    heap.write(b, ("x"):rep(100))
+    heap.free(b)
+    heap.free(c)
+    local said = "heap: overrun at offset 13: damaged rear fence of 13 bytes at P, allocated at \z
+      SITE\n"
+      .. "heap: a header is hit, so the blocks above it cannot be listed\n"
+    assert.same({ said, 1 }, report())
+  end)
+
+  it("group leaks by site, the largest first", function()
+    for _ = 1, 1000 do
+      heap.malloc(2)
+    end
+    local said =
+      "heap: leak of 2048 bytes in 1002 blocks\nheap: leak of 13 bytes at P, allocated at SITE\n"
+    assert.same({ said, 1003 }, report())
   end)
 
   it("take no copied header, and none left behind, for a block", function()
@@ -82,9 +138,15 @@ describe("the heap's guards", function()
   end)
 
   for name, place in pairs({
-    ["its own header"] = function() return b - FRONT end,
-    ["the next header"] = function() return c - FRONT end,
-    ["the rear fence before it"] = function() return a + 24 end,
+    ["its own header"] = function()
+      return b - FRONT
+    end,
+    ["the next header"] = function()
+      return c - FRONT
+    end,
+    ["the rear fence before it"] = function()
+      return a + 24
+    end,
   }) do
     it("stop an allocation in a hole after damage to " .. name, function()
       heap.free(b)
@@ -119,8 +181,7 @@ describe("the heap's guards", function()
     it("report the " .. finding .. " with its file and line", function()
       flip(b + offset)
       collectgarbage()
-      local report = heap.report():gsub(" at 0x%x+", "")
-      expect.contains(report, finding .. ", allocated at spec/heap/damage_spec.lua:" .. line)
+      expect.contains(report()[1], finding .. " at P, allocated at SITE")
     end)
   end
 

@@ -25,6 +25,7 @@ static void check_extreme_sizes(void *block) {
 
 int main(void) {
     memset(memory, 0xAB, SIZE);
+    heap_set_handler(NULL, NULL);
     CHECK(heap_setup() == 0);
     char *block = heap_malloc_aligned(100);
     CHECK(block > memory && block < memory + SIZE && (uintptr_t)block % 4096 == 0);

@@ -20,6 +20,9 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+#ifdef ARENA_BUILDING_LIBRARY
+#pragma GCC visibility push(default)
+#endif
 
 #define ARENA_VERSION "1.0.0"
 #define ARENA_HEADER_SIZE 12
@@ -200,6 +203,9 @@ arena_status arena_edition_named(const char *name, arena_edition *edition);
 /* 4 for classic, otherwise 0. */
 size_t arena_min_size(arena_edition edition);
 
+#ifdef ARENA_BUILDING_LIBRARY
+#pragma GCC visibility pop
+#endif
 #ifdef __cplusplus
 }
 #endif

@@ -9,15 +9,16 @@
  * that goes out of use is spoiled, so neither a copy nor a leftover passes for a block.
  *
  * Two trees of maxima find the first fit: one for any request, one for page-aligned ones. They
- * are static, where no overrun reaches them, and their pages are touched only as the heap grows.
+ * lie apart, where no overrun reaches them, and their pages are touched only as the heap grows.
  *
  * Each operation first verifies every header that it will rewrite, and only then changes one. */
 #include "heap.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <string.h>
 
-/* How far the heap can grow, in words: 4 GiB on 64-bit, 1 GiB on 32-bit, less in the course's
+/* How far the heap can grow, in grains: 4 GiB on 64-bit, 1 GiB on 32-bit, less in the course's
  * grader, whose break holds 64 MiB. The static trees take 1/30 of this in address space. */
 #ifndef HEAP_CAPACITY_LOG2
 #if defined(INSIDE_DANTE)
@@ -29,29 +30,37 @@
 #endif
 #endif
 
+/* What every span, and so every result, is a multiple of. The course demands the word. */
+#ifndef HEAP_GRAIN
+#define HEAP_GRAIN sizeof(void *)
+#endif
+
 typedef struct {
     size_t span; /* from this header to the next */
     size_t previous_span;
     const char *file;
     int32_t line;
-    uint32_t site_checksum; /* lets a report trust the site when the rest is hit */
+    uint32_t site_checksum; /* lets a report trust the site when the rest is hit; see FREED */
     size_t size;            /* 0 in a hole */
     uintptr_t checksum;
 } header;
 
 enum {
     WORD = sizeof(void *),
+    GRAIN = HEAP_GRAIN,
     PAGE = 4096,
     FENCE = 16,
     FRONT = sizeof(header) + FENCE,
-    LEAST_SPAN = FRONT + WORD + FENCE,
+    LEAST_SPAN = FRONT + GRAIN + FENCE,
+    FREED = 1,           /* a bit of site_checksum: the program has freed the block, yet it stays */
     SPARE_KEPT = 4 << 20 /* spare room beyond twice this goes back to custom_sbrk */
 };
 
-#define CAPACITY ((size_t)WORD << HEAP_CAPACITY_LOG2)
+#define CAPACITY ((size_t)GRAIN << HEAP_CAPACITY_LOG2)
 
 _Static_assert(sizeof(header) == 5 * WORD + 8, "the checksum must cover every byte");
-_Static_assert(HEAP_CAPACITY_LOG2 >= 20 && HEAP_CAPACITY_LOG2 <= 29, "see hole_key");
+_Static_assert(HEAP_CAPACITY_LOG2 >= 20 && HEAP_CAPACITY_LOG2 <= 31, "a key has 32 bits");
+_Static_assert(FRONT % GRAIN == 0, "data is aligned as its header is");
 
 static const unsigned char fence[FENCE] = {0xFD, 0xE3, 0xC5, 0xB7, 0xA9, 0x9B, 0x8D, 0xF1,
                                            0xD3, 0xB5, 0x97, 0xE9, 0xCB, 0xAD, 0x8F, 0xFB};
@@ -72,6 +81,17 @@ typedef struct {
     const char *file;
     int line;
 } call_site;
+
+/* What the library does beyond the course's rules. It defines these in hosted.c; alone, this file
+ * ends with the least that will do. All but `zero` are called under the lock. */
+static bool cover_index(size_t heap_size);
+static void on_damage(const void *near); /* NULL: anywhere */
+static void on_refused(void *memblock, bool freeing);
+static void on_release(const header *h);
+static void on_vacated(header *hole, const char *start, const char *end);
+static void on_clean(void);
+static void zero(void *data, size_t size);
+static void unlock(void);
 
 static size_t round_up(size_t size, size_t unit) {
     return (size + unit - 1) & ~(unit - 1);
@@ -117,8 +137,13 @@ static inline uintptr_t mix(uintptr_t sum, uintptr_t word) {
     return sum ^ sum >> (4 * WORD);
 }
 
+static inline uint32_t checksum_of_site(const header *h, const char *file, int32_t line) {
+    return (uint32_t)mix(mix((uintptr_t)h + setups, (uintptr_t)file), (uint32_t)line) &
+           ~(uint32_t)FREED;
+}
+
 static inline uint32_t site_checksum(const header *h) {
-    return (uint32_t)mix(mix((uintptr_t)h + setups, (uintptr_t)h->file), (uint32_t)h->line);
+    return checksum_of_site(h, h->file, h->line);
 }
 
 static inline uintptr_t checksum(const header *h) {
@@ -175,12 +200,12 @@ static bool can_change(header *h) {
 /* The live block whose data starts at `pointer`, or NULL. Reads only inside the heap. */
 static header *live_block(const void *pointer) {
     size_t offset = offset_of(pointer);
-    if (offset < FRONT || offset >= offset_of(heap.top) || offset % WORD != 0) return NULL;
+    if (offset < FRONT || offset >= offset_of(heap.top) || offset % GRAIN != 0) return NULL;
     header *h = header_at(heap.base + offset - FRONT);
     return is_sound(h) && h->size > 0 ? h : NULL;
 }
 
-static int validate(void) {
+static int judge(void) {
     if (heap.base == NULL) return 2;
     int verdict = 0;
     size_t previous_span = 0;
@@ -188,6 +213,12 @@ static int validate(void) {
         if (!is_sound(h) || h->previous_span != previous_span) return 3;
         if (!is_hole(h) && fence_damage(h) != 0) verdict = 1;
     }
+    return verdict;
+}
+
+static int validate(void) {
+    int verdict = judge();
+    if (verdict == 1 || verdict == 3) on_damage(NULL);
     return verdict;
 }
 
@@ -203,15 +234,12 @@ typedef struct {
 } tree;
 
 /* Holes that can hold a block start more than a cell apart. */
-enum { CELL_WORDS = 16, CELL = CELL_WORDS * WORD };
+enum { CELL = 16 * WORD, CELL_GRAINS = CELL / GRAIN };
 
 #define TREE_KEYS(leaves) ((leaves) + (leaves) / (ROW - 1) + (size_t)LEVELS * ROW)
 
-static _Alignas(64) uint32_t cell_keys[TREE_KEYS(CAPACITY / CELL)];
-static _Alignas(64) uint32_t page_keys[TREE_KEYS(CAPACITY / PAGE)];
-
 static tree by_cell; /* each hole's hole_key, in the cell where it starts */
-static tree by_page; /* each hole's room in words, in the page of its first aligned header */
+static tree by_page; /* each hole's room in grains, in the page of its first aligned header */
 
 static tree empty_tree(uint32_t *keys, size_t leaves) {
     tree t = {.height = 1};
@@ -256,30 +284,23 @@ static void tree_erase(tree *t, size_t at) {
     }
 }
 
-/* Writes only where a key is set, so as to touch no new page. */
-static void tree_clear(tree *t, size_t last) {
-    for (unsigned level = 0; level <= t->height; level++, last /= ROW)
-        for (size_t at = 0; at <= last; at++)
-            if (t->levels[level][at] != 0) t->levels[level][at] = 0;
-}
-
 /* ---- Holes ---- */
 
-/* A span in words, and below it the hole's word within its cell. The cap is half the largest
- * heap, so at most one hole exceeds it. */
+/* A span in grains, and below it the hole's grain within its cell. The cap is half of the default
+ * capacity, so at most one hole exceeds it. */
 static uint32_t hole_key(size_t span, size_t offset) {
-    size_t most = UINT32_MAX / CELL_WORDS;
-    size_t words = span / WORD < most ? span / WORD : most;
-    return (uint32_t)(words * CELL_WORDS + offset % CELL / WORD);
+    size_t most = UINT32_MAX / CELL_GRAINS;
+    size_t grains = span / GRAIN < most ? span / GRAIN : most;
+    return (uint32_t)(grains * CELL_GRAINS + offset % CELL / GRAIN);
 }
 
 static size_t hole_offset(size_t cell) {
-    return cell * CELL + (size_t)by_cell.levels[0][cell] % CELL_WORDS * WORD;
+    return cell * CELL + (size_t)by_cell.levels[0][cell] % CELL_GRAINS * GRAIN;
 }
 
 /* The lowest offset from `offset` on for a header whose data is aligned. */
 static size_t aligned_header(size_t offset, size_t align) {
-    return round_up(offset + FRONT, align) - FRONT;
+    return offset + (-((uintptr_t)heap.base + offset + FRONT) & (align - 1));
 }
 
 /* What a page-aligned block could span in this hole; 0 if none fits. */
@@ -297,7 +318,7 @@ static void index_hole(header *hole) {
     if (hole->span < LEAST_SPAN) return;
     tree_raise(&by_cell, offset_of(hole) / CELL, hole_key(hole->span, offset_of(hole)));
     size_t room = aligned_room(hole);
-    if (room > 0) tree_raise(&by_page, page_of(hole), (uint32_t)(room / WORD));
+    if (room > 0) tree_raise(&by_page, page_of(hole), (uint32_t)(room / GRAIN));
 }
 
 /* Takes a hole out of use, and returns its end. */
@@ -311,13 +332,13 @@ static char *absorb_hole(header *hole) {
 
 /* The first hole that the trees offer for `span` bytes, not yet verified; or NULL. */
 static header *first_hole(size_t span, size_t align) {
-    if (align == WORD) {
+    if (align != PAGE) {
         uint32_t least = hole_key(span, 0);
         if (tree_max(&by_cell) < least) return NULL;
         return header_at(heap.base + hole_offset(tree_first(&by_cell, least)));
     }
-    if (tree_max(&by_page) < span / WORD) return NULL;
-    size_t start = (tree_first(&by_page, (uint32_t)(span / WORD)) + 1) * PAGE - FRONT;
+    if (tree_max(&by_page) < span / GRAIN) return NULL;
+    size_t start = (tree_first(&by_page, (uint32_t)(span / GRAIN)) + 1) * PAGE - FRONT;
     size_t cell = start / CELL;
     while (cell > 0 && (by_cell.levels[0][cell] == 0 || hole_offset(cell) > start)) cell--;
     return header_at(heap.base + hole_offset(cell));
@@ -354,7 +375,8 @@ static bool reserve(size_t offset, size_t size) {
     intptr_t more = (intptr_t)(end - offset_of(heap.end));
     char *old_break = custom_sbrk(more);
     if (sbrk_failed(old_break)) return false;
-    if (old_break != heap.end) { /* someone else moved it, so this memory does not adjoin ours */
+    /* If someone else has moved the break, this memory does not adjoin ours. */
+    if (old_break != heap.end || !cover_index(end)) {
         custom_sbrk(-more);
         return false;
     }
@@ -381,7 +403,18 @@ static void lower_top(char *top, size_t last_span) {
 
 /* 0 for a size that no block can have. */
 static size_t span_for(size_t size) {
-    return size == 0 || size > CAPACITY ? 0 : round_up(FRONT + size + FENCE, WORD);
+    return size == 0 || size > CAPACITY ? 0 : round_up(FRONT + size + FENCE, GRAIN);
+}
+
+static inline void label_block(header *h, size_t size, call_site site) {
+    heap.used_bytes += size - h->size;
+    h->size = size;
+    h->file = site.file;
+    h->line = site.line;
+    h->site_checksum = site_checksum(h);
+    seal(h);
+    memcpy(h + 1, fence, FENCE);
+    memcpy(data_of(h) + size, fence, FENCE);
 }
 
 /* Gives a block its size, and the space up to `end`, less what is left over for a hole. */
@@ -397,14 +430,7 @@ static void *finish_block(header *h, char *end, size_t size, call_site site) {
         make_hole(end_of(h), end, h->span);
         set_span_before(end, rest);
     }
-    heap.used_bytes += size - h->size;
-    h->size = size;
-    h->file = site.file;
-    h->line = site.line;
-    h->site_checksum = site_checksum(h);
-    seal(h);
-    memcpy(h + 1, fence, FENCE);
-    memcpy(data_of(h) + size, fence, FENCE);
+    label_block(h, size, site);
     return data_of(h);
 }
 
@@ -430,17 +456,25 @@ static bool is_safe_after(char *end, size_t previous_span) {
     return is_sound(h) && h->span == previous_span && !is_hole(h) && rear_fence_holds(h);
 }
 
+static void *refuse_near(const void *damage) {
+    on_damage(damage);
+    return NULL;
+}
+
 static void *allocate(size_t size, size_t align, call_site site) {
     size_t span = span_for(size);
     if (span == 0) return NULL;
-    header *hole = first_hole(span, align);
-    if (hole != NULL && !(is_sound(hole) && is_hole(hole) && next_is_sound(hole))) return NULL;
-    if (hole != NULL && (align == WORD ? hole->span : aligned_room(hole)) < span) hole = NULL;
+    size_t room = align == PAGE ? span : span + align - GRAIN; /* only pages have a tree */
+    header *hole = first_hole(room, align);
+    if (hole != NULL && !(is_sound(hole) && is_hole(hole) && next_is_sound(hole)))
+        return refuse_near(hole);
+    if (hole != NULL && (align == PAGE ? aligned_room(hole) : hole->span) < room) hole = NULL;
 
     char *start = hole != NULL ? (char *)hole : heap.top;
     size_t previous_span = hole != NULL ? hole->previous_span : heap.last_span;
     size_t offset = aligned_header(offset_of(start), align);
-    if (!is_safe_after(start, previous_span) || !reserve(offset, span)) return NULL;
+    if (!is_safe_after(start, previous_span)) return refuse_near(start);
+    if (!reserve(offset, span)) return NULL;
 
     char *end = hole != NULL ? absorb_hole(hole) : heap.end;
     header *h = header_at(heap.base + offset);
@@ -451,6 +485,7 @@ static void *allocate(size_t size, size_t align, call_site site) {
 
 static void release(header *h) {
     char *start = (char *)h;
+    char *vacated_end = end_of(h);
     char *end = is_hole(next_of(h)) ? absorb_hole(next_of(h)) : end_of(h);
     size_t previous_span = h->previous_span;
     header *previous = previous_of(h);
@@ -461,12 +496,14 @@ static void release(header *h) {
     }
     heap.blocks--;
     heap.used_bytes -= h->size;
+    on_release(h);
     spoil(h);
     if (end == heap.top) {
         lower_top(start, previous_span);
     } else {
         make_hole(start, end, previous_span);
         set_span_before(end, (size_t)(end - start));
+        on_vacated(header_at(start), (char *)h, vacated_end);
     }
 }
 
@@ -476,7 +513,9 @@ static void *resize_in_place(header *h, size_t size, call_site site) {
     if (next == NULL)
         return reserve(offset_of(h), span) ? finish_block(h, heap.end, size, site) : NULL;
     if (span > h->span + (is_hole(next) ? next->span : 0)) return NULL;
-    return finish_block(h, is_hole(next) ? absorb_hole(next) : end_of(h), size, site);
+    void *data = finish_block(h, is_hole(next) ? absorb_hole(next) : end_of(h), size, site);
+    if (end_of(h) < (char *)next) on_vacated(next_of(h), end_of(h), (char *)next);
+    return data;
 }
 
 static void *resize(header *h, size_t size, size_t align, call_site site) {
@@ -500,6 +539,7 @@ static void *change_locked(void *memblock, size_t size, size_t align, call_site 
     header *h = live_block(memblock);
     if (h == NULL || !healthy || !can_change(h)) {
         heap.bad_frees++;
+        on_refused(memblock, size == 0);
         return NULL;
     }
     if (size > 0) return resize(h, size, align, site);
@@ -510,14 +550,16 @@ static void *change_locked(void *memblock, size_t size, size_t align, call_site 
 static void *change(void *memblock, size_t size, size_t align, int line, const char *file) {
     pthread_mutex_lock(&lock);
     void *data = change_locked(memblock, size, align, (call_site){file, line});
-    pthread_mutex_unlock(&lock);
+    unlock();
+    if (data == NULL && size > 0) errno = ENOMEM;
     return data;
 }
 
 static void *zeroed(size_t number, size_t size, size_t align, int line, const char *file) {
-    if (size == 0 || number > SIZE_MAX / size) return NULL;
-    void *data = change(NULL, number * size, align, line, file);
-    return data != NULL ? memset(data, 0, number * size) : NULL;
+    size_t total = size > 0 && number > SIZE_MAX / size ? SIZE_MAX : number * size;
+    void *data = change(NULL, total, align, line, file);
+    if (data != NULL) zero(data, total);
+    return data;
 }
 
 /* ---- The interface: lifetime and allocation ---- */
@@ -526,13 +568,14 @@ static int setup(void) {
     char *start = custom_sbrk(0);
     if (sbrk_failed(start)) return -1;
     size_t padding = -(uintptr_t)start % PAGE;
-    if (sbrk_failed(custom_sbrk((intptr_t)(padding + PAGE)))) return -1;
+    if (!cover_index(PAGE) || sbrk_failed(custom_sbrk((intptr_t)(padding + PAGE)))) {
+        on_clean();
+        return -1;
+    }
     heap.padding = padding;
     heap.base = heap.top = start + padding;
     heap.end = heap.base + PAGE;
     heap.most_reserved = PAGE;
-    by_cell = empty_tree(cell_keys, CAPACITY / CELL);
-    by_page = empty_tree(page_keys, CAPACITY / PAGE);
     tree_cover(&by_cell, (PAGE - 1) / CELL);
     setups = mix(setups, 1);
     return 0;
@@ -541,23 +584,22 @@ static int setup(void) {
 int heap_setup(void) {
     pthread_mutex_lock(&lock);
     int result = heap.base != NULL ? 0 : setup();
-    pthread_mutex_unlock(&lock);
+    unlock();
     return result;
 }
 
 void heap_clean(void) {
     pthread_mutex_lock(&lock);
     if (heap.base != NULL) {
-        tree_clear(&by_cell, (heap.most_reserved - 1) / CELL);
-        tree_clear(&by_page, (heap.most_reserved - 1) / PAGE);
+        on_clean();
         give_back(heap.padding + offset_of(heap.end));
         memset(&heap, 0, sizeof heap);
     }
-    pthread_mutex_unlock(&lock);
+    unlock();
 }
 
 void heap_free(void *memblock) {
-    if (memblock != NULL) change(memblock, 0, WORD, 0, NULL);
+    if (memblock != NULL) change(memblock, 0, GRAIN, 0, NULL);
 }
 
 void *heap_malloc(size_t size) {
@@ -585,15 +627,15 @@ void *heap_realloc_aligned(void *memblock, size_t size) {
 }
 
 void *heap_malloc_debug(size_t size, int fileline, const char *filename) {
-    return change(NULL, size, WORD, fileline, filename);
+    return change(NULL, size, GRAIN, fileline, filename);
 }
 
 void *heap_calloc_debug(size_t number, size_t size, int fileline, const char *filename) {
-    return zeroed(number, size, WORD, fileline, filename);
+    return zeroed(number, size, GRAIN, fileline, filename);
 }
 
 void *heap_realloc_debug(void *memblock, size_t size, int fileline, const char *filename) {
-    return change(memblock, size, WORD, fileline, filename);
+    return change(memblock, size, GRAIN, fileline, filename);
 }
 
 void *heap_malloc_aligned_debug(size_t size, int fileline, const char *filename) {
@@ -613,14 +655,14 @@ void *heap_realloc_aligned_debug(void *memblock, size_t size, int fileline, cons
 int heap_validate(void) {
     pthread_mutex_lock(&lock);
     int verdict = validate();
-    pthread_mutex_unlock(&lock);
+    unlock();
     return verdict;
 }
 
 void heap_set_full_checks(bool enabled) {
     pthread_mutex_lock(&lock);
     full_checks = enabled;
-    pthread_mutex_unlock(&lock);
+    unlock();
 }
 
 size_t heap_get_largest_used_block_size(void) {
@@ -628,7 +670,7 @@ size_t heap_get_largest_used_block_size(void) {
     pthread_mutex_lock(&lock);
     for (header *h = validate() == 0 ? first_block() : NULL; h != NULL; h = next_of(h))
         if (h->size > largest) largest = h->size;
-    pthread_mutex_unlock(&lock);
+    unlock();
     return largest;
 }
 
@@ -650,14 +692,14 @@ enum pointer_type_t get_pointer_type(const void *pointer) {
     if (pointer == NULL) return pointer_null;
     pthread_mutex_lock(&lock);
     enum pointer_type_t type = classify(pointer);
-    pthread_mutex_unlock(&lock);
+    unlock();
     return type;
 }
 
 static bool describe(header *h, struct heap_block *block) {
     if (h == NULL) return false;
     bool sound = is_sound(h);
-    bool site_known = h->site_checksum == site_checksum(h);
+    bool site_known = (h->site_checksum & ~(uint32_t)FREED) == site_checksum(h);
     *block = (struct heap_block){
         .pointer = data_of(h),
         .size = sound ? h->size : 0,
@@ -671,7 +713,7 @@ static bool describe(header *h, struct heap_block *block) {
 bool heap_get_block(const void *pointer, struct heap_block *block) {
     pthread_mutex_lock(&lock);
     bool found = describe(live_block(pointer), block);
-    pthread_mutex_unlock(&lock);
+    unlock();
     return found;
 }
 
@@ -688,7 +730,7 @@ static header *block_after(const void *after) {
 bool heap_next_block(const void *after, struct heap_block *block) {
     pthread_mutex_lock(&lock);
     bool found = describe(block_after(after), block);
-    pthread_mutex_unlock(&lock);
+    unlock();
     return found;
 }
 
@@ -696,6 +738,58 @@ struct heap_stats heap_get_stats(void) {
     pthread_mutex_lock(&lock);
     struct heap_stats stats = {heap.base, offset_of(heap.end), heap.blocks, heap.used_bytes,
                                heap.bad_frees};
-    pthread_mutex_unlock(&lock);
+    unlock();
     return stats;
 }
+
+/* ---- Alone: static trees, and not a word ---- */
+
+#ifndef HEAP_HOSTED
+
+static bool cover_index(size_t heap_size) {
+    static _Alignas(64) uint32_t cell_keys[TREE_KEYS(CAPACITY / CELL)];
+    static _Alignas(64) uint32_t page_keys[TREE_KEYS(CAPACITY / PAGE)];
+    if (heap_size > PAGE) return true;
+    by_cell = empty_tree(cell_keys, CAPACITY / CELL);
+    by_page = empty_tree(page_keys, CAPACITY / PAGE);
+    return true;
+}
+
+/* Writes only where a key is set, so as to touch no new page. */
+static void tree_clear(tree *t, size_t last) {
+    for (unsigned level = 0; level <= t->height; level++, last /= ROW)
+        for (size_t at = 0; at <= last; at++)
+            if (t->levels[level][at] != 0) t->levels[level][at] = 0;
+}
+
+static void on_clean(void) {
+    if (heap.base == NULL) return;
+    tree_clear(&by_cell, (heap.most_reserved - 1) / CELL);
+    tree_clear(&by_page, (heap.most_reserved - 1) / PAGE);
+}
+
+static void on_damage(const void *near) {
+    (void)near;
+}
+
+static void on_refused(void *memblock, bool freeing) {
+    (void)memblock, (void)freeing;
+}
+
+static void on_release(const header *h) {
+    (void)h;
+}
+
+static void on_vacated(header *hole, const char *start, const char *end) {
+    (void)hole, (void)start, (void)end;
+}
+
+static void zero(void *data, size_t size) {
+    memset(data, 0, size);
+}
+
+static void unlock(void) {
+    pthread_mutex_unlock(&lock);
+}
+
+#endif

@@ -2,8 +2,11 @@
  *
  * A block is a checksummed header, a fence, exactly the bytes asked for, and another fence.
  * Placement is first fit by address, in O(log n). Results are aligned to sizeof(void *) only.
- * A call verifies the headers and fences that it touches; if one is damaged it changes nothing,
- * and an allocating call returns NULL. Every function may be called from any thread. */
+ * A call verifies the headers and fences that it touches; if one is damaged it changes no
+ * block, and an allocating call returns NULL. Every function may be called from any thread.
+ *
+ * heap.c builds alone, and is then silent. libheap.a adds the last two parts of this file, prints
+ * each finding on standard error, and is safe across fork. */
 #ifndef HEAP_H
 #define HEAP_H
 
@@ -15,6 +18,9 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+#ifdef ARENA_BUILDING_LIBRARY
+#pragma GCC visibility push(default)
+#endif
 
 /* Starts an empty heap. Returns 0, or -1 without memory. A heap that is set up stays as it is. */
 int heap_setup(void);
@@ -22,7 +28,8 @@ int heap_setup(void);
 /* Gives all memory back, even from a damaged heap. */
 void heap_clean(void);
 
-/* NULL for size 0, an overflowing product, no memory, no heap, or damage. */
+/* NULL for size 0. NULL, with errno set to ENOMEM, for an overflowing product, no memory, no heap,
+ * or damage. */
 void *heap_malloc(size_t size);
 void *heap_calloc(size_t number, size_t size);
 
@@ -38,8 +45,9 @@ void *heap_malloc_aligned(size_t size);
 void *heap_calloc_aligned(size_t number, size_t size);
 void *heap_realloc_aligned(void *memblock, size_t size);
 
-/* The same, recording the call site in the block. `filename` is not copied. A block keeps its
- * site through a realloc that names none. */
+/* The same, recording the call site in the block. A block keeps its site through a realloc that
+ * names none. `filename` is not copied, and a double free reads it even after the block is freed.
+ * So it must live until heap_clean: do not unload a plugin whose __FILE__ is in use before that. */
 void *heap_malloc_debug(size_t size, int fileline, const char *filename);
 void *heap_calloc_debug(size_t number, size_t size, int fileline, const char *filename);
 void *heap_realloc_debug(void *memblock, size_t size, int fileline, const char *filename);
@@ -111,8 +119,39 @@ struct heap_stats {
 /* O(1). */
 struct heap_stats heap_get_stats(void);
 
-/* Prints a line for each damaged place and each live block, and one for bad frees. Returns how
- * many there were of all three, so 0 at the end of a clean run. Defined in report.c. */
+/* ---- Findings ---- */
+
+enum heap_finding_kind {
+    HEAP_OVERRUN,        /* a write past the block's end */
+    HEAP_UNDERRUN,       /* a write before its start */
+    HEAP_DAMAGED_HEADER, /* with no sign of the block that the write came from */
+    HEAP_DOUBLE_FREE,    /* these three are of a free or a realloc */
+    HEAP_INNER_FREE,     /* of a pointer inside a block */
+    HEAP_FOREIGN_FREE    /* of no heap pointer */
+};
+
+struct heap_finding {
+    enum heap_finding_kind kind;
+    const void *address;      /* the first byte that is known to be hit, or the pointer given */
+    struct heap_block block;  /* as far as it is known; the rest is zero */
+    struct heap_block before; /* for HEAP_DAMAGED_HEADER, the live block before it, if any */
+    const char *message;      /* all that in a line, without a newline */
+};
+
+/* Called by the thread that met the finding, outside the heap's lock. `finding` lasts for the call.
+ */
+typedef void heap_handler(void *context, const struct heap_finding *finding);
+
+/* Findings of one kind and one site are told once, and so are the first 64 only. NULL silences
+ * them. The handler at the start is heap_print_finding. */
+void heap_set_handler(heap_handler *handler, void *context);
+
+/* Prints to the FILE that is its context, or with NULL to standard error. */
+void heap_print_finding(void *file, const struct heap_finding *finding);
+
+/* Prints the damage, the bad frees, and the live blocks by site, the most bytes first. A block
+ * whose free was refused is no leak. Returns the number of damaged blocks, bad frees and leaked
+ * blocks, so 0 at the end of a clean run. O(n log n). */
 size_t heap_report(FILE *to);
 
 /* ---- The source of memory ---- */
@@ -124,6 +163,9 @@ void *custom_sbrk(intptr_t delta);
 /* Makes sbrk.c refuse to grow past this many bytes. SIZE_MAX lifts the limit. */
 void heap_set_sbrk_limit(size_t bytes);
 
+#ifdef ARENA_BUILDING_LIBRARY
+#pragma GCC visibility pop
+#endif
 #ifdef __cplusplus
 }
 #endif

@@ -1,57 +1,113 @@
-/* The default custom_sbrk: a break inside address space that is reserved once. Pages become
- * usable as the break passes them, and go back to the system when it falls. Like sbrk itself it
- * takes no lock; the heap calls it under its own. */
-#define _DEFAULT_SOURCE /* NOLINT: the C library's own switch, for MAP_ANONYMOUS */
+/* The break lies in address space that is reserved once. Pages become usable as it passes them, and
+ * go back to the system when it falls. Like sbrk itself it takes no lock; the heap calls it under
+ * its own.
+ *
+ * Under a limit on address space a reservation would count against the rest of the program. Then
+ * the break starts far below all other mappings, and its pages are mapped as it rises. */
+#define _DEFAULT_SOURCE  /* NOLINT: the C libraries' own switches, for MAP_ANONYMOUS */
+#define _DARWIN_C_SOURCE /* NOLINT */
+
+#include "sbrk.h"
 
 #include <errno.h>
 #include <stdatomic.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 #include "heap.h"
 
-#define MOST_RESERVED ((size_t)1 << (sizeof(void *) > 4 ? 32 : 30))
-#define STEP ((size_t)1 << 18) /* a multiple of every page size; saves a system call a page */
-#define FAILED ((void *)-1)    /* NOLINT: sbrk's own convention */
+#ifndef HEAP_RESERVED_LOG2
+#define HEAP_RESERVED_LOG2 (sizeof(void *) > 4 ? 32 : 30)
+#endif
+#ifndef MAP_NORESERVE
+#define MAP_NORESERVE 0
+#endif
 
-static char *base;
-static size_t reserved, committed, used;
+#define MOST_RESERVED ((size_t)1 << HEAP_RESERVED_LOG2)
+#define STEP ((size_t)DISCARD_STEP) /* saves a system call a page */
+#define FAILED ((void *)-1)         /* NOLINT: sbrk's own convention */
+
+static char *_Atomic base;
+static size_t capacity, committed, used;
+static bool is_reserved;
 static atomic_size_t limit = SIZE_MAX;
 
-static void *map_unusable(void *at, size_t size, int flags) {
-    return mmap(at, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | flags, -1, 0);
+static void *map(void *at, size_t size, int protection, int flags) {
+    void *pages = mmap(at, size, protection, MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
+    return pages != MAP_FAILED ? pages : NULL;
 }
 
-/* Settles for less under a limit on address space. */
-static bool reserve(void) {
-    for (size_t size = MOST_RESERVED; base == NULL && size >= STEP; size /= 2) {
-        void *memory = map_unusable(NULL, size, 0);
-        if (memory == MAP_FAILED) continue;
-        base = memory;
-        reserved = size;
+void *arn_map_pages(size_t size) {
+    return map(NULL, size, PROT_READ | PROT_WRITE, MAP_NORESERVE);
+}
+
+void arn_unmap_pages(void *pages, size_t size) {
+    if (pages != NULL && size > 0) munmap(pages, size);
+}
+
+/* Maps at exactly that place, unless something is there. */
+static bool map_at(char *at, size_t size) {
+    void *pages = map(at, size, PROT_READ | PROT_WRITE, 0);
+    if (pages != at) arn_unmap_pages(pages, size);
+    return pages == at;
+}
+
+/* New mappings come beside the last one, and the limit keeps them from spreading this far. */
+static char *far_place(void) {
+    struct rlimit most;
+    if (getrlimit(RLIMIT_AS, &most) != 0 || most.rlim_cur > SIZE_MAX / 8) return NULL;
+    size_t distance = 2 * (size_t)most.rlim_cur / STEP * STEP + MOST_RESERVED;
+    char *last = arn_map_pages(STEP);
+    arn_unmap_pages(last, STEP);
+    if ((uintptr_t)last <= distance || !map_at(last - distance, STEP)) return NULL;
+    arn_unmap_pages(last - distance, STEP);
+    return last - distance;
+}
+
+static bool find_place(void) {
+    if (base != NULL) return true;
+    capacity = MOST_RESERVED;
+    base = far_place();
+    is_reserved = base == NULL;
+    while (base == NULL && capacity >= STEP) {
+        base = map(NULL, capacity, PROT_NONE, MAP_NORESERVE);
+        if (base == NULL) capacity /= 2;
     }
     return base != NULL;
 }
 
+/* For a module that is unloaded. */
+__attribute__((destructor)) static void leave_place(void) {
+    if (used > 0) return;
+    if (is_reserved) arn_unmap_pages(base, capacity);
+    base = NULL;
+}
+
+static bool add_pages(char *start, size_t size) {
+    return is_reserved ? mprotect(start, size, PROT_READ | PROT_WRITE) == 0 : map_at(start, size);
+}
+
+static bool drop_pages(char *start, size_t size) {
+    return is_reserved ? map(start, size, PROT_NONE, MAP_NORESERVE | MAP_FIXED) != NULL
+                       : munmap(start, size) == 0;
+}
+
 static bool commit(size_t size) {
     size_t wanted = (size + STEP - 1) / STEP * STEP;
-    if (wanted > committed &&
-        mprotect(base + committed, wanted - committed, PROT_READ | PROT_WRITE) != 0)
-        return false;
-    if (wanted < committed &&
-        map_unusable(base + wanted, committed - wanted, MAP_FIXED) == MAP_FAILED)
-        return false;
+    if (wanted > committed && !add_pages(base + committed, wanted - committed)) return false;
+    if (wanted < committed && !drop_pages(base + wanted, committed - wanted)) return false;
     committed = wanted;
     return true;
 }
 
 static bool may_move(intptr_t delta) {
     if (delta <= 0) return -(size_t)delta <= used;
-    return (size_t)delta <= reserved - used && used + (size_t)delta <= limit;
+    return (size_t)delta <= capacity - used && used + (size_t)delta <= limit;
 }
 
 /* Weak, so that a program's own definition wins even when this file is linked in. */
 __attribute__((weak)) void *custom_sbrk(intptr_t delta) {
-    if (!reserve() || !may_move(delta) || !commit(used + (size_t)delta)) {
+    if (!find_place() || !may_move(delta) || !commit(used + (size_t)delta)) {
         errno = ENOMEM;
         return FAILED;
     }
@@ -62,4 +118,13 @@ __attribute__((weak)) void *custom_sbrk(intptr_t delta) {
 
 void heap_set_sbrk_limit(size_t bytes) {
     limit = bytes;
+}
+
+bool arn_discard_pages(char *start, char *end) {
+    if (base == NULL || start >= end) return false;
+#ifdef __linux__
+    return madvise(start, (size_t)(end - start), MADV_DONTNEED) == 0;
+#else
+    return map(start, (size_t)(end - start), PROT_READ | PROT_WRITE, MAP_FIXED) != NULL;
+#endif
 }

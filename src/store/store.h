@@ -12,6 +12,9 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+#ifdef ARENA_BUILDING_LIBRARY
+#pragma GCC visibility push(default)
+#endif
 
 /* Writes a temporary file beside `path`, flushes it to the disk, and renames it. So `path` is at
  * all times the whole old file or the whole new one; a kill may leave `.arena-*.tmp` behind.
@@ -25,6 +28,9 @@ arena_status arena_save(arena_t *arena, const char *path, char error[ARENA_ERROR
  * NULL: IO_ERROR, BAD_FILE, NO_MEMORY. */
 arena_status arena_open(arena_t **out, const char *path, char error[ARENA_ERROR_SIZE]);
 
+#ifdef ARENA_BUILDING_LIBRARY
+#pragma GCC visibility pop
+#endif
 #ifdef __cplusplus
 }
 #endif

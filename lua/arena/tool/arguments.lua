@@ -11,6 +11,7 @@
 ---@field name string
 ---@field operand? string
 ---@field several? boolean It takes several operands, and after them and `--`, words to pass on.
+---@field takes_rest? boolean All words after its operand are passed on.
 ---@field about string
 ---@field flags arena.tool.Flag[]
 ---@field run fun(given: table<string, any>, tool_name: string): integer?
@@ -101,6 +102,9 @@ function arguments.parse(verb, words)
         arguments.reject(verb, "surplus argument '%s'", word)
       end
       table.insert(given.operands, word)
+      if verb.takes_rest then
+        given.passed, words = words, {}
+      end
     elseif word == "--" and verb.several and given.operands[1] then
       given.passed, words = words, {}
     elseif word == "--" then
@@ -122,7 +126,8 @@ end
 ---@return string
 function arguments.help(verb)
   local operand = verb.operand and verb.operand .. (verb.several and "... " or " ") or ""
-  local lines = { ("usage: arena %s %s[FLAG...]\n\n%s"):format(verb.name, operand, verb.about) }
+  local form = verb.takes_rest and "[FLAG...] " .. operand .. "[ARG...]" or operand .. "[FLAG...]"
+  local lines = { ("usage: arena %s %s\n\n%s"):format(verb.name, form, verb.about) }
   for _, flag in ipairs(verb.flags) do
     local spelled = (flag.short and flag.short .. ", --" or "--") .. flag.name
     lines[#lines + 1] = ("  %-18s %s"):format(spelled .. " " .. (flag.value or ""), flag.help)

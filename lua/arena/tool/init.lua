@@ -10,13 +10,19 @@ local USAGE = [[
 usage: arena VERB [ARGUMENT...]
 
   gen     prints a random script, or writes a test set
-  grade   tests a solution, and shrinks its bug to a few lines
+  grade   tests solutions, and shrinks each bug to a few lines
+  guard   runs any program on the guarded heap, and names the lines of its memory bugs
   view    writes a web page that steps through a script
 
 arena VERB --help describes a verb. arena --version prints the version.
 ]]
 
-local VERBS = { gen = "arena.tool.gen", grade = "arena.tool.grade", view = "arena.tool.view" }
+local VERBS = {
+  gen = "arena.tool.gen",
+  grade = "arena.tool.grade",
+  guard = "arena.tool.guard",
+  view = "arena.tool.view",
+}
 
 ---@param words string[]
 ---@return integer? status

@@ -92,4 +92,21 @@ function system.end_worker(worker) end
 ---@return integer
 function system.cores() end
 
+---@class arena.host.Ending
+---@field status? integer
+---@field signal? string
+---@field signal_number? integer
+
+---Runs a program with our own streams and terminal, and passes our signals on to it.
+---@param words string[]
+---@param environment string[]
+---@return arena.host.Ending?, string? cause
+function system.attend(words, environment) end
+
+---@param signal_number integer
+function system.die_by(signal_number) end
+
+---@return integer
+function system.process_id() end
+
 return system

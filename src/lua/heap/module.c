@@ -335,6 +335,7 @@ int luaopen_arena_heap(lua_State *L) {
         {NULL, NULL},
     };
     luaL_checkversion(L);
+    heap_set_handler(NULL, NULL);
     push_owner(L);
     int owner_index = lua_gettop(L);
     luaL_newlibtable(L, functions);

@@ -1,7 +1,10 @@
 /* Running other programs. */
 #include <signal.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
+#include "attend.h"
 #include "child.h"
 #include "system.h"
 
@@ -82,6 +85,32 @@ static int run_program(lua_State *L) {
     return error == 0 ? push_run(L, &run) : push_failure(L, strerror(error));
 }
 
+static int attend_program(lua_State *L) {
+    lua_settop(L, 2);
+    program what = {check_words(L, 1), check_words(L, 2), NULL};
+    int status = 0;
+    int error = attend(&what, &status);
+    if (error != 0) return push_failure(L, strerror(error));
+    lua_newtable(L);
+    if (WIFEXITED(status)) {
+        set_integer(L, "status", WEXITSTATUS(status));
+    } else {
+        set_integer(L, "signal_number", WTERMSIG(status));
+        push_signal_name(L, WTERMSIG(status));
+        lua_setfield(L, -2, "signal");
+    }
+    return 1;
+}
+
+static int die_by_signal(lua_State *L) {
+    die_by((int)luaL_checkinteger(L, 1));
+    return 0;
+}
+
+static int process_id(lua_State *L) {
+    return push_size(L, (size_t)getpid());
+}
+
 static int environment(lua_State *L) {
     lua_newtable(L);
     for (lua_Integer i = 0; environ[i] != NULL; i++) {
@@ -104,7 +133,12 @@ static int die_on_interrupt(lua_State *L) {
 }
 
 const luaL_Reg program_functions[] = {
-    {"run", run_program}, {"environment", environment},
-    {"now", now},         {"die_on_interrupt", die_on_interrupt},
+    {"run", run_program},
+    {"environment", environment},
+    {"now", now},
+    {"die_on_interrupt", die_on_interrupt},
+    {"attend", attend_program},
+    {"die_by", die_by_signal},
+    {"process_id", process_id},
     {NULL, NULL},
 };

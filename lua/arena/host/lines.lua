@@ -1,0 +1,44 @@
+-- Finds the source lines of places in a program or a library, with addr2line.
+local files = require("arena.host.files")
+local program = require("arena.host.program")
+local system = require("arena.host.system")
+
+---@class arena.host.Line
+---@field file string Relative to the current directory, if it lies under that.
+---@field line integer
+---@field name string The function's.
+
+---A call that was inlined from a system header belongs to the line that it was inlined into.
+---@param frames string The innermost first.
+---@return arena.host.Line?
+local function own_line(frames)
+  local found, here = nil, (system.real_path("."))
+  for name, place in frames:gmatch("([^\n]+)\n([^\n]+)") do
+    local file, line = place:match("^(.*):([1-9]%d*)")
+    if file and (not found or found.file:find("^/usr/.*include/")) then
+      file = (here and here ~= "/" and files.without_prefix(file, here) or file):gsub("^%./", "")
+      found = { file = file, line = math.tointeger(tonumber(line)), name = name }
+    end
+  end
+  return found
+end
+
+---@param module string
+---@param offsets integer[]
+---@return table<integer, arena.host.Line> lines By the offset's place; none without the means.
+return function(module, offsets)
+  local tool, asked, lines = program.find("addr2line"), {}, {}
+  for i, offset in ipairs(offsets) do
+    asked[i] = ("0x%x\n"):format(offset)
+  end
+  local command =
+    { words = { tool, "-aCfi", "-e", module }, environment = { DEBUGINFOD_URLS = false } }
+  local run = tool
+    and program.run(command, table.concat(asked), { timeout = 60, output = 16 << 20 })
+  local number = 0
+  for frames in ("\n" .. (run and run.output or "")):gsub("\n0x%x+\n", "\0"):gmatch("\0([^\0]*)") do
+    number = number + 1
+    lines[number] = own_line(frames)
+  end
+  return lines
+end

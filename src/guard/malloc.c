@@ -1,0 +1,81 @@
+/* The functions that glibc's manual lists for replacing malloc, with glibc's behaviour. */
+#define _GNU_SOURCE /* NOLINT: the C library's own switch */
+
+#include <errno.h>
+#include <malloc.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "blocks.h"
+
+#define REPLACES __attribute__((visibility("default")))
+#define CALLER guard_caller(__builtin_return_address(0))
+
+static bool is_power_of_two(size_t number) {
+    return number != 0 && (number & (number - 1)) == 0;
+}
+
+static void *fail(int error) {
+    errno = error;
+    return NULL;
+}
+
+static size_t page_size(void) {
+    return (size_t)sysconf(_SC_PAGESIZE);
+}
+
+static void *allocate_rounding_alignment(size_t align, size_t size, caller who) {
+    if (align > SIZE_MAX / 2 + 1) return fail(EINVAL);
+    size_t rounded = 1;
+    while (rounded < align) rounded *= 2;
+    return guard_allocate(size, rounded, false, who);
+}
+
+REPLACES void *malloc(size_t size) {
+    return guard_allocate(size, 1, false, CALLER);
+}
+
+REPLACES void *calloc(size_t number, size_t size) {
+    if (size > 0 && number > SIZE_MAX / size) return fail(ENOMEM);
+    return guard_allocate(number * size, 1, true, CALLER);
+}
+
+REPLACES void *realloc(void *pointer, size_t size) {
+    if (pointer == NULL) return guard_allocate(size, 1, false, CALLER);
+    if (size > 0) return guard_move(pointer, size, CALLER);
+    guard_release(pointer, CALLER);
+    return NULL;
+}
+
+REPLACES void free(void *pointer) {
+    if (pointer != NULL) guard_release(pointer, CALLER);
+}
+
+REPLACES void *memalign(size_t align, size_t size) {
+    return allocate_rounding_alignment(align, size, CALLER);
+}
+
+REPLACES void *aligned_alloc(size_t align, size_t size) {
+    if (__GLIBC_PREREQ(2, 38) && !is_power_of_two(align)) return fail(EINVAL);
+    return allocate_rounding_alignment(align, size, CALLER);
+}
+
+REPLACES int posix_memalign(void **out, size_t align, size_t size) {
+    if (!is_power_of_two(align) || align < sizeof(void *)) return EINVAL;
+    void *data = guard_allocate(size, align, false, CALLER);
+    if (data != NULL) *out = data;
+    return data != NULL ? 0 : ENOMEM;
+}
+
+REPLACES void *valloc(size_t size) {
+    return guard_allocate(size, page_size(), false, CALLER);
+}
+
+REPLACES void *pvalloc(size_t size) {
+    size_t rounded = size + -size % page_size();
+    return rounded < size ? fail(ENOMEM) : guard_allocate(rounded, page_size(), false, CALLER);
+}
+
+REPLACES size_t malloc_usable_size(void *pointer) {
+    return guard_usable_size(pointer);
+}
