@@ -4,6 +4,7 @@
 # make slow        the specs that build, grade or guard many programs
 # make sanitize    the specs under AddressSanitizer and UBSan
 # make portable    the specs without vector instructions
+# make neon        the core on aarch64, under qemu, beside the model
 # make lint        clang-format, clang-tidy, luacheck, -Werror with gcc and clang, and the layers
 # make page        the step-through page, in Chromium
 # make package     make install and the rock, used from outside the checkout
@@ -12,7 +13,7 @@
 # make fuzz        each fuzzer from a fixed seed; FUZZ=-max_total_time=600 for longer
 # make bench       the benchmarks; BENCH=churn runs one
 
-.PHONY: test specs slow sanitize portable lint page package graded valgrind cross fuzz fuzzers bench
+.PHONY: test specs slow sanitize portable neon lint page package graded valgrind cross fuzz fuzzers bench
 
 SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 SPEC_LUA = $(if $(SANITIZED),$(abspath $(BUILD))/spec/support/lua_host,$(LUA))
@@ -81,13 +82,20 @@ valgrind:
 	@GRADED_EVERY=5 GRADED_PROGRAM='valgrind -q --leak-check=full --error-exitcode=9 $(BUILD)/allocator' \
 	    $(MAKE) graded
 
+# $(call cross_build,MACHINE,FOLDER) builds $(BUILD)/FOLDER/allocator.
+cross_build = $(MAKE) -s $(BUILD)/$(2)/allocator V=1 BUILD=$(BUILD)/$(2) CC=$(1)-linux-gnu-gcc \
+              CFLAGS='-O2 -Werror' LDFLAGS=-static
+
+neon:
+	$(call need,aarch64)
+	@$(call cross_build,aarch64,aarch64)
+	@FOREIGN_PROGRAM='qemu-aarch64 $(BUILD)/aarch64/allocator' $(MAKE) test SPEC=spec/core/model_spec.lua
+
 cross:
-	$(call need,cross)
-	@for target in i686:i386 s390x:s390x; do \
-	    machine=$${target%:*}; program=$(BUILD)/$$machine/allocator; \
-	    $(MAKE) -s $$program V=1 BUILD=$(BUILD)/$$machine CC=$$machine-linux-gnu-gcc \
-	        CFLAGS='-O2 -Werror' LDFLAGS=-static && \
-	    GRADED_PROGRAM="qemu-$${target#*:} $$program" $(MAKE) graded || exit; \
+	$(call need,cross aarch64)
+	@for target in i686:i386 s390x:s390x aarch64:aarch64; do \
+	    machine=$${target%:*}; $(call cross_build,$$machine,$$machine) && \
+	    GRADED_PROGRAM="qemu-$${target#*:} $(BUILD)/$$machine/allocator" $(MAKE) graded || exit; \
 	done
 
 # ---- Lint ----

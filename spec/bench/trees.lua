@@ -1,3 +1,4 @@
+-- usage: trees.lua ROUNDS
 -- A program that does little but allocate: trees of tables, and strings.
 local function tree(depth)
   return depth == 0 and {} or { tree(depth - 1), tree(depth - 1) }
@@ -8,7 +9,7 @@ local function count(node)
 end
 
 local kept, total = tree(15), 0
-for round = 1, tonumber(arg[1]) do
+for round = 1, tonumber((...)) do
   local words = {}
   for i = 1, 3000 do
     words[i] = ("word %d of %d"):format(i, round):rep(1 + i % 5)

@@ -6,7 +6,16 @@ local solutions = require("spec.support.solutions")
 
 local sizes = scenario.sizes
 
+-- `make neon` names the binary of another machine, which must then print the same.
+local FOREIGN = os.getenv("FOREIGN_PROGRAM")
+
+local function agrees_abroad(edition, script, output)
+  local printed = FOREIGN and shell.run(FOREIGN .. " --edition " .. edition, script).output
+  assert(not FOREIGN or printed == output, "the other machine's output differs")
+end
+
 local function agrees_with_model(world)
+  agrees_abroad(world.edition, world:script(), world:output())
   local model = Model.new(world.edition)
   for number, line in ipairs(world.lines) do
     local expected = model:exec(line)
@@ -58,6 +67,24 @@ for _, edition in ipairs({ "classic", "2017" }) do
       local world = scenario.play(scenario.generate(options))
       assert.is_true(#world.live > 11000)
       assert.is_true(world:output() == shell.output(solutions.build(edition), world:script()))
+      agrees_abroad(edition, world:script(), world:output())
+    end)
+
+    it("still finds the old gaps as the index grows to six levels", function()
+      local session <close> = arena.session({ edition = edition })
+      local function run(line)
+        return tonumber(session:exec(line):match("(%d*)\n$") or "")
+      end
+      run("INITIALIZE 900000000")
+      for _, leap in ipairs({ 30000, 800000, 26000000, 810000000 }) do
+        local hole = run("ALLOC 300")
+        run("ALLOC 400")
+        run("FREE " .. hole)
+        run("ALLOCALIGNED 1 64")
+        run("ALLOC " .. leap)
+        run("ALLOC 500")
+        assert.is_true(run("ALLOCALIGNED 9 64") < hole + 300 and run("ALLOC 60") < hole + 300)
+      end
     end)
 
     it("agrees on sizes around the largest key of the index", function()

@@ -30,11 +30,33 @@ static inline char *put_byte(char *at, unsigned char byte, size_t column) {
     return at + 3 + (column == 7);
 }
 
-static inline void put_row(output *out, const unsigned char *bytes, size_t index, size_t count) {
-    char *at = put_index(output_room(out, ROW_TEXT), index, '\t');
+#ifdef ARN_NEON
+/* An interleaving store puts each byte's two digits and its space side by side. */
+static inline char *put_half_row(char *at, const unsigned char *bytes) {
+    uint8x16_t digits = vld1q_u8((const uint8_t *)"0123456789ABCDEF");
+    uint8x8_t half = vld1_u8(bytes);
+    uint8x8x3_t text = {{vqtbl1_u8(digits, vshr_n_u8(half, 4)),
+                         vqtbl1_u8(digits, vand_u8(half, vdup_n_u8(15))), vdup_n_u8(' ')}};
+    vst3_u8((uint8_t *)at, text);
+    return at + 3 * ROW / 2;
+}
+#endif
+
+static inline char *put_bytes(char *at, const unsigned char *bytes, size_t count) {
+#ifdef ARN_NEON
+    if (count == ROW) {
+        at = put_half_row(at, bytes);
+        *at = ' ';
+        return put_half_row(at + 1, bytes + ROW / 2);
+    }
+#endif
 #pragma GCC unroll 16
-    for (size_t column = 0; column < count; column++)
-        at = put_byte(at, bytes[index + column], column);
+    for (size_t column = 0; column < count; column++) at = put_byte(at, bytes[column], column);
+    return at;
+}
+
+static inline void put_row(output *out, const unsigned char *bytes, size_t index, size_t count) {
+    char *at = put_bytes(put_index(output_room(out, ROW_TEXT), index, '\t'), bytes + index, count);
     *at = '\n';
     output_commit(out, at + 1);
 }

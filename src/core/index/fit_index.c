@@ -14,7 +14,8 @@ struct fit_index {
     fit_index *next;
     uint32_t align;
     uint32_t leaves;   /* a power of two */
-    uint32_t bounds[]; /* the root is 1, the children of i are 2i and 2i + 1 */
+    uint32_t root;     /* a power of two too: the lowest node over all gaps so far */
+    uint32_t bounds[]; /* the children of i are 2i and 2i + 1 */
 };
 
 static uint32_t larger(uint32_t a, uint32_t b) {
@@ -28,19 +29,23 @@ static uint32_t room_in(uint32_t start, uint32_t end, uint32_t align) {
 
 static void raise_bounds(fit_index *index, uint32_t start, uint32_t end) {
     uint32_t room = room_in(start, end, index->align);
-    uint32_t node = index->leaves + cell_of(end) / ROW_KEYS;
-    for (; node > 0 && index->bounds[node] < room; node /= 2) index->bounds[node] = room;
+    uint32_t row = cell_of(end) / ROW_KEYS;
+    for (; (uint64_t)row * index->root >= index->leaves; index->root /= 2)
+        index->bounds[index->root / 2] = index->bounds[index->root];
+    for (uint32_t node = index->leaves + row; node >= index->root && index->bounds[node] < room;
+         node /= 2)
+        index->bounds[node] = room;
 }
 
 static void set_bound(fit_index *index, uint32_t row, uint32_t room) {
     uint32_t node = index->leaves + row;
     index->bounds[node] = room;
-    for (; node > 1; node /= 2)
+    for (; node > index->root; node /= 2)
         index->bounds[node / 2] = larger(index->bounds[node], index->bounds[node ^ 1]);
 }
 
 static uint32_t leftmost_row(const fit_index *index, uint32_t size) {
-    size_t node = 1;
+    size_t node = index->root;
     while (node < index->leaves) node = 2 * node + (index->bounds[2 * node] <= size);
     return (uint32_t)node - index->leaves;
 }
@@ -51,7 +56,7 @@ static fit_index *build_index(const chain *c, uint32_t align) {
     fit_index *index = calloc(1, sizeof *index + sizeof index->bounds[0] * 2 * leaves);
     if (index == NULL) return NULL;
     index->align = align;
-    index->leaves = leaves;
+    index->leaves = index->root = leaves;
     for (uint32_t cell = 0; arn_tree_next(&c->gap_sizes, HEADER, &cell); cell++) {
         gap space = gap_in_cell(c, cell);
         raise_bounds(index, space.start, space.end);
@@ -82,7 +87,7 @@ static bool search_row(const chain *c, fit_index *index, uint32_t row, uint32_t 
 fit_result arn_fit_find(chain *c, uint32_t size, uint32_t align, gap *found) {
     fit_index *index = index_for(c, align);
     if (index == NULL) return FIT_NO_MEMORY;
-    while (index->bounds[1] > size)
+    while (index->bounds[index->root] > size)
         if (search_row(c, index, leftmost_row(index, size), size, found)) return FIT_FOUND;
     return FIT_NO_ROOM;
 }

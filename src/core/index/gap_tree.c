@@ -20,6 +20,7 @@ bool arn_tree_create(gap_tree *tree, uint32_t cells) {
     int16_t *keys = (void *)(memory + -(uintptr_t)memory % ROW_BYTES);
     for (unsigned level = 0; level < tree->height; level++)
         tree->levels[level] = keys + first_row[level] * ROW_KEYS;
+    tree_lower(tree);
     return true;
 }
 

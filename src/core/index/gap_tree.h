@@ -1,7 +1,8 @@
 /* A key for each cell of the arena, and the leftmost cell whose key is large enough.
  *
- * The tree is implicit and never changes shape. Level 0 has the cells' keys, each key of a higher
- * level is the maximum of one row below it, and the top level is a single row. */
+ * The tree is implicit. Level 0 has the cells' keys, and each key of a higher level is the maximum
+ * of one row below it. Only as many levels are kept as the chain needs for a top of one row, so the
+ * cost follows the part of the arena that is in use. */
 #ifndef INDEX_GAP_TREE_H
 #define INDEX_GAP_TREE_H
 
@@ -15,6 +16,7 @@ enum { KEY_MAX = INT16_MAX, TREE_HEIGHT_MIN = 2, TREE_HEIGHT_MAX = 6 };
 typedef struct {
     int16_t *levels[TREE_HEIGHT_MAX];
     unsigned height;
+    uint32_t covered; /* cells, by the top row */
     int max;
     void *memory; /* for free() */
 } gap_tree;
@@ -24,6 +26,18 @@ bool arn_tree_create(gap_tree *tree, uint32_t cells);
 
 /* Finds the leftmost cell from *cell on whose key is at least `least`. */
 bool arn_tree_next(const gap_tree *tree, int least, uint32_t *cell);
+
+/* For a tree of zeroes. */
+static inline void tree_lower(gap_tree *tree) {
+    tree->height = TREE_HEIGHT_MIN;
+    tree->covered = ROW_KEYS * ROW_KEYS;
+}
+
+/* Call it before a cell first gets a key. */
+static inline void tree_cover(gap_tree *tree, uint32_t cell) {
+    for (; cell >= tree->covered; tree->covered *= ROW_KEYS)
+        tree->levels[tree->height++][0] = (int16_t)tree->max;
+}
 
 static inline int16_t key_for(uint32_t size) {
     return (int16_t)(size < KEY_MAX ? size : KEY_MAX);

@@ -90,6 +90,7 @@ void arn_forget_index(chain *c) {
     if (c->complete) c->unread = tail_gap(c);
     /* Erasing block by block keeps the cost apart from the arena's size. */
     unread_range(c, 0, NONE);
+    tree_lower(&c->gap_sizes);
     c->forged_links = false;
 }
 

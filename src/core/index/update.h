@@ -12,6 +12,7 @@ static inline void note_gap(chain *c, uint32_t start, uint32_t end) {
 /* Records that the block [header, end) now lies in `space`. */
 static ARN_INLINE void index_block(chain *c, gap space, uint32_t header, uint32_t end) {
     if (space.after == NONE) {
+        tree_cover(&c->gap_sizes, cell_of(header));
         c->last = header;
         c->tail = end;
     } else {
