@@ -4,23 +4,31 @@
 #
 # The checks are in spec/checks.mk. V=1 shows each command.
 
-CFLAGS ?= -O2
 BUILD ?= build
+
+# `make install` keeps the settings of the build, which sudo would drop, and so rebuilds nothing.
+INSTALLING := $(if $(filter-out install uninstall,$(or $(MAKECMDGOALS),all)),,yes)
+-include $(if $(INSTALLING),$(wildcard $(BUILD)/settings.mk))
+
+CFLAGS ?= -O2
 LUA ?= lua5.4
-lua_config = $(shell for name in lua5.4 lua-5.4 lua54; do pkg-config $(1) $$name 2>/dev/null && exit; done; echo $(2))
-LUA_CFLAGS ?= $(call lua_config,--cflags,-I/usr/include/lua5.4)
-LUA_LIBS ?= $(call lua_config,--libs,-llua5.4)
+LUA_VERSION := $(or $(shell $(LUA) -e 'io.write(_VERSION:sub(5))' 2>/dev/null),5.4)
+lua_config = $(shell for name in lua$(LUA_VERSION) lua-$(LUA_VERSION) lua$(subst .,,$(LUA_VERSION)); do \
+                 pkg-config $(1) $$name 2>/dev/null && exit; done; echo $(2))
+LUA_CFLAGS ?= $(call lua_config,--cflags,-I/usr/include/lua$(LUA_VERSION))
+LUA_LIBS ?= $(call lua_config,--libs,-llua$(LUA_VERSION))
 MODULE_FLAGS ?= $(if $(filter Darwin,$(shell uname)),-bundle -undefined dynamic_lookup,-shared)
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
-LUA_LIBDIR ?= $(PREFIX)/lib/lua/5.4
-LUA_SHAREDIR ?= $(PREFIX)/share/lua/5.4
+LUA_LIBDIR ?= $(PREFIX)/lib/lua/$(LUA_VERSION)
+LUA_SHAREDIR ?= $(PREFIX)/share/lua/$(LUA_VERSION)
 
 VERSION := $(shell sed -n 's/.*define ARENA_VERSION "\(.*\)"/\1/p' src/core/arena.h)
-STANDARD := -std=c11 -D_POSIX_C_SOURCE=200809L -D_FILE_OFFSET_BITS=64 -Isrc/core
+# Asked for POSIX alone, macOS hides MAP_ANONYMOUS, vfork, mkdtemp and the number of cores.
+STANDARD := -std=c11 -D_POSIX_C_SOURCE=200809L -D_DARWIN_C_SOURCE -D_FILE_OFFSET_BITS=64 -Isrc/core
 STRICT := -Wall -Wextra -Wpedantic -Wconversion -Wshadow
 COMPILE = $(CC) $(STANDARD) $(STRICT) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
@@ -42,14 +50,15 @@ HAS_GUARD := $(shell printf '%s\n' '$(HASH)include <stdlib.h>' '$(HASH)if __linu
 MODULE_FILES := arena/core.so arena/heap.so arena/host/system.so $(if $(HAS_GUARD),arena/host/guard.so)
 MODULES := $(addprefix $(BUILD)/lua/,$(MODULE_FILES))
 LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/arena/*.* lua/arena/*/*.*))
-WITH_LUA = LUA_PATH_5_4='$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$(or $(LUA_PATH_5_4),$(LUA_PATH),;)' \
-           LUA_CPATH_5_4='$(abspath $(BUILD))/lua/?.so;$(or $(LUA_CPATH_5_4),$(LUA_CPATH),;)'
+WITH_LUA = $(call search,LUA_PATH,$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua) \
+           $(call search,LUA_CPATH,$(abspath $(BUILD))/lua/?.so)
+search = $(1)_$(subst .,_,$(LUA_VERSION))='$(2);$(or $($(1)_$(subst .,_,$(LUA_VERSION))),$($(1)),;)'
 
 .PHONY: all build modules demo clean install install-rock uninstall rock FORCE
 .DELETE_ON_ERROR:
 MAKEFLAGS += --no-print-directory
 
-all: build arena $(LIBRARIES) $(MODULES)
+all: build arena modules $(LIBRARIES)
 build: allocator alocator
 modules: $(PROGRAMS) $(MODULES)
 
@@ -62,11 +71,23 @@ demo:
 clean:
 	rm -rf $(BUILD) allocator alocator arena *.src.rock
 
-# Changes whenever the flags do, so that objects built with other flags are never mixed.
-$(BUILD)/flags: export FLAGS = $(COMPILE) $(LDFLAGS)
-$(BUILD)/flags: FORCE
-	@mkdir -p $(@D); echo "$$FLAGS" | cmp -s - $@ || echo "$$FLAGS" > $@
+# Each of these changes whenever its text does, so that objects built with other flags are never mixed.
+define SETTINGS
+CC = $(CC)
+CPPFLAGS ?= $(CPPFLAGS)
+CFLAGS ?= $(CFLAGS)
+LDFLAGS ?= $(LDFLAGS)
+LUA ?= $(LUA)
+$(if $(filter file,$(origin LUA_CFLAGS)),,LUA_CFLAGS ?= $(LUA_CFLAGS))
+endef
+$(BUILD)/settings.mk: export TEXT = $(subst $(HASH),\$(HASH),$(subst $$,$$$$,$(SETTINGS)))
+$(BUILD)/flags: export TEXT = $(COMPILE) $(LDFLAGS)
+$(BUILD)/lua-flags: export TEXT = $(LUA_CFLAGS)
+$(BUILD)/flags $(BUILD)/lua-flags $(if $(INSTALLING),,$(BUILD)/settings.mk): FORCE
+	@mkdir -p $(@D); printf '%s\n' "$$TEXT" | cmp -s - $@ || printf '%s\n' "$$TEXT" > $@
 
+$(BUILD)/lua-flags: | $(if $(INSTALLING),,$(BUILD)/settings.mk)
+$(call objects,src/lua/*) $(call objects,spec/*) $(call objects,examples): $(BUILD)/lua-flags
 $(BUILD)/src/lua/%.o: EXTRA = $(LUA_CFLAGS)
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	$(call say,CC) $(COMPILE) $(EXTRA) -MMD -MP -c $< -o $@
@@ -88,8 +109,8 @@ $(BUILD)/allocator: $(call objects,src/cli) $(PROTOCOL) $(CORE)
 $(BUILD)/alocator allocator alocator: $(BUILD)/allocator
 	$(call say,CP) rm -f $@; cp $< $@
 
-arena: lua/main.lua $(MODULES)
-	$(call say,CP) cp $< $@; chmod +x $@
+arena: lua/main.lua src/install.sh $(MODULES) $(BUILD)/settings.mk
+	$(call say,CP) LUA='$(LUA)' sh src/install.sh launcher $@
 
 $(BUILD)/libarena.a: $(call as,library,$(STORE) $(CORE))
 $(BUILD)/libheap.a: $(call as,library,$(HEAP))
@@ -106,46 +127,25 @@ $(filter-out %/guard.so,$(MODULES)):
 $(BUILD)/lua/arena/host/guard.so: $(call as,guard,$(call objects,src/guard) $(filter-out %/report.o,$(HEAP)))
 	$(call say,LD) $(filter-out -fsanitize%,$(LINK)) -shared -static-libgcc -Wl,-z,now $^ -pthread -ldl -o $@
 
-# $(call put,MODE,FROM,TO,FILES) installs each FROM/FILE as TO/FILE.
-put = @for file in $(4); do \
-        install -d "$$(dirname "$(DESTDIR)$(3)/$$file")" && \
-        install -m $(1) "$(2)/$$file" "$(DESTDIR)$(3)/$$file" || exit; \
-      done
+INSTALL = $(foreach name,DESTDIR PREFIX BINDIR LIBDIR INCLUDEDIR LUA_LIBDIR LUA_SHAREDIR LUA VERSION \
+              MODULE_FILES LUA_FILES,$(name)='$(subst ','\'',$($(name)))') sh src/install.sh
 
-install-rock: modules
-	$(call put,755,$(BUILD),$(BINDIR),allocator alocator)
-	@install -m 755 lua/main.lua "$(DESTDIR)$(BINDIR)/arena"
-	$(call put,755,$(BUILD)/lua,$(LUA_LIBDIR),$(MODULE_FILES))
-	$(call put,644,lua,$(LUA_SHAREDIR),$(LUA_FILES))
-
-install: install-rock $(LIBRARIES)
-	@printf '%s\n' 'prefix=$(PREFIX)' 'libdir=$(LIBDIR)' 'includedir=$(INCLUDEDIR)' '' \
-	    'Name: arena' 'Description: A first-fit arena allocator' 'Version: $(VERSION)' \
-	    'Cflags: -I$${includedir}' 'Libs: -L$${libdir} -larena' > $(BUILD)/arena.pc
-	$(call put,644,$(BUILD),$(LIBDIR),libarena.a libheap.a)
-	$(call put,644,$(BUILD),$(LIBDIR)/pkgconfig,arena.pc)
-	$(call put,644,src/core,$(INCLUDEDIR)/arena,arena.h)
-	$(call put,644,src/store,$(INCLUDEDIR)/arena,store.h)
-	$(call put,644,src/heap,$(INCLUDEDIR)/arena,heap.h)
-	@echo 'installed under $(DESTDIR)$(PREFIX)'
-
-drop = @for file in $(2); do rm -f "$(DESTDIR)$(1)/$$file"; done
+install: modules $(LIBRARIES)
+	@BUILD='$(BUILD)' $(INSTALL) install
 
 uninstall:
-	$(call drop,$(BINDIR),allocator alocator arena)
-	$(call drop,$(LIBDIR),libarena.a libheap.a pkgconfig/arena.pc)
-	$(call drop,$(INCLUDEDIR),arena/arena.h arena/store.h arena/heap.h)
-	$(call drop,$(LUA_LIBDIR),$(MODULE_FILES))
-	$(call drop,$(LUA_SHAREDIR),$(LUA_FILES))
-	@for top in "$(INCLUDEDIR)" "$(LUA_LIBDIR)" "$(LUA_SHAREDIR)"; do \
-	    find "$(DESTDIR)$$top/arena" -depth -type d -exec rmdir {} \; 2>/dev/null || :; \
-	done
+	@$(INSTALL) uninstall
+
+# LuaRocks may run as root, so this builds outside the checkout.
+install-rock:
+	@build=$$(mktemp -d) && trap 'rm -rf "$$build"' EXIT && \
+	    $(MAKE) modules BUILD="$$build" && BUILD="$$build" $(INSTALL) rock
 
 # Packs what is committed as a source rock. The rockspec names no host, so it gets this checkout.
 rock:
 	@mkdir -p $(BUILD)
 	sed 's|git+file://\.|git+file://$(CURDIR)|' rockspec/arena-scm-1.rockspec > $(BUILD)/arena-scm-1.rockspec
-	luarocks --lua-version=5.4 pack $(BUILD)/arena-scm-1.rockspec
+	luarocks --lua-version=$(LUA_VERSION) pack $(BUILD)/arena-scm-1.rockspec
 
 -include spec/checks.mk
 -include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d $(BUILD)/library/src/core/index/*.d)

@@ -18,7 +18,8 @@ Cache.__index = Cache
 ---@param budget integer
 ---@return Cache
 function Cache.new(budget)
-  local memory, ring = assert(arena.new(budget)), {}
+  local memory = assert(arena.new(budget))
+  local ring = { block = 0 } --[[@as Entry]]
   ring.older, ring.newer = ring, ring
   local largest = memory:stats().largest_alloc or -1
   return setmetatable({ memory = memory, largest = largest, entries = {}, ring = ring }, Cache)
@@ -45,6 +46,18 @@ function Cache:remove(key)
   end
 end
 
+---Drops the oldest entries until the block fits.
+---@param size integer
+---@return arena.Block
+function Cache:make_room(size)
+  local block = self.memory:alloc(size)
+  if block then
+    return block
+  end
+  self:remove(self.ring.newer.key)
+  return self:make_room(size)
+end
+
 ---@param key any
 ---@param value string
 ---@return boolean stored False if it would not fit even alone.
@@ -53,13 +66,9 @@ function Cache:put(key, value)
   if #value > self.largest then
     return false
   end
-  local block = self.memory:alloc(#value)
-  while not block do
-    self:remove(self.ring.newer.key)
-    block = self.memory:alloc(#value)
-  end
+  local block = self:make_room(#value)
   self.memory:write(block, 0, value)
-  self.entries[key] = { key = key, block = block }
+  self.entries[key] = { key = key, block = block, older = self.ring, newer = self.ring }
   self:make_newest(self.entries[key])
   return true
 end

@@ -36,7 +36,11 @@ int main(int argc, char **argv) {
         return 2;
     }
     budget b = {.limit = strtoul(argv[1], NULL, 10)};
+#if LUA_VERSION_NUM >= 505
+    lua_State *L = lua_newstate(allocate, &b, 0);
+#else
     lua_State *L = lua_newstate(allocate, &b);
+#endif
     if (L == NULL) {
         puts("not enough memory");
     } else {

@@ -1,20 +1,28 @@
 #!/usr/bin/env lua5.4
--- Installed as `arena`. Prefers the modules that were built or installed along with it.
+-- The `arena` command. Building or installing it rewrites the first line, and these two folders.
+local MODULES = ""
+local LIBRARIES = ""
 
+---@param modules string
+---@param libraries string
+---@return boolean found
+local function use(modules, libraries)
+  local path = modules .. "/?.lua;" .. modules .. "/?/init.lua"
+  local found = modules ~= "" and package.searchpath("arena.tool", path) ~= nil
+  if found then
+    package.path = path .. ";" .. package.path
+    package.cpath = libraries .. "/?.so;" .. package.cpath
+  end
+  return found
+end
+
+---For a checkout, and for an installation that was moved.
 ---@param program string
 ---@return boolean found
 local function use_modules_beside(program)
-  local here = program:match("^(.*)/") or "."
-  local layouts = { ["/lua"] = "/build/lua", ["/../share/lua/5.4"] = "/../lib/lua/5.4" }
-  for sources, libraries in pairs(layouts) do
-    local path = here .. sources .. "/?.lua;" .. here .. sources .. "/?/init.lua"
-    if package.searchpath("arena.tool", path) then
-      package.path = path .. ";" .. package.path
-      package.cpath = here .. libraries .. "/?.so;" .. package.cpath
-      return true
-    end
-  end
-  return false
+  local here, version = program:match("^(.*)/") or ".", _VERSION:sub(5)
+  return use(here .. "/lua", here .. "/build/lua")
+    or use(here .. "/../share/lua/" .. version, here .. "/../lib/lua/" .. version)
 end
 
 ---@param path string
@@ -24,8 +32,7 @@ local function follow_links(path)
   return readlink:read("l") or path
 end
 
-if not (use_modules_beside(arg[0]) or package.searchpath("arena.tool", package.path)) then
-  use_modules_beside(follow_links(arg[0]))
-end
+-- Otherwise the modules are on Lua's own path, as a rock's are.
+local _ = use(MODULES, LIBRARIES) or use_modules_beside(follow_links(arg[0]))
 
 os.exit(require("arena.tool").main(arg), true)

@@ -9,20 +9,20 @@ description = {
   summary = "A first-fit arena allocator, a guarded heap, and tools to test solutions",
   detailed = [[
     Mutable memory with a hard size limit, outside the garbage collector's walk. Also installs the
-    allocator command interpreter and the arena tool, which generates, grades and draws scripts.
+    allocator command interpreter and the arena tool, which grades solutions and guards programs.
   ]],
   license = "MIT",
 }
 
 supported_platforms = { "unix" }
-dependencies = { "lua >= 5.4, < 5.5" }
+dependencies = { "lua >= 5.4, < 5.6" }
 
 build = {
   type = "make",
-  build_target = "modules",
+  build_pass = false, -- installing builds, in a temporary folder
   install_target = "install-rock",
   variables = {
-    BUILD = "build/rock",
+    LUA = "$(LUA)",
     CFLAGS = "$(CFLAGS)",
     MODULE_FLAGS = "$(LIBFLAG)",
     LUA_CFLAGS = "-I$(LUA_INCDIR)",

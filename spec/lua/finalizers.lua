@@ -4,7 +4,7 @@ local arena = require("arena")
 
 local calls = {
   { "read", 16 }, { "bytes" }, { "dump" }, { "map", 500 }, { "stats" }, { "clone" },
-  { "pack", 16, 0, "s4", 12345 }, { "unpack", 16, 0, "c2000" }, { "blocks" }, { "compact" },
+  { "pack", 16, 0, "c900", 12345 }, { "unpack", 16, 0, "c2000" }, { "blocks" }, { "compact" },
   { "unpack", 16, 0, "c900 c900 c900" }, { "record", "x:i8 y:i8" }, { "array", 16, "u8" },
 }
 local methods = setmetatable({

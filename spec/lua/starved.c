@@ -30,7 +30,11 @@ static int starved_call(lua_State *L) {
 }
 
 int main(int argc, char **argv) {
+#if LUA_VERSION_NUM >= 505
+    lua_State *L = lua_newstate(allocate, NULL, 0);
+#else
     lua_State *L = lua_newstate(allocate, NULL);
+#endif
     CHECK(L != NULL && argc == 2);
     luaL_openlibs(L);
     luaL_requiref(L, "arena.core", luaopen_arena_core, 0);

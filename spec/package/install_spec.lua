@@ -26,6 +26,7 @@ local function works_alone(setup)
   assert.equal("16\t2\n", run("lua5.4 -", code))
   expect.contains(run("arena grade alocator --runs 5"), "PASSED, 2017")
   expect.contains(run("arena view - -o -", script), "class Replay")
+  assert.equal("guarded\n", run("arena guard --no-leaks echo guarded"))
 end
 
 describe("the #package", function()
@@ -53,15 +54,53 @@ describe("the #package", function()
     local copy, prefix = fresh_copy(), shell.directory()
     inside(copy, ("make -j2 install PREFIX=%s && cp -r examples %s"):format(prefix, prefix))
     shell.output("rm -rf " .. copy)
-    works_alone((([[export PATH=@/bin:$PATH LUA_CPATH='@/lib/lua/5.4/?.so' ]]
-      .. [[LUA_PATH='@/share/lua/5.4/?.lua;@/share/lua/5.4/?/init.lua']]):gsub("@", prefix)))
+    works_alone(
+      (
+        (
+          [[export PATH=@/bin:$PATH LUA_CPATH='@/lib/lua/5.4/?.so' ]]
+          .. [[LUA_PATH='@/share/lua/5.4/?.lua;@/share/lua/5.4/?/init.lua']]
+        ):gsub("@", prefix)
+      )
+    )
     expect.contains(inside("/", prefix .. "/bin/arena gen"), "INITIALIZE")
 
     local flags = "$(PKG_CONFIG_PATH=lib/pkgconfig pkg-config --cflags --libs arena)"
     local core_user = "cc examples/c_api.c " .. flags .. " && ./a.out"
     expect.contains(inside(prefix, core_user), "stored at 16")
-    local heap_user = "cc examples/heap_bugs.c -Iinclude -Llib -lheap -pthread && ! ./a.out"
+    local heap_user = "cc examples/heap_bugs.c "
+      .. flags:gsub("arena", "arena-heap")
+      .. " && ! ./a.out"
     expect.contains(inside(prefix, heap_user), "leak of 40 bytes")
+    local for_plugins =
+      "cc -rdynamic examples/%s.c -Iinclude -Llib -larena -lheap -pthread && nm -D a.out"
+    expect.contains(inside(prefix, for_plugins:format("heap_bugs")), " T heap_malloc\n")
+    expect.contains(inside(prefix, for_plugins:format("c_api")), " T arena_alloc\n")
+  end)
+
+  it("installs a build as it is, in odd places, with its own interpreter and modules", function()
+    local copy, home, decoy = fresh_copy(), shell.directory(), shell.directory()
+    shell.output(("cp $(command -v lua5.4) %s/other-lua; mkdir %s/arena"):format(home, decoy))
+    shell.write(decoy .. "/arena/tool.lua", "error('another installation')")
+    inside(copy, ("make -j2 CFLAGS=-O1 LUA=%s/other-lua"):format(home))
+    local state = "find . -printf '%p %T@\\n' | sort"
+    local before = inside(copy, state)
+    inside(copy, ("HOME=%s make install 'PREFIX=~/my tools' 'LUA_LIBDIR=~/lib64'"):format(home))
+    assert.equal(before, inside(copy, state))
+
+    assert.matches("^#!%S*/other%-lua\n", shell.read(home .. "/my tools/bin/arena"))
+    local linked = "ln -s 'my tools/bin/arena' link && LUA_PATH='%s/?.lua' ./link gen"
+    expect.contains(inside(home, linked:format(decoy)), "INITIALIZE")
+    local flags = "$(PKG_CONFIG_PATH='my tools/lib/pkgconfig' pkg-config --cflags --libs arena)"
+    expect.contains(
+      inside(home, ('eval "cc %s/examples/c_api.c %s" && ./a.out'):format(copy, flags)),
+      "stored"
+    )
+
+    local rebuilt = inside(copy, "make -j2 CFLAGS=-O1 LUA_CFLAGS='-I/usr/include/lua5.4 -DX'")
+    assert.same(
+      { true },
+      { rebuilt:find("lua/core/array.o") ~= nil, rebuilt:find("src/core/alloc.o") }
+    )
   end)
 
   it("stages under DESTDIR, and uninstalls every file", function()
@@ -80,18 +119,24 @@ describe("the #package", function()
       local copy = fresh_copy()
       local luarocks = "luarocks --lua-version=5.4 --tree " .. shell.directory()
       inside(copy, command:format(luarocks))
+      assert.is_true(way ~= "luarocks make" or inside(copy, "git status -s --ignored") == "")
       shell.output("rm -rf " .. copy)
       works_alone('eval "$(' .. luarocks .. ' path)"')
     end)
   end
 
-  it("stops clearly against the headers of another Lua", function()
-    local headers = shell.directory()
-    shell.write(headers .. "/lua.h", "#define LUA_VERSION_NUM 501\n")
-    shell.write(headers .. "/lauxlib.h", "")
-    local command = "%s cd %s && make modules LUA_CFLAGS=-I%s"
-    local run = shell.run(command:format(CLEAN, fresh_copy(), headers))
-    assert.not_equal(0, run.status)
-    expect.contains(run.errors, "arena needs Lua 5.4")
-  end)
+  for message, header in pairs({
+    ["arena needs Lua 5.4 or 5.5"] = "#define LUA_VERSION_NUM 501\n",
+    ["64-bit integers"] = "#define LUA_VERSION_NUM 504\n#define LUA_MAXINTEGER 2147483647\n",
+  }) do
+    it("stops against the headers of another Lua, and says: " .. message, function()
+      local headers = shell.directory()
+      shell.write(headers .. "/lua.h", header)
+      shell.write(headers .. "/lauxlib.h", "")
+      local command = "%s cd %s && make build/lua/arena/heap.so LUA_CFLAGS=-I%s"
+      local run = shell.run(command:format(CLEAN, fresh_copy(), headers))
+      assert.not_equal(0, run.status)
+      expect.contains(run.errors, message)
+    end)
+  end
 end)

@@ -4,8 +4,7 @@
  *
  * Under a limit on address space a reservation would count against the rest of the program. Then
  * the break starts far below all other mappings, and its pages are mapped as it rises. */
-#define _DEFAULT_SOURCE  /* NOLINT: the C libraries' own switches, for MAP_ANONYMOUS */
-#define _DARWIN_C_SOURCE /* NOLINT */
+#define _DEFAULT_SOURCE /* NOLINT: the C library's own switch, for MAP_ANONYMOUS */
 
 #include "sbrk.h"
 

@@ -14,6 +14,13 @@ local function draw_size(random, world)
 end
 
 ---@param random arena.scenario.Random
+---@param world arena.scenario.World
+---@return arena.scenario.Step
+local function new_block(random, world)
+  return { op = "alloc", block = world:new_name(), size = draw_size(random, world) }
+end
+
+---@param random arena.scenario.Random
 ---@param step arena.scenario.Step
 ---@return arena.scenario.Step, arena.scenario.Step
 local function then_fill(random, step)
@@ -35,16 +42,14 @@ end
 ---@type table<string, arena.scenario.Move>
 local moves = {}
 
-function moves.bare_alloc(random, world)
-  return { op = "alloc", block = world:new_name(), size = draw_size(random, world) }
-end
+moves.bare_alloc = new_block
 
 function moves.alloc(random, world)
-  return then_fill(random, moves.bare_alloc(random, world))
+  return then_fill(random, new_block(random, world))
 end
 
 function moves.aligned(random, world)
-  local step = moves.bare_alloc(random, world)
+  local step = new_block(random, world)
   step.align = 1 << random:integer(0, random:one_in(4) and 9 or 5)
   return then_fill(random, step)
 end

@@ -140,7 +140,7 @@ end
 function World:in_order()
   local names = table.move(self.live, 1, #self.live, 1, {})
   table.sort(names, function(a, b)
-    return self:index(a) < self:index(b)
+    return self.places[a].index < self.places[b].index
   end)
   return names
 end

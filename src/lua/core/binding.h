@@ -8,7 +8,7 @@
 
 #include "../../core/arena.h"
 #include "../../protocol/output.h"
-#include "../lua54.h"
+#include "../lua_api.h"
 
 /* The userdata that are used in loops start with a tag: the address of a constant of their own.
  * Testing that takes half the calls into Lua that comparing metatables does. */

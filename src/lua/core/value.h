@@ -6,7 +6,7 @@
 #include <math.h>
 
 #include "../../core/index/chain.h"
-#include "../lua54.h"
+#include "../lua_api.h"
 
 typedef enum { I8, U8, I16, U16, I32, U32, I64, F32, F64, CHARS } value_kind;
 

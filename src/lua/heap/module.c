@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "../../heap/heap.h"
-#include "../lua54.h"
+#include "../lua_api.h"
 
 MODULE_ENTRY int luaopen_arena_heap(lua_State *L);
 

@@ -2,7 +2,7 @@
 #ifndef SYSTEM_SYSTEM_H
 #define SYSTEM_SYSTEM_H
 
-#include "../lua54.h"
+#include "../lua_api.h"
 
 extern const luaL_Reg program_functions[], file_functions[], worker_functions[];
 

@@ -1,6 +1,6 @@
-/* Lua's headers, for the one version that the modules are written for. */
-#ifndef LUA_LUA54_H
-#define LUA_LUA54_H
+/* Lua's headers, for the versions that the modules are written for. */
+#ifndef LUA_LUA_API_H
+#define LUA_LUA_API_H
 
 #include <lauxlib.h>
 #include <lua.h>
@@ -8,8 +8,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#if LUA_VERSION_NUM != 504
-#error "arena needs Lua 5.4: use luarocks --lua-version=5.4, or set LUA_CFLAGS to its headers"
+#if LUA_VERSION_NUM != 504 && LUA_VERSION_NUM != 505
+#error                                                                                             \
+    "arena needs Lua 5.4 or 5.5: use luarocks --lua-version=5.4, or set LUA_CFLAGS to its headers"
+#elif LUA_MAXINTEGER != INT64_MAX || LUA_FLOAT_TYPE != LUA_FLOAT_DOUBLE
+#error "arena needs a Lua with 64-bit integers and doubles, not one built with LUA_32BITS"
 #endif
 
 #define MODULE_ENTRY __attribute__((visibility("default")))
