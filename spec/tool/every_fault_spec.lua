@@ -15,7 +15,7 @@ local function blamed_line(result)
   return arena.lines(result.script)[result.cause]
 end
 
-describe("arena grade", function()
+describe("#slow arena grade", function()
   it("finds three unrelated bugs and a corner in one run", function()
     local bugs = { solutions.CORNER, solutions.ROUNDING, solutions.STALE_LINK, solutions.EXACT_FIT }
     local result = solutions.grade(solutions.build("classic", table.unpack(bugs)))
@@ -49,7 +49,7 @@ describe("arena grade", function()
     assert.matches("ALLOC +wrong %(1%)\n  FREE +not reached\n  FILL +not reached", report)
   end)
 
-  it("#slow overruns a table of 100 blocks", function()
+  it("overruns a table of 100 blocks", function()
     local limit = "static int live; if (live++ == 100) return 0; number header = data - HEAD;"
     local result = graded("classic", { "number header = data - HEAD;", limit })
     assert.same({ { "ALLOC wrong" }, 103 }, { result.told, #arena.lines(result.script) })
@@ -100,7 +100,7 @@ describe("arena grade", function()
     assert.same({ "unknown", "crash", 1 }, { at_once.edition, at_once.verdict, #at_once.failures })
   end)
 
-  it("#slow stops a program that takes too much memory", function()
+  it("stops a program that takes too much memory", function()
     local hog = MAIN .. "for (int i = 0; i < 3000; i++) memset(malloc(1 << 20), 1, 1 << 20);"
     local result = graded("classic", { MAIN, hog }, "--timeout 60")
     expect.contains(result.explanation, "more than 1024 MiB of memory")

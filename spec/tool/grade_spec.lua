@@ -28,7 +28,7 @@ describe("arena grade", function()
     expect.contains(report, meaning)
   end)
 
-  it("prints a command that gives the same report", function()
+  it("#slow prints a command that gives the same report", function()
     local report = grade(stale, "--seed 9 --bonus --runs 60").output
     assert.equal(report, shell.run(shell.lua .. " " .. report:match("To reproduce: (.*)")).output)
   end)
@@ -87,7 +87,7 @@ describe("arena grade", function()
     end
   end)
 
-  it("shows progress on a terminal only", function()
+  it("#slow shows progress on a terminal only", function()
     local slow, flags =
       shell.script("sleep 0.2; exec " .. shell.allocator), "--runs 4 --profile course "
     expect.contains(shell.on_terminal(shell.tool .. " grade " .. flags .. slow), "\rscript 4 of 4")

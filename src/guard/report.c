@@ -11,7 +11,7 @@ static char report_path[PATH_SIZE];
 
 void guard_open_report(void) {
     const char *path = getenv("ARENA_GUARD_REPORT");
-    if (path != NULL && strlen(path) < PATH_SIZE) memcpy(report_path, path, strlen(path));
+    if (path != NULL && strlen(path) < PATH_SIZE) memcpy(report_path, path, strlen(path) + 1);
 }
 
 typedef struct {
