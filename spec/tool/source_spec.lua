@@ -64,6 +64,14 @@ describe("arena grade, from source,", function()
 end)
 
 describe("#slow arena grade, from source,", function()
+  it("builds NAME.C as C, alone or in its folder", function()
+    local source = '#include "NEW.H"\n' .. solutions.source("classic")
+    local folder = folder_of({ ["TEMA.C"] = source, ["NEW.H"] = "int new;\n" })
+    for _, submission in ipairs({ folder .. "/TEMA.C", folder }) do
+      assert.equal("passed", solutions.grade(submission, FEW).verdict)
+    end
+  end)
+
   it("takes an archive as people make it", function()
     local lazy = solutions.source("classic", { "if (moved != 0) memcpy", "if (0) memcpy" })
     local folder = folder_of({

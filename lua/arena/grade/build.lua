@@ -49,7 +49,7 @@ local function recipe(found)
     return program.find("make") and (has_target and "make build" or "make")
       or error("make is not installed", 0)
   end
-  local words = { "cc -Wall -Wextra -o solution" }
+  local words = { "cc -Wall -Wextra -o solution -x c" } -- a compiler takes NAME.C for C++
   for _, name in ipairs(found.c_files) do
     words[#words + 1] = program.quote((name:gsub("^[-@]", "./%0")))
   end

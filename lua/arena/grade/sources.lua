@@ -30,7 +30,7 @@ local function as_source(name, bytes)
   if name == "allocator" or name == "alocator" or name:find("%.[oad]$") then
     return nil
   elseif
-    not (MAKEFILES[name] or name:find("%.[ch]$") or name:find("%.mk$") or bytes:find("^#!"))
+    not (MAKEFILES[name] or name:find("%.[cChH]$") or name:find("%.mk$") or bytes:find("^#!"))
   then
     return bytes
   elseif bytes:find("^\xFF\xFE") or bytes:find("^\xFE\xFF") then
@@ -103,7 +103,7 @@ local function find_root(found)
   local makefiles, c_files = {}, {}
   for path in pairs(found.contents) do
     makefiles[#makefiles + 1] = MAKEFILES[path:match("[^/]*$")] and path or nil
-    c_files[#c_files + 1] = path:find("%.c$") and path or nil
+    c_files[#c_files + 1] = path:find("%.[cC]$") and path or nil
   end
   table.sort(makefiles)
   table.sort(c_files)
@@ -147,7 +147,7 @@ function sources.of_file(path)
   local folder, name = path:match("^(.-)([^/]*)$")
   local reading = start_reading(folder .. ".")
   for _, other in ipairs(files.list(reading.top)) do
-    if other:find("%.h$") or other == "bonus" then
+    if other:find("%.[hH]$") or other == "bonus" then
       take_file(reading, other)
     end
   end

@@ -23,7 +23,8 @@ function submission.kind(path)
   if system.kind(path) == "directory" then
     return "folder"
   end
-  return path:lower():match("%.(zip)$") or path:match("%.(c)$") or "program"
+  local extension = path:lower():match("%.(%a+)$")
+  return (extension == "zip" or extension == "c") and extension or "program"
 end
 
 ---@param folder string
@@ -31,7 +32,7 @@ end
 local function zips_in(folder)
   local zips = {}
   for _, name in ipairs(files.list(folder)) do
-    if name:find("%.c$") or name:lower():find("makefile$") then
+    if name:find("%.[cC]$") or name:lower():find("makefile$") then
       return {}
     end
     zips[#zips + 1] = name:lower():find("%.zip$") and folder:gsub("/$", "") .. "/" .. name or nil
