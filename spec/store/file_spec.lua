@@ -146,13 +146,13 @@ describe("a:save", function()
 
   it("leaves a whole file when it is killed", function()
     local command = lua_command(LARGE .. "while true do assert(a:save(...)) end")
-    assert.not_equal(
-      0,
-      shell.run(("ulimit -c 0; ulimit -f 100; %s %s"):format(command, path)).status
-    )
+    local function signal_under(limit)
+      return shell.output(("%s %s %s; kill -l $?"):format(limit, command, path))
+    end
+    assert.equal("XFSZ\n", signal_under("ulimit -c 0; ulimit -f 100;"))
     assert.equal(77, #arena.open(path))
     for delay = 1, 5 do
-      shell.run(("timeout -s KILL 0.%02d %s %s"):format(3 * delay, command, path))
+      assert.equal("KILL\n", signal_under(("timeout -s KILL 0.%02d"):format(3 * delay)))
       assert(arena.open(path))
     end
   end)

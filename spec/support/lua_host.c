@@ -15,7 +15,12 @@ int main(int argc, char **argv) {
         lua_rawseti(L, -2, i - 1);
     }
     lua_setglobal(L, "arg");
-    int failed = luaL_dofile(L, argv[1]);
+    int failed = luaL_loadfile(L, argv[1]) != LUA_OK;
+    if (!failed) {
+        luaL_checkstack(L, argc, "too many arguments");
+        for (int i = 2; i < argc; i++) lua_pushstring(L, argv[i]);
+        failed = lua_pcall(L, argc - 2, 0, 0) != LUA_OK;
+    }
     if (failed) fprintf(stderr, "%s\n", lua_tostring(L, -1));
     lua_close(L);
     return failed;
