@@ -18,6 +18,18 @@ local BUILT =
 ---@field c_files string[] Those in the root.
 ---@field bonus boolean
 
+---@param path string
+---@return boolean
+function sources.is_c_file(path)
+  return path:find("%.[cC]$") ~= nil
+end
+
+---@param path string
+---@return boolean
+local function is_header(path)
+  return path:find("%.[hH]$") ~= nil
+end
+
 ---@param name string
 ---@param bytes string
 ---@return string? bytes Nothing for what an earlier build left.
@@ -27,11 +39,10 @@ local function as_source(name, bytes)
       return nil
     end
   end
+  local is_code = sources.is_c_file(name) or is_header(name)
   if name == "allocator" or name == "alocator" or name:find("%.[oad]$") then
     return nil
-  elseif
-    not (MAKEFILES[name] or name:find("%.[cChH]$") or name:find("%.mk$") or bytes:find("^#!"))
-  then
+  elseif not (is_code or MAKEFILES[name] or name:find("%.mk$") or bytes:find("^#!")) then
     return bytes
   elseif bytes:find("^\xFF\xFE") or bytes:find("^\xFE\xFF") then
     return table.concat(arena.lines(bytes), "\n") .. "\n"
@@ -103,7 +114,7 @@ local function find_root(found)
   local makefiles, c_files = {}, {}
   for path in pairs(found.contents) do
     makefiles[#makefiles + 1] = MAKEFILES[path:match("[^/]*$")] and path or nil
-    c_files[#c_files + 1] = path:find("%.[cC]$") and path or nil
+    c_files[#c_files + 1] = sources.is_c_file(path) and path or nil
   end
   table.sort(makefiles)
   table.sort(c_files)
@@ -147,7 +158,7 @@ function sources.of_file(path)
   local folder, name = path:match("^(.-)([^/]*)$")
   local reading = start_reading(folder .. ".")
   for _, other in ipairs(files.list(reading.top)) do
-    if other:find("%.[hH]$") or other == "bonus" then
+    if is_header(other) or other == "bonus" then
       take_file(reading, other)
     end
   end

@@ -23,8 +23,7 @@ function submission.kind(path)
   if system.kind(path) == "directory" then
     return "folder"
   end
-  local extension = path:lower():match("%.(%a+)$")
-  return (extension == "zip" or extension == "c") and extension or "program"
+  return path:lower():match("%.(zip)$") or sources.is_c_file(path) and "c" or "program"
 end
 
 ---@param folder string
@@ -32,7 +31,7 @@ end
 local function zips_in(folder)
   local zips = {}
   for _, name in ipairs(files.list(folder)) do
-    if name:find("%.[cC]$") or name:lower():find("makefile$") then
+    if sources.is_c_file(name) or name:lower():find("makefile$") then
       return {}
     end
     zips[#zips + 1] = name:lower():find("%.zip$") and folder:gsub("/$", "") .. "/" .. name or nil
