@@ -36,12 +36,15 @@ launcher() {
     chmod 755 "$1"
 }
 
+# install -d would also reset the mode of a folder that exists.
+make_folder_for() { [ -d "${1%/*}" ] || install -d "${1%/*}"; }
+
 # put MODE FROM TO FILE... installs each FROM/FILE as TO/FILE.
 put() {
     mode=$1 from=$2 to=$DESTDIR$3
     shift 3
     for file; do
-        [ -d "$(dirname "$to/$file")" ] || install -d "$(dirname "$to/$file")"
+        make_folder_for "$to/$file"
         install -m "$mode" "$from/$file" "$to/$file"
     done
 }
@@ -51,7 +54,7 @@ escaped() { printf %s "$1" | sed 's/[ "'\''#\\]/\\&/g'; }
 # describe NAME DESCRIPTION LIBS writes the entry for pkg-config.
 describe() {
     entry=$DESTDIR$LIBDIR/pkgconfig/$1.pc
-    [ -d "${entry%/*}" ] || install -d "${entry%/*}"
+    make_folder_for "$entry"
     printf '%s\n' "prefix=$(escaped "$PREFIX")" "libdir=$(escaped "$LIBDIR")" \
         "includedir=$(escaped "$INCLUDEDIR")" "" "Name: $1" "Description: $2" "Version: $VERSION" \
         'Cflags: -I${includedir}' "Libs: -L\${libdir} $3" >"$entry"
