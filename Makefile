@@ -49,7 +49,7 @@ HAS_GUARD := $(shell printf '%s\n' '$(HASH)include <stdlib.h>' '$(HASH)if __linu
                  has_guard '$(HASH)endif' | $(CC) $(CFLAGS) -E -x c - 2>/dev/null | grep -x has_guard)
 MODULE_FILES := arena/core.so arena/heap.so arena/host/system.so $(if $(HAS_GUARD),arena/host/guard.so)
 MODULES := $(addprefix $(BUILD)/lua/,$(MODULE_FILES))
-LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/arena/*.* lua/arena/*/*.*))
+LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/arena/*.* lua/arena/*/*.* lua/arena/*/*/*.*))
 WITH_LUA = $(call search,LUA_PATH,$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua) \
            $(call search,LUA_CPATH,$(abspath $(BUILD))/lua/?.so)
 search = $(1)_$(subst .,_,$(LUA_VERSION))='$(2);$(or $($(1)_$(subst .,_,$(LUA_VERSION))),$($(1)),;)'

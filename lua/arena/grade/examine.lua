@@ -1,19 +1,19 @@
 -- Grades one submission from start to end. The result is plain data, which every report reads.
-local Hunt = require("arena.grade.hunt")
-local Solution = require("arena.grade.solution")
-local Transcript = require("arena.grade.transcript")
+local Hunt = require("arena.grade.hunt.search")
+local Solution = require("arena.grade.run.solution")
+local Transcript = require("arena.grade.run.transcript")
 local arena = require("arena")
-local blame = require("arena.grade.blame")
-local build = require("arena.grade.build")
-local cases = require("arena.grade.cases")
-local finding = require("arena.grade.finding")
-local memory = require("arena.grade.memory")
-local probe = require("arena.grade.probe")
+local blame = require("arena.grade.hunt.blame")
+local build = require("arena.grade.intake.build")
+local cases = require("arena.grade.hunt.stored")
+local finding = require("arena.grade.hunt.finding")
+local memory = require("arena.grade.hunt.memory")
+local probe = require("arena.grade.run.probe")
 local scenario = require("arena.scenario")
-local schedule = require("arena.grade.schedule")
-local submission = require("arena.grade.submission")
-local summary = require("arena.grade.summary")
-local with = require("arena.scenario.tables").with
+local schedule = require("arena.grade.hunt.schedule")
+local submission = require("arena.grade.intake")
+local summary = require("arena.grade.hunt.tally")
+local with = require("arena.host.tables").with
 
 ---@class arena.grade.Options
 ---@field arguments string[]

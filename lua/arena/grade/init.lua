@@ -1,12 +1,12 @@
 -- The grader, for use from a spec. The other modules of this folder are private.
-local Solution = require("arena.grade.solution")
-local Transcript = require("arena.grade.transcript")
-local blame = require("arena.grade.blame")
-local failure = require("arena.scenario.failure")
-local finding = require("arena.grade.finding")
-local options_of = require("arena.scenario.options")
+local Solution = require("arena.grade.run.solution")
+local Transcript = require("arena.grade.run.transcript")
+local blame = require("arena.grade.hunt.blame")
+local failure = require("arena.scenario.draw.failure")
+local finding = require("arena.grade.hunt.finding")
+local options_of = require("arena.host.options")
 local program = require("arena.host.program")
-local report = require("arena.grade.report")
+local report = require("arena.grade.report.words")
 
 local grade = {}
 

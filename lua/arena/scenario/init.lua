@@ -1,17 +1,17 @@
 -- Seeded random scenarios that shrink to a few lines when they fail.
-local Random = require("arena.scenario.random")
+local Random = require("arena.scenario.draw.random")
 local check = require("arena.scenario.check")
-local generate = require("arena.scenario.generate")
-local options_of = require("arena.scenario.options")
-local player = require("arena.scenario.player")
+local generate = require("arena.scenario.draw.generate")
+local options_of = require("arena.host.options")
+local player = require("arena.scenario.draw.player")
 local shrink = require("arena.scenario.shrink")
-local with = require("arena.scenario.tables").with
+local with = require("arena.host.tables").with
 
 local scenario = {
   random = Random.new,
-  sizes = require("arena.scenario.sizes"),
-  profiles = require("arena.scenario.profiles").names,
-  parse = require("arena.scenario.parse"),
+  sizes = require("arena.scenario.draw.sizes"),
+  profiles = require("arena.scenario.draw.profiles").names,
+  parse = require("arena.scenario.draw.parse"),
 }
 
 ---Draws a scenario. The same options give the same one on every machine.

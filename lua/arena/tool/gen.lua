@@ -2,8 +2,8 @@
 local arena = require("arena")
 local arguments = require("arena.tool.arguments")
 local files = require("arena.host.files")
-local generate = require("arena.scenario.generate")
-local profiles = require("arena.scenario.profiles")
+local generate = require("arena.scenario.draw.generate")
+local profiles = require("arena.scenario.draw.profiles")
 local scenario = require("arena.scenario")
 local system = require("arena.host.system")
 

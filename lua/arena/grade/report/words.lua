@@ -1,0 +1,189 @@
+-- Tells a result as text.
+local arena = require("arena")
+local marks = require("arena.grade.report.marks")
+local text = require("arena.host.text")
+
+local MOST_LISTED = 20
+
+local report = {}
+
+local HEADLINES = {
+  wrong = "wrong output",
+  crash = "a crash",
+  hang = "a hang",
+  flood = "endless output",
+  memory = "a memory error",
+  leak = "a leak",
+  build = "it does not build",
+}
+
+report.CORNERS = "A corner is a SHOW on an arena with no free byte. The course's reference program"
+  .. " defines its\noutput, but no stored case asks for it. With --lenient, corners do not fail."
+
+---@param found arena.grade.Finding
+---@return string
+function report.headline(found)
+  local command = found.command ~= "" and found.command .. ": " or ""
+  return command .. HEADLINES[found.verdict] .. (found.corner and ", in a corner" or "")
+end
+
+---@param row arena.grade.Row
+---@return string
+function report.status(row)
+  local numbers = row.failures[1] and (" (%s)"):format(table.concat(row.failures, ", ")) or ""
+  return (row.status == "corner" and "wrong in a corner" or row.status) .. numbers
+end
+
+---@param into string[]
+---@param lines string[]
+---@param indent? string
+local function append(into, lines, indent)
+  for _, line in ipairs(lines) do
+    into[#into + 1] = (indent or "") .. line
+  end
+end
+
+---@param lines string[]
+---@param what string
+---@return string[]
+local function abridged(lines, what)
+  local shown = table.move(lines, 1, MOST_LISTED, 1, {})
+  shown[#shown + 1] = lines[MOST_LISTED + 1] and ("(%d %s in all)"):format(#lines, what)
+  return shown
+end
+
+---Lists the script, or of a long one the part around the fault.
+---@param found arena.grade.Finding
+---@param script string[]
+---@return string[]
+local function listing(found, script)
+  local last, lines = math.min(#script, math.max(MOST_LISTED, (found.line or 0) + 1)), {}
+  for number = math.max(1, last - MOST_LISTED + 1), last do
+    local mark = number == found.cause and ">" or " "
+    lines[#lines + 1] = ("%s %3d  %s"):format(mark, number, text.printable(script[number]))
+  end
+  lines[#lines + 1] = #lines < #script and ("       (%d lines in all)"):format(#script) or nil
+  return lines
+end
+
+---What went wrong, without the script.
+---@param found arena.grade.Finding
+---@return string[]
+function report.account(found)
+  local lines, script = {}, arena.lines(found.script)
+  local culprit = found.cause
+    and ("Line %d, %s,"):format(found.cause, text.printable(script[found.cause]))
+  if culprit and found.verdict == "wrong" and found.line ~= found.cause then
+    lines[1] = culprit .. " leaves wrong bytes, which the DUMP shows."
+  elseif culprit and found.verdict == "wrong" then
+    lines[1] = culprit .. " is the first whose output differs."
+  end
+  if found.expected or found.actual then
+    lines[#lines + 1] = "  expected: " .. text.printable(found.expected or "(nothing more)")
+    lines[#lines + 1] = "  actual:   " .. text.printable(found.actual or "(nothing more)")
+  end
+  local told = ("expected '%s', found '%s'"):format(
+    text.printable(found.expected or ""),
+    text.printable(found.actual or "")
+  )
+  local repeats = found.explanation:sub(1, #told) == told -- the two lines above
+  local explanation = found.explanation:sub(repeats and #told + 3 or 1)
+  lines[#lines + 1] = explanation ~= "" and explanation or nil
+  append(lines, found.details)
+  return lines
+end
+
+---@param found arena.grade.Finding
+---@return string[]
+function report.finding(found)
+  local lines, script = {}, arena.lines(found.script)
+  if script[1] then
+    local shrunk = #script < (found.original_lines or 0)
+        and (". Shrunk from %d lines to %d"):format(found.original_lines, #script)
+      or ""
+    lines = { ("On %s%s:"):format(text.inline(found.origin or "a script"), shrunk), "" }
+    append(lines, listing(found, script))
+    lines[#lines + 1] = ""
+  end
+  append(lines, report.account(found))
+  return lines
+end
+
+---@param result arena.grade.Result
+---@param scheme arena.grade.Scheme
+---@return string
+function report.verdict(result, scheme)
+  local edition = result.edition == "unknown" and "" or (", %s edition"):format(result.edition)
+  local count, what = #result.failures, scheme.cases and "cases" or "scripts"
+  if result.error then
+    return "NOT GRADED: " .. text.inline(result.error)
+  elseif result.verdict == "passed" and count == 0 then
+    return ("PASSED%s: %d of %d %s"):format(edition, result.runs, result.runs, what)
+  elseif result.verdict == "passed" then
+    return ("PASSED%s, but for %d corner%s"):format(edition, count, count == 1 and "" or "s")
+  end
+  return ("FAILED%s: %d fault%s"):format(edition, count, count == 1 and "" or "s")
+end
+
+---@param lines string[]
+---@param result arena.grade.Result
+local function add_failures(lines, result)
+  local rows, told_of_corners = {}, false
+  for number, row in ipairs(result.verdict == "build" and {} or result.commands) do
+    rows[number] = { row.name, report.status(row) }
+  end
+  lines[#lines + 1] = rows[1] and ""
+  append(lines, text.columns(rows), "  ")
+  for number, found in ipairs(result.failures) do
+    if found.corner and not told_of_corners then
+      lines[#lines + 1], told_of_corners = "\n" .. report.CORNERS, true
+    end
+    lines[#lines + 1] = ("\n%d. %s"):format(number, report.headline(found))
+    append(lines, report.finding(found))
+  end
+  lines[#lines + 1] = result.reproduce and "\nTo reproduce: " .. result.reproduce
+end
+
+---@param result arena.grade.Result
+---@param scheme arena.grade.Scheme
+---@return string[]
+function report.marks(result, scheme)
+  local groups, total = marks.groups(result, scheme)
+  local rows = {}
+  for number, group in ipairs(groups) do
+    rows[number] = { text.inline(group.name), ("%d of %d"):format(group.passed, group.count) }
+    rows[number][3] = scheme.points and marks.spell(group.points) .. " points"
+  end
+  local lines = text.columns(rows)
+  lines[#lines + 1] = scheme.points and "Total: " .. marks.spell(total)
+  return lines
+end
+
+---@param result arena.grade.Result
+---@param scheme arena.grade.Scheme
+---@return string
+function report.text(result, scheme)
+  local lines, failed = {}, marks.failed_cases(result, scheme)
+  if failed[1] and result.runs > 0 then
+    lines[1] = ("%d of %d cases failed:"):format(#failed, result.runs)
+    append(lines, abridged(failed, "cases"), "  ")
+    lines[#lines + 1] = ""
+  end
+  lines[#lines + 1] = report.verdict(result, scheme)
+  if result.failures[1] then
+    add_failures(lines, result)
+  end
+  if result.warnings[1] and result.verdict ~= "build" then
+    lines[#lines + 1] = "\nThe compiler warns, which is no failure here:"
+    append(lines, abridged(result.warnings, "warnings"), "  ")
+  end
+  for _, note in ipairs(result.notes) do
+    lines[#lines + 1] = ("Note: %s."):format(text.inline(note))
+  end
+  -- vmchecker takes the mark from any line like the last, and a program can print one.
+  local body = table.concat(lines, "\n"):gsub("Total:", "Total\\x3A") .. "\n"
+  return body
+    .. (scheme.cases and "\n" .. table.concat(report.marks(result, scheme), "\n") .. "\n" or "")
+end
+
+return report

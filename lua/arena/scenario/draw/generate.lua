@@ -1,0 +1,100 @@
+-- Draws a scenario from a profile.
+local Bounds = require("arena.scenario.shrink.bounds")
+local Random = require("arena.scenario.draw.random")
+local World = require("arena.scenario.draw.world")
+local failure = require("arena.scenario.draw.failure")
+local moves = require("arena.scenario.draw.moves")
+local options_of = require("arena.host.options")
+local player = require("arena.scenario.draw.player")
+local profiles = require("arena.scenario.draw.profiles")
+
+local MOST_IDLE_MOVES = 1000
+
+---@param name string
+---@param case arena.scenario.Case
+---@param random arena.scenario.Random
+---@param world arena.scenario.World
+---@return arena.scenario.Step[]
+local function make_move(name, case, random, world)
+  local own = world.profile.moves[name]
+  if not own then
+    return { moves[name](random, world) }
+  end
+  random.draws = {}
+  local steps = { own(random, world) }
+  for _, step in ipairs(steps[1] and steps or {}) do
+    if type(step) ~= "table" or type(step.op) ~= "string" then
+      error("it returned something other than a step, which is a table with an op", 0)
+    end
+    Bounds.note_step(assert(case.origin), step, random.draws)
+  end
+  random.draws = nil
+  return steps
+end
+
+---@param case arena.scenario.Case
+---@param count integer
+---@param random arena.scenario.Random
+---@param seed integer
+---@return arena.scenario.Failure? failure Of an action, which ends the scenario.
+local function add_steps(case, count, random, seed)
+  local world, idle, move = World.new(case), 0, nil
+  local _ <close> = world.session
+  world.skips_printing = true
+  world:initialize(case.size)
+  local found = failure.catch(function()
+    while #case.steps < count and idle < MOST_IDLE_MOVES do
+      move = random:weighted(world.profile.weights)
+      local steps = make_move(move, case, random, world)
+      move, idle = nil, steps[1] and 0 or idle + 1
+      for i = 1, steps[1] and math.min(#steps, count - #case.steps) or 0 do
+        case.steps[#case.steps + 1], world.starts[#case.steps + 1] = steps[i], #world.lines + 1
+        player.take_step(world, steps[i])
+      end
+    end
+  end)
+  if found and move then
+    error(("the move '%s' failed with seed %d: %s"):format(move, seed, failure.text(found)), 0)
+  elseif found then
+    found.lines = player.story(case, world)
+  end
+  return found
+end
+
+local generate = {}
+
+---@param options arena.scenario.Options
+---@return arena.scenario.Case, arena.scenario.Failure? failure Of an action, which cut it short.
+function generate.as_far_as_it_goes(options)
+  local given = options.profile or "course"
+  local profile = profiles.resolve(given, options.bonus)
+  local edition = options.edition or profile.edition or "classic"
+  if (profile.edition or edition) ~= edition then
+    error(("the profile is for the %s edition only"):format(profile.edition), 0)
+  end
+  local random, size = Random.new(options.seed or 1), options.size or profile.size
+  size = options_of.whole_number(type(size) == "function" and size(random) or size, "size")
+  local count = options_of.whole_number(options.steps or profile.steps, "steps")
+
+  local origin = { sizes = profile.sizes, own = {} }
+  origin.arena = options.size and size or type(given) == "table" and given.size or nil
+  local case = { edition = edition, size = size, steps = {}, profile = profile, origin = origin }
+  local found = add_steps(case, count - 1, random, options.seed or 1)
+  if count > 0 then
+    case.steps[#case.steps + 1] = { op = "dump" } -- shows what no other command has shown
+  end
+  return case, found
+end
+
+---Raises, with the seed, if an action fails.
+---@param options arena.scenario.Options
+---@return arena.scenario.Case
+function generate.whole(options)
+  local case, found = generate.as_far_as_it_goes(options)
+  if found then
+    error(("a step failed with seed %d: %s"):format(options.seed or 1, failure.text(found)), 0)
+  end
+  return case
+end
+
+return generate
