@@ -100,7 +100,7 @@ cross:
 
 # ---- Lint ----
 
-C_FILES = $(wildcard src/*/*.[ch] src/*/*/*.[ch] spec/*/*.[ch] examples/*.c)
+C_FILES = $(wildcard src/*/*.[ch] src/*/*/*.[ch] spec/*/*.[ch] spec/*/*/*.[ch] examples/*.c)
 ALL_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter %.c,$(C_FILES)))
 
 .PHONY: objects

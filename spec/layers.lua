@@ -1,5 +1,6 @@
 -- usage: layers.lua OBJECT...
--- Fails if the objects, or the folders of lua/arena, depend on each other in a circle.
+-- Fails if objects or Lua modules depend on each other in a circle, if a require goes up or past
+-- an init.lua, or if a folder is crowded.
 
 local function lines_of(command)
   local lines, pipe = {}, assert(io.popen(command))
@@ -31,14 +32,43 @@ local function graph_of_objects(objects)
   return graph
 end
 
-local function graph_of_folders()
+-- From the top down. A folder may use those after it.
+local LAYERS = [[tool grade grade/report grade/hunt grade/run grade/intake guard view
+  scenario scenario/subject scenario/shrink scenario/draw host]]
+local MOST_FILES = 12
+
+local function rank_of(folder)
+  return (" " .. LAYERS .. " "):find("%s" .. folder .. "%s") or error(folder .. " has no layer", 0)
+end
+
+local function check_require(file, module)
+  local from, path = file:match("^lua/arena/(.*)/"), module:gsub("^arena%.", ""):gsub("%.", "/")
+  local init <close> = io.open(("lua/arena/%s/init.lua"):format(path))
+  local to = init and path or path:match("^(.*)/")
+  if to and to ~= from and not init then
+    error(("%s requires %s, past that folder's init.lua"):format(file, module), 0)
+  elseif to and rank_of(to) < rank_of(from) then
+    error(("%s requires %s, which lies above it"):format(file, module), 0)
+  end
+end
+
+local function graph_of_modules()
   local graph = {}
-  local mentions = [[grep -ro --include='*.lua' '"arena\.[a-z_.]*"' lua/arena/*/]]
-  for _, line in ipairs(lines_of(mentions)) do
-    local from, module, to = line:match('^lua/arena/(%w+)/.-:"(arena%.(%w*).*)"')
-    add_edge(graph, from, to, module)
+  local requires = [[grep -ro --include='*.lua' 'require("arena\.[a-z_.]*")' lua/arena/*/]]
+  for _, line in ipairs(lines_of(requires)) do
+    local file, module = line:match('^(.-):require%("(.*)"')
+    check_require(file, module)
+    local own = file:match("^lua/(.*)%.lua"):gsub("/init$", ""):gsub("/", ".")
+    add_edge(graph, own, module, "a module")
   end
   return graph
+end
+
+local function forbid_crowds()
+  for _, line in ipairs(lines_of("find lua -name '*.lua' | sed 's|/[^/]*$||' | sort | uniq -c")) do
+    local count, folder = line:match("(%d+) (.*)")
+    assert(tonumber(count) <= MOST_FILES, ("%s has %s Lua files"):format(folder, count))
+  end
 end
 
 local function forbid_circles(graph)
@@ -61,4 +91,5 @@ local function forbid_circles(graph)
 end
 
 forbid_circles(graph_of_objects(arg))
-forbid_circles(graph_of_folders())
+forbid_circles(graph_of_modules())
+forbid_crowds()

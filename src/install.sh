@@ -61,7 +61,15 @@ describe() {
     chmod 644 "$entry"
 }
 
+# A module that an older release left would be loaded in place of a folder of the same name.
+drop_older_modules() {
+    for folder in grade guard host scenario tool; do
+        find "$DESTDIR$LUA_SHAREDIR/arena/$folder" -name '*.lua' -exec rm -f {} + 2>/dev/null || :
+    done
+}
+
 put_modules() {
+    drop_older_modules
     put 755 "$BUILD" "$BINDIR" allocator alocator
     put 755 "$BUILD/lua" "$LUA_LIBDIR" $MODULE_FILES
     put 644 lua "$LUA_SHAREDIR" $LUA_FILES
@@ -92,6 +100,7 @@ install)
     echo "installed under $DESTDIR$PREFIX"
     ;;
 uninstall)
+    drop_older_modules
     drop "$BINDIR" allocator alocator arena
     drop "$LIBDIR" libarena.a libheap.a pkgconfig/arena.pc pkgconfig/arena-heap.pc
     drop "$INCLUDEDIR" arena/arena.h arena/store.h arena/heap.h

@@ -2,7 +2,7 @@
 local measure = require("spec.bench.measure")
 local shell = require("spec.support.shell")
 local solutions = require("spec.support.solutions")
-local system = require("arena.host.system")
+local system = require("arena.host").system
 
 local CLASS = 100
 local FAULTS = { "STALE_LINK", "EXACT_FIT", "ROUNDING", "CORNER", "LEAK" }

@@ -1,7 +1,7 @@
 -- A million 24-byte records in an arena, in tables and in strings; and the cost of calls and files.
 local arena = require("arena")
 local measure = require("spec.bench.measure")
-local system = require("arena.host.system")
+local system = require("arena.host").system
 
 local COUNT, FORMAT = 1000000, "<i8dd"
 

@@ -52,6 +52,8 @@ describe("the #package", function()
 
   it("installs what works with the checkout gone", function()
     local copy, prefix = fresh_copy(), shell.directory()
+    local stale = prefix .. "/share/lua/5.4/arena/grade"
+    shell.output(("mkdir -p %s && echo 'error()' >%s/report.lua"):format(stale, stale))
     inside(copy, ("make -j2 install PREFIX=%s && cp -r examples %s"):format(prefix, prefix))
     shell.output("rm -rf " .. copy)
     works_alone(

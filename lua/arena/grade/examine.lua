@@ -1,19 +1,19 @@
 -- Grades one submission from start to end. The result is plain data, which every report reads.
-local Hunt = require("arena.grade.hunt.search")
-local Solution = require("arena.grade.run.solution")
-local Transcript = require("arena.grade.run.transcript")
+local Hunt = require("arena.grade.hunt").Hunt
+local Solution = require("arena.grade.run").Solution
+local Transcript = require("arena.grade.run").Transcript
 local arena = require("arena")
-local blame = require("arena.grade.hunt.blame")
-local build = require("arena.grade.intake.build")
-local cases = require("arena.grade.hunt.stored")
-local finding = require("arena.grade.hunt.finding")
-local memory = require("arena.grade.hunt.memory")
-local probe = require("arena.grade.run.probe")
+local blame = require("arena.grade.hunt").blame
+local compile = require("arena.host").compile
+local cases = require("arena.grade.hunt").stored
+local finding = require("arena.grade.hunt").finding
+local memory = require("arena.grade.hunt").memory
+local probe = require("arena.grade.run").probe
 local scenario = require("arena.scenario")
-local schedule = require("arena.grade.hunt.schedule")
-local submission = require("arena.grade.intake")
-local summary = require("arena.grade.hunt.tally")
-local with = require("arena.host.tables").with
+local schedule = require("arena.grade.hunt").schedule
+local submission = require("arena.grade.intake").submission
+local summary = require("arena.grade.hunt").tally
+local with = require("arena.host").tables.with
 
 ---@class arena.grade.Options
 ---@field arguments string[]
@@ -198,7 +198,7 @@ end
 local function grade(path, given, scratch, progress)
   local result, prepared = examine.blank(path), submission.prepare(path, given.arguments, scratch)
   local options, tested = with(given, { bonus = given.bonus or prepared.bonus }), {}
-  result.warnings = prepared.built and build.warnings(prepared.built) or {}
+  result.warnings = prepared.built and compile.warnings(prepared.built.log) or {}
   if prepared.command then
     tested = sit(result, prepared, options, progress)
   else

@@ -1,14 +1,15 @@
--- The grader, for use from a spec. The other modules of this folder are private.
-local Solution = require("arena.grade.run.solution")
-local Transcript = require("arena.grade.run.transcript")
-local blame = require("arena.grade.hunt.blame")
-local failure = require("arena.scenario.draw.failure")
-local finding = require("arena.grade.hunt.finding")
-local options_of = require("arena.host.options")
-local program = require("arena.host.program")
-local report = require("arena.grade.report.words")
+-- The grader: a submission comes in, and a result goes out, by way of intake, run and hunt. Only
+-- `matches` is public.
+local Solution = require("arena.grade.run").Solution
+local Transcript = require("arena.grade.run").Transcript
+local blame = require("arena.grade.hunt").blame
+local failure = require("arena.scenario.draw").failure
+local finding = require("arena.grade.hunt").finding
+local options_of = require("arena.host").options
+local program = require("arena.host").program
+local report = require("arena.grade.report").words
 
-local grade = {}
+local grade = { examine = require("arena.grade.examine") }
 
 ---@class arena.grade.MatchOptions
 ---@field timeout? number Seconds for each script; default 2.

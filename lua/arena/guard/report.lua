@@ -1,6 +1,6 @@
 -- Words the guard's findings, with the source lines of their sites.
-local lines_of = require("arena.host.lines")
-local text = require("arena.host.text")
+local lines_of = require("arena.host").lines
+local text = require("arena.host").text
 
 local MOST_LEAKS = 20
 

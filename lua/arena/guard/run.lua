@@ -1,7 +1,7 @@
 -- Runs a program with the guard preloaded, and reads back what that found (see src/guard/report.h).
-local files = require("arena.host.files")
-local program = require("arena.host.program")
-local system = require("arena.host.system")
+local files = require("arena.host").files
+local program = require("arena.host").program
+local system = require("arena.host").system
 
 ---@class arena.guard.Site
 ---@field module string

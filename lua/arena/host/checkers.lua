@@ -1,22 +1,23 @@
 -- Speaks to AddressSanitizer and valgrind: how each is to report, and what a report says.
+local files = require("arena.host.files")
 
----@class arena.grade.Frame
+---@class arena.host.Frame
 ---@field module string
 ---@field offset string
 ---@field name? string Of the function.
 ---@field file? string
 ---@field line? integer
 
----@class arena.grade.Report
+---@class arena.host.Report
 ---@field verdict "memory"|"leak"|"crash"
 ---@field what string
 ---@field site string Equal for two reports of one fault.
 ---@field signal? string
----@field frame? arena.grade.Frame The innermost in the student's own code.
+---@field frame? arena.host.Frame The innermost in the student's own code.
 ---@field is_telling? boolean It says more than a signal does.
 ---@field uninitialised? boolean
 
-local tools = {}
+local checkers = {}
 
 local SIGNALS =
   { SEGV = "SIGSEGV", BUS = "SIGBUS", FPE = "SIGFPE", ILL = "SIGILL", ABRT = "SIGABRT" }
@@ -35,7 +36,7 @@ local MEANINGS = {
 ---@param thorough boolean Also look for leaks, and fill new memory with junk.
 ---@param symbolized? boolean Which takes many times as long as a run.
 ---@return table<string, string|false> environment
-function tools.sanitizer_settings(thorough, symbolized)
+function checkers.sanitizer_settings(thorough, symbolized)
   local options = {
     "detect_leaks=" .. (thorough and 1 or 0),
     "max_malloc_fill_size=" .. (thorough and 1 << 20 or 0),
@@ -46,7 +47,14 @@ function tools.sanitizer_settings(thorough, symbolized)
   return { ASAN_OPTIONS = table.concat(options, ":"), LSAN_OPTIONS = false, UBSAN_OPTIONS = false }
 end
 
-tools.VALGRIND_FLAGS = {
+---@param path string
+---@return boolean
+function checkers.is_sanitized(path)
+  local readable, bytes = pcall(files.read, path)
+  return readable and bytes:find("^#!") == nil and bytes:find("__asan_init", 1, true) ~= nil
+end
+
+checkers.VALGRIND_FLAGS = {
   "-q",
   "--xml=yes",
   "--xml-fd=2",
@@ -57,8 +65,8 @@ tools.VALGRIND_FLAGS = {
   "--read-inline-info=no",
 }
 
----@param frames arena.grade.Frame[]
----@return arena.grade.Frame?
+---@param frames arena.host.Frame[]
+---@return arena.host.Frame?
 local function students_frame(frames)
   local first
   for _, frame in ipairs(frames) do
@@ -75,7 +83,7 @@ local function students_frame(frames)
 end
 
 ---@param text string From a report's heading on.
----@return arena.grade.Frame?
+---@return arena.host.Frame?
 local function sanitizer_frame(text)
   local frames, stack = {}, (text .. "\n\n"):match("@frame.-\n\n") or ""
   for module, offset, name, file, line in stack:gmatch("@frame|(.-)|(.-)|(.-)|(.-)|(%d*)\n") do
@@ -122,7 +130,7 @@ local function describe_sanitizer_error(kind, text)
 end
 
 ---@param errors string
----@return arena.grade.Report[]
+---@return arena.host.Report[]
 local function sanitizer_reports(errors)
   local kind, text = errors:match("ERROR: AddressSanitizer: ([%w-]+)(.*)")
   if kind then
@@ -154,7 +162,7 @@ local function element(xml, name)
 end
 
 ---@param xml string An error or a fatal signal.
----@return arena.grade.Report
+---@return arena.host.Report
 local function valgrind_report(xml)
   local frames = {}
   for frame in (xml:match("<stack>(.-)</stack>") or ""):gmatch("<frame>(.-)</frame>") do
@@ -185,8 +193,8 @@ local function valgrind_report(xml)
 end
 
 ---@param run arena.host.Run
----@return arena.grade.Report[]
-function tools.reports(run)
+---@return arena.host.Report[]
+function checkers.reports(run)
   local reports = sanitizer_reports(run.errors)
   for _, xml in run.errors:gmatch("<([ef][ra][rt][%l_]+)>(.-)</%1>") do -- error, fatal_signal
     reports[#reports + 1] = (xml:find("<kind>") or xml:find("<signame>")) and valgrind_report(xml)
@@ -201,4 +209,4 @@ function tools.reports(run)
   return reports
 end
 
-return tools
+return checkers

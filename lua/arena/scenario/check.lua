@@ -1,12 +1,12 @@
 -- The property runner: finds a failure, makes sure that it repeats, shrinks it, and reports it.
-local Progress = require("arena.host.progress")
-local failure = require("arena.scenario.draw.failure")
-local generate = require("arena.scenario.draw.generate")
-local options_of = require("arena.host.options")
-local player = require("arena.scenario.draw.player")
-local shrink = require("arena.scenario.shrink")
+local Progress = require("arena.host").Progress
+local failure = require("arena.scenario.draw").failure
+local generate = require("arena.scenario.draw").generate
+local options_of = require("arena.host").options
+local player = require("arena.scenario.draw").player
+local shrink = require("arena.scenario.shrink").smallest
 local subject = require("arena.scenario.subject")
-local with = require("arena.host.tables").with
+local with = require("arena.host").tables.with
 
 ---What scenarios run on: the core, or a user's own allocator.
 ---@class arena.scenario.Stage

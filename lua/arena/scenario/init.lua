@@ -1,24 +1,60 @@
--- Seeded random scenarios that shrink to a few lines when they fail.
-local Random = require("arena.scenario.draw.random")
+-- Seeded random scenarios that shrink to a few lines when they fail. Options come in, and a report
+-- goes out as an error. This is the public face of subject, over shrink, over draw.
+local Random = require("arena.scenario.draw").Random
 local check = require("arena.scenario.check")
-local generate = require("arena.scenario.draw.generate")
-local options_of = require("arena.host.options")
-local player = require("arena.scenario.draw.player")
-local shrink = require("arena.scenario.shrink")
-local with = require("arena.host.tables").with
+local generate = require("arena.scenario.draw").generate
+local options_of = require("arena.host").options
+local player = require("arena.scenario.draw").player
+local shrink = require("arena.scenario.shrink").smallest
+local with = require("arena.host").tables.with
+
+---@class arena.scenario.Options
+---@field edition? arena.Edition Default: the profile's, or "classic".
+---@field profile? string|arena.scenario.Profile Default "course".
+---@field seed? integer Default 1.
+---@field steps? integer
+---@field size? integer Of the arena.
+---@field bonus? boolean Add ALLOCALIGNED, REALLOC and SHOW MAP.
+
+---@class arena.scenario.CheckOptions: arena.scenario.Options
+---@field runs? integer Default 100. They use the seeds from `seed` upward.
+---@field shrink_seconds? number Default 10.
+---@field invariant? arena.scenario.Test Run after each step.
+---@field property? arena.scenario.Test Run after the last step.
+---@field subject? fun(size: integer): arena.scenario.Subject Makes an allocator to test instead.
+---@field fit? "first" With a subject: where it must put a block.
+---@field overhead? integer With a subject: the bytes that each block takes besides its data.
+---@field align? boolean With a subject: whether to ask for alignment.
+---@field sizes? arena.scenario.Distribution With a subject: of the blocks.
+
+local COMMON = { seed = "number", steps = "number", size = "number" }
+local CHECKING = with(COMMON, { runs = "number", shrink_seconds = "number" })
+local OF_THE_CORE = { edition = "string", profile = "string or table", bonus = "boolean" }
+
+local OPTIONS = {
+  GENERATE = with(COMMON, OF_THE_CORE),
+  CHECK = with(with(CHECKING, OF_THE_CORE), { invariant = "function", property = "function" }),
+  SUBJECT = with(CHECKING, {
+    subject = "function",
+    fit = "string",
+    overhead = "number",
+    align = "boolean",
+    sizes = "function",
+  }),
+}
 
 local scenario = {
   random = Random.new,
-  sizes = require("arena.scenario.draw.sizes"),
-  profiles = require("arena.scenario.draw.profiles").names,
-  parse = require("arena.scenario.draw.parse"),
+  sizes = require("arena.scenario.draw").sizes.makers,
+  profiles = require("arena.scenario.draw").profiles.names,
+  parse = require("arena.scenario.draw").parse,
 }
 
 ---Draws a scenario. The same options give the same one on every machine.
 ---@param options? arena.scenario.Options
 ---@return arena.scenario.Case
 function scenario.generate(options)
-  options_of.check_fields(options or {}, options_of.GENERATE, "option")
+  options_of.check_fields(options or {}, OPTIONS.GENERATE, "option")
   return (generate.as_far_as_it_goes(options or {}))
 end
 
@@ -53,9 +89,9 @@ end
 ---@param options arena.scenario.CheckOptions
 function scenario.check(options)
   if type(options) == "table" and options.subject ~= nil then
-    options_of.check_fields(options, options_of.SUBJECT, "subject option")
+    options_of.check_fields(options, OPTIONS.SUBJECT, "subject option")
   else
-    options_of.check_fields(options, options_of.CHECK, "option")
+    options_of.check_fields(options, OPTIONS.CHECK, "option")
   end
   if options.runs == 0 then
     error("runs must be 1 or more", 2)

@@ -1,11 +1,11 @@
 -- arena gen
 local arena = require("arena")
 local arguments = require("arena.tool.arguments")
-local files = require("arena.host.files")
-local generate = require("arena.scenario.draw.generate")
-local profiles = require("arena.scenario.draw.profiles")
+local files = require("arena.host").files
+local generate = require("arena.scenario.draw").generate
+local profiles = require("arena.scenario.draw").profiles
 local scenario = require("arena.scenario")
-local system = require("arena.host.system")
+local system = require("arena.host").system
 
 ---@type arena.tool.Verb
 local gen = {

@@ -1,19 +1,19 @@
 -- arena grade
-local Progress = require("arena.host.progress")
+local Progress = require("arena.host").Progress
 local arguments = require("arena.tool.arguments")
-local cases = require("arena.grade.hunt.stored")
-local class = require("arena.grade.report.roster")
-local examine = require("arena.grade.examine")
-local files = require("arena.host.files")
-local formats = require("arena.grade.report.exports")
-local json = require("arena.host.json")
-local marks = require("arena.grade.report.marks")
-local pages = require("arena.grade.report.pages")
-local profiles = require("arena.scenario.draw.profiles")
-local program = require("arena.host.program")
-local report = require("arena.grade.report.words")
-local submission = require("arena.grade.intake")
-local workers = require("arena.host.workers")
+local cases = require("arena.grade.hunt").stored
+local class = require("arena.grade.report").roster
+local examine = require("arena.grade").examine
+local files = require("arena.host").files
+local formats = require("arena.grade.report").exports
+local json = require("arena.host").json
+local marks = require("arena.grade.report").marks
+local pages = require("arena.grade.report").pages
+local profiles = require("arena.scenario.draw").profiles
+local program = require("arena.host").program
+local report = require("arena.grade.report").words
+local submission = require("arena.grade.intake").submission
+local workers = require("arena.host").workers
 
 ---@param text string
 ---@return table<string, number>?, string

@@ -1,9 +1,9 @@
 -- arena guard
-local files = require("arena.host.files")
-local program = require("arena.host.program")
-local report = require("arena.guard.report")
-local run = require("arena.guard.run")
-local system = require("arena.host.system")
+local files = require("arena.host").files
+local program = require("arena.host").program
+local report = require("arena.guard").report
+local run = require("arena.guard").run
+local system = require("arena.host").system
 
 ---@type arena.tool.Verb
 local guard = {

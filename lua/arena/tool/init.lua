@@ -1,8 +1,8 @@
 -- The `arena` command. Its flags and output are public; its modules are not.
 local arena = require("arena")
 local arguments = require("arena.tool.arguments")
-local files = require("arena.host.files")
-local system = require("arena.host.system")
+local files = require("arena.host").files
+local system = require("arena.host").system
 
 local COULD_NOT_RUN = 2
 

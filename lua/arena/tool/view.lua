@@ -1,6 +1,6 @@
 -- arena view
 local arguments = require("arena.tool.arguments")
-local files = require("arena.host.files")
+local files = require("arena.host").files
 local page = require("arena.view")
 
 ---@type arena.tool.Verb

@@ -1,6 +1,6 @@
 -- Makes the page that steps through a script.
-local files = require("arena.host.files")
-local json = require("arena.host.json")
+local files = require("arena.host").files
+local json = require("arena.host").json
 local trace = require("arena.view.trace")
 
 local SCRIPTS = { "replay", "meaning", "draw", "rows", "bar", "chain", "hex", "chart", "page" }

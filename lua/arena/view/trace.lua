@@ -2,7 +2,7 @@
 local arena = require("arena")
 local changes = require("arena.view.changes")
 local core = require("arena.core")
-local json = require("arena.host.json")
+local json = require("arena.host").json
 
 local MOST_ARENA_BYTES = 4 << 20
 local MOST_COMMANDS = 10000

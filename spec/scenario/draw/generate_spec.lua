@@ -1,7 +1,7 @@
 local arena = require("arena")
 local expect = require("spec.support.expect")
 local scenario = require("arena.scenario")
-local schedule = require("arena.grade.hunt.schedule")
+local schedule = require("arena.grade.hunt").schedule
 
 local function script_of(options)
   return scenario.render(scenario.generate(options))

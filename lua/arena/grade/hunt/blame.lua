@@ -1,9 +1,9 @@
 -- Finds the line of a failing script that is at fault, by running shorter ones.
-local Transcript = require("arena.grade.run.transcript")
-local bytes = require("arena.grade.run.bytes")
-local commands = require("arena.grade.run.commands")
+local Transcript = require("arena.grade.run").Transcript
+local bytes = require("arena.grade.run").bytes
+local commands = require("arena.grade.run").commands
 local core = require("arena.core")
-local with = require("arena.host.tables").with
+local with = require("arena.host").tables.with
 
 ---@class arena.grade.Inquiry
 ---@field solution arena.grade.Solution

@@ -1,8 +1,8 @@
 -- Puts a failure into words and plain data, for every form of report to use.
-local bytes = require("arena.grade.run.bytes")
-local files = require("arena.host.files")
-local program = require("arena.host.program")
-local text = require("arena.host.text")
+local bytes = require("arena.grade.run").bytes
+local files = require("arena.host").files
+local program = require("arena.host").program
+local text = require("arena.host").text
 
 local MOST_MARKED = 4096
 
@@ -78,7 +78,7 @@ local function explain(failure, found)
   return lines
 end
 
----@param frame arena.grade.Frame
+---@param frame arena.host.Frame
 ---@return string?
 local function source_line(frame)
   local readable, source = pcall(files.read, frame.file)
@@ -92,7 +92,7 @@ local function source_line(frame)
 end
 
 ---@param found arena.grade.Finding
----@param frame arena.grade.Frame
+---@param frame arena.host.Frame
 ---@param roots string[]
 local function add_place(found, frame, roots)
   local file, inside = frame.file, frame.name and " in " .. text.inline(frame.name) or ""

@@ -1,10 +1,10 @@
 -- Says which fault a failing scenario shows, so that one fault is known in all its guises.
-local Transcript = require("arena.grade.run.transcript")
+local Transcript = require("arena.grade.run").Transcript
 local blame = require("arena.grade.hunt.blame")
-local edits = require("arena.scenario.shrink.edits")
-local player = require("arena.scenario.draw.player")
+local edits = require("arena.scenario.shrink").edits
+local player = require("arena.scenario.draw").player
 local situations = require("arena.grade.hunt.situations")
-local with = require("arena.host.tables").with
+local with = require("arena.host").tables.with
 
 ---The C library meets damage to its heap in whichever command next allocates, or prints.
 ---@param errors string

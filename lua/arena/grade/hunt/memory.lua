@@ -1,10 +1,9 @@
 -- Runs a share of the scripts that passed under the memory checkers, and finds where faults lie.
 local Hunt = require("arena.grade.hunt.search")
-local Transcript = require("arena.grade.run.transcript")
+local Transcript = require("arena.grade.run").Transcript
 local blame = require("arena.grade.hunt.blame")
-local files = require("arena.host.files")
-local program = require("arena.host.program")
-local tools = require("arena.host.checkers")
+local program = require("arena.host").program
+local tools = require("arena.host").checkers
 
 local MOST_FAULTS = 4 -- of each checker: one bad index is often used in many places
 
@@ -14,13 +13,6 @@ local MOST_FAULTS = 4 -- of each checker: one bad index is often used in many pl
 ---@field share integer How many scripts it has time for.
 
 local memory = {}
-
----@param path string
----@return boolean
-function memory.is_sanitized(path)
-  local readable, bytes = pcall(files.read, path)
-  return readable and bytes:find("^#!") == nil and bytes:find("__asan_init", 1, true) ~= nil
-end
 
 ---@param solution arena.grade.Solution
 ---@param command arena.host.Command
@@ -49,7 +41,7 @@ local function valgrind(solution)
   local path, words = program.find("valgrind"), solution.command.words
   if not path then
     return nil, "valgrind is not installed"
-  elseif memory.is_sanitized(words[1]) then
+  elseif tools.is_sanitized(words[1]) then
     return nil, "valgrind cannot run a sanitizer build"
   end
   local all = { path, table.unpack(tools.VALGRIND_FLAGS) }

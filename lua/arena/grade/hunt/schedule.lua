@@ -1,7 +1,7 @@
 -- The scripts that grading tries.
 --
 -- A saved `--seed` and `--runs` name one of the numbered scripts, so those may never change.
-local generate = require("arena.scenario.draw.generate")
+local generate = require("arena.scenario.draw").generate
 local scenario = require("arena.scenario")
 
 local MOST_STEPS = 100

@@ -1,13 +1,13 @@
 -- Runs scenarios on a solution and gathers its distinct faults, each shrunk. It goes on after a
 -- failure, and steers around the faults that it keeps meeting.
-local Transcript = require("arena.grade.run.transcript")
+local Transcript = require("arena.grade.run").Transcript
 local blame = require("arena.grade.hunt.blame")
 local identify = require("arena.grade.hunt.identify")
-local player = require("arena.scenario.draw.player")
-local shrink = require("arena.scenario.shrink")
+local player = require("arena.scenario.draw").player
+local shrink = require("arena.scenario.shrink").smallest
 local situations = require("arena.grade.hunt.situations")
-local system = require("arena.host.system")
-local with = require("arena.host.tables").with
+local system = require("arena.host").system
+local with = require("arena.host").tables.with
 
 -- All faults share the time for shrinking, but each has a little.
 local SHRINKING_SECONDS, LEAST_SHRINKING_SECONDS = 10, 1.5

@@ -1,9 +1,9 @@
 -- Sorts steps by what they ask of a solution. Leaving out one situation, such as an ALLOC that
 -- fits exactly, gets past a known fault and still tests the rest of that command.
-local World = require("arena.scenario.draw.world")
+local World = require("arena.scenario.draw").World
 local core = require("arena.core")
-local player = require("arena.scenario.draw.player")
-local with = require("arena.host.tables").with
+local player = require("arena.scenario.draw").player
+local with = require("arena.host").tables.with
 
 local FORGES = { forge = true, unlink = true, resize = true, drop_all = true, line = true }
 

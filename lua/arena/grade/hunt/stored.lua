@@ -1,9 +1,9 @@
 -- Stored cases. NAME.ref lies beside NAME.in, or in a ref/ folder that mirrors input/.
-local Transcript = require("arena.grade.run.transcript")
+local Transcript = require("arena.grade.run").Transcript
 local arena = require("arena")
-local compare = require("arena.grade.run.compare")
-local files = require("arena.host.files")
-local system = require("arena.host.system")
+local compare = require("arena.grade.run").compare
+local files = require("arena.host").files
+local system = require("arena.host").system
 
 ---@class arena.grade.StoredCase
 ---@field input string

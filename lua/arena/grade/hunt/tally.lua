@@ -1,8 +1,8 @@
 -- Makes one list of all that the hunts found, the most important first, and a row for each command.
-local commands = require("arena.grade.run.commands")
+local commands = require("arena.grade.run").commands
 local core = require("arena.core")
 local finding = require("arena.grade.hunt.finding")
-local probe = require("arena.grade.run.probe")
+local probe = require("arena.grade.run").probe
 
 ---@class arena.grade.Row
 ---@field name string

@@ -1,8 +1,8 @@
 -- Unpacks a zip with unzip, once it is known to be whole, small, and to stay in its folder.
-local files = require("arena.host.files")
-local program = require("arena.host.program")
+local files = require("arena.host").files
+local program = require("arena.host").program
 local sources = require("arena.grade.intake.sources")
-local text = require("arena.host.text")
+local text = require("arena.host").text
 
 local SECONDS = 60
 

@@ -1,12 +1,9 @@
 -- Builds a submission's sources in a scratch folder.
-local files = require("arena.host.files")
-local program = require("arena.host.program")
+local compile = require("arena.host").compile
+local files = require("arena.host").files
+local program = require("arena.host").program
 local sources = require("arena.grade.intake.sources")
-local system = require("arena.host.system")
-local text = require("arena.host.text")
-
-local SECONDS = 30
-local MOST_LOG = 4 << 20
+local system = require("arena.host").system
 
 ---@class arena.grade.Build
 ---@field root string
@@ -16,17 +13,12 @@ local MOST_LOG = 4 << 20
 
 local build = { PLAIN = "-g", SANITIZED = "-g -O0 -fsanitize=address -fno-omit-frame-pointer -w" }
 
----@return string
-local function compiler()
-  return (os.getenv("CC") or ""):match("%S.*") or "cc"
-end
-
 ---Makefiles name their compiler and flags in any way, so ours go in through stand-ins on the PATH.
 ---@param folder string
 ---@param makefile string
 ---@param flags string
 local function write_stand_ins(folder, makefile, flags)
-  local real = { cc = compiler() }
+  local real = { cc = compile.compiler() }
   for name in (makefile .. " gcc clang g++ c99"):gmatch("[%w+.-]+") do
     local is_compiler = name:gsub("%-[%d.]+$", ""):find("^g[c+][c+]$")
       or name:find("^clang[%d+-]*$")
@@ -78,9 +70,6 @@ end
 ---@param flags string
 ---@return arena.grade.Build
 function build.run(found, folder, flags)
-  if not program.find(compiler():match("%S+")) then
-    error(("the C compiler %s is not installed"):format(compiler()), 0)
-  end
   local root, stand_ins = sources.copy(found, folder .. "/source"), folder .. "/bin"
   write_stand_ins(stand_ins, found.makefile or "", flags)
   local environment = {
@@ -95,36 +84,12 @@ function build.run(found, folder, flags)
     CPPFLAGS = false,
     LDFLAGS = false,
   }
-  local words = { "/bin/sh", "-c", "exec " .. recipe(found) .. " 2>&1" }
-  local command = { words = words, directory = root, environment = environment }
-  local run = program.run(command, "", { timeout = SECONDS, output = MOST_LOG })
-  local built = { root = root, log = files.without_prefix(run.output, root) }
-  if run.status == 0 then
+  local built = { root = root }
+  built.log, built.problem = compile.run(recipe(found), root, environment)
+  if not built.problem then
     built.program, built.problem = find_program(found, root)
-  else
-    built.problem = run.ending == "hang"
-        and ("the build was still running after %d s"):format(SECONDS)
-      or run.ending == "bloat" and "the build took too much memory"
-      or text.inline(
-        built.log:match("[^\n]*error:[^\n]*")
-          or built.log:match("[^\n]*undefined ref[^\n]*")
-          or built.log:match("[^\n]*%*%*%*[^\n]*")
-          or "the build failed"
-      )
   end
   return built
-end
-
----@param built arena.grade.Build
----@return string[]
-function build.warnings(built)
-  local warnings, seen = {}, {}
-  for line in built.log:gmatch("[^\n]+") do
-    if line:find(": warning: ", 1, true) and not seen[line] then
-      warnings[#warnings + 1], seen[line] = text.inline(line), true
-    end
-  end
-  return warnings
 end
 
 return build

@@ -1,8 +1,8 @@
 -- Copies what a student handed in to where it is built: sources only, as a compiler wants them.
 local arena = require("arena")
-local files = require("arena.host.files")
-local system = require("arena.host.system")
-local text = require("arena.host.text")
+local files = require("arena.host").files
+local system = require("arena.host").system
+local text = require("arena.host").text
 
 local sources = { MOST_BYTES = 64 << 20, MOST_FILES = 5000 }
 

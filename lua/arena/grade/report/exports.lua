@@ -1,8 +1,8 @@
 -- Results for other programs: JSON, JUnit XML and Gradescope.
-local json = require("arena.host.json")
+local json = require("arena.host").json
 local marks = require("arena.grade.report.marks")
 local report = require("arena.grade.report.words")
-local text = require("arena.host.text")
+local text = require("arena.host").text
 
 local formats = {}
 

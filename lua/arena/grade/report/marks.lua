@@ -1,5 +1,5 @@
 -- Counts a result's stored cases by group, and gives them points.
-local tables = require("arena.host.tables")
+local tables = require("arena.host").tables
 
 ---@class arena.grade.Scheme
 ---@field cases? arena.grade.StoredCase[]

@@ -1,9 +1,9 @@
 -- Results as web pages: an index, a page for each student, and a step-through for each failure.
 local class = require("arena.grade.report.roster")
-local files = require("arena.host.files")
+local files = require("arena.host").files
 local marks = require("arena.grade.report.marks")
 local report = require("arena.grade.report.words")
-local text = require("arena.host.text")
+local text = require("arena.host").text
 local view = require("arena.view")
 
 local markup = text.markup

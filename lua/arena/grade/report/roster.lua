@@ -1,7 +1,7 @@
 -- A class's results as one table: for the terminal, for a spreadsheet, and for the index page.
 local marks = require("arena.grade.report.marks")
 local report = require("arena.grade.report.words")
-local text = require("arena.host.text")
+local text = require("arena.host").text
 
 local class = {}
 

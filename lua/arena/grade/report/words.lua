@@ -1,7 +1,7 @@
 -- Tells a result as text.
 local arena = require("arena")
 local marks = require("arena.grade.report.marks")
-local text = require("arena.host.text")
+local text = require("arena.host").text
 
 local MOST_LISTED = 20
 

@@ -1,7 +1,7 @@
 -- A solution's first answers: which edition it is for, and whether it speaks the protocol at all.
 local Transcript = require("arena.grade.run.transcript")
 local commands = require("arena.grade.run.commands")
-local text = require("arena.host.text")
+local text = require("arena.host").text
 
 local FIRST = "INITIALIZE 100\nALLOC 10\nFINALIZE\n"
 local BAREST = "INITIALIZE 100\nFINALIZE\n"

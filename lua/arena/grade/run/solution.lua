@@ -1,8 +1,8 @@
 -- The program being graded: running it, and judging one run.
 local compare = require("arena.grade.run.compare")
-local program = require("arena.host.program")
-local tools = require("arena.host.checkers")
-local with = require("arena.host.tables").with
+local program = require("arena.host").program
+local checkers = require("arena.host").checkers
+local with = require("arena.host").tables.with
 
 local SPARE_OUTPUT = 1 << 20
 
@@ -14,7 +14,7 @@ local SPARE_OUTPUT = 1 << 20
 ---@field run arena.host.Run
 ---@field timeout number
 ---@field difference? arena.grade.Difference With the verdict "wrong".
----@field report? arena.grade.Report From a memory checker.
+---@field report? arena.host.Report From a memory checker.
 ---Blame adds these.
 ---@field line? integer Where it shows.
 ---@field cause? integer The line that is at fault.
@@ -49,7 +49,7 @@ Solution.__index = Solution
 ---@return arena.grade.Solution
 function Solution.new(command, options)
   return setmetatable({
-    command = with(command, { environment = tools.sanitizer_settings(false) }),
+    command = with(command, { environment = checkers.sanitizer_settings(false) }),
     edition = options.edition,
     timeout = options.timeout or 2,
     exact = options.exact,
@@ -107,10 +107,10 @@ end
 
 ---@private
 ---@param run arena.host.Run
----@return arena.grade.Report?
+---@return arena.host.Report?
 function Solution:chosen_report(run)
   local chosen
-  for _, report in ipairs(tools.reports(run)) do
+  for _, report in ipairs(checkers.reports(run)) do
     if report.site == self.sought then
       return report
     end
@@ -126,7 +126,7 @@ end
 ---@return arena.grade.Failure?
 function Solution:checkers_verdict(failure, plain)
   local run = failure.run
-  if tools.reports(run)[1] then
+  if checkers.reports(run)[1] then
     return nil -- each is known
   elseif run.ending ~= "exit" or run.errors:find("Sanitizer") or run.errors:find("^valgrind: ") then
     self:note("some scripts could not be checked for memory errors, as the checker did not finish")

@@ -1,6 +1,6 @@
 -- Catches an error, and knows it by its kind: where it was raised, and what it says apart from
 -- its numbers.
-local literal = require("arena.scenario.draw.literal")
+local literal = require("arena.host").tables.literal
 
 ---@class arena.scenario.Failure
 ---@field value any As it was raised.

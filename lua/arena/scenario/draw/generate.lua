@@ -1,14 +1,59 @@
 -- Draws a scenario from a profile.
-local Bounds = require("arena.scenario.shrink.bounds")
 local Random = require("arena.scenario.draw.random")
 local World = require("arena.scenario.draw.world")
 local failure = require("arena.scenario.draw.failure")
 local moves = require("arena.scenario.draw.moves")
-local options_of = require("arena.host.options")
+local options_of = require("arena.host").options
 local player = require("arena.scenario.draw.player")
 local profiles = require("arena.scenario.draw.profiles")
+local tables = require("arena.host").tables
 
 local MOST_IDLE_MOVES = 1000
+
+---What the user's moves have put in one field of one kind of step.
+---@class arena.scenario.Drawn
+---@field low? integer With `high`: the limits of the draws that gave it.
+---@field high? integer
+---@field tied? boolean Some size was tied to a gap, and so may be anything.
+---@field computed? boolean Some value came from no draw, so only the values seen are safe.
+
+---Where a case came from. A case without it may shrink to any valid one.
+---@class arena.scenario.Origin
+---@field arena? integer|arena.scenario.Distribution The arena's size, if the caller chose it.
+---@field sizes? arena.scenario.Distribution Of the ready moves' blocks.
+---@field own table<string, table<string, arena.scenario.Drawn>> By op and field.
+
+local generate = {}
+
+---@param step arena.scenario.Step
+---@return string[] keys Those of the step's numbers, in a fixed order.
+function generate.number_fields(step)
+  local numbers = {}
+  for key, value in pairs(step) do
+    numbers[key] = math.type(value) == "integer" and type(key) == "string" and key ~= "block" or nil
+  end
+  return tables.keys(numbers)
+end
+
+---Records a step of the user's own.
+---@param origin arena.scenario.Origin
+---@param step arena.scenario.Step
+---@param draws table<integer, arena.scenario.Range> By the value that each gave.
+local function note_step(origin, step, draws)
+  local fields = origin.own[step.op] or {}
+  origin.own[step.op] = fields
+  if type(step.size) == "table" then
+    fields.size = tables.with(fields.size or {}, { tied = true })
+  end
+  for _, key in ipairs(generate.number_fields(step)) do
+    local drawn, range = fields[key] or {}, draws[step[key]]
+    if range then
+      drawn.low = math.min(drawn.low or range[1], range[1])
+      drawn.high = math.max(drawn.high or range[2], range[2])
+    end
+    fields[key], drawn.computed = drawn, drawn.computed or not range
+  end
+end
 
 ---@param name string
 ---@param case arena.scenario.Case
@@ -26,7 +71,7 @@ local function make_move(name, case, random, world)
     if type(step) ~= "table" or type(step.op) ~= "string" then
       error("it returned something other than a step, which is a table with an op", 0)
     end
-    Bounds.note_step(assert(case.origin), step, random.draws)
+    note_step(assert(case.origin), step, random.draws)
   end
   random.draws = nil
   return steps
@@ -60,8 +105,6 @@ local function add_steps(case, count, random, seed)
   end
   return found
 end
-
-local generate = {}
 
 ---@param options arena.scenario.Options
 ---@return arena.scenario.Case, arena.scenario.Failure? failure Of an action, which cut it short.

@@ -2,7 +2,7 @@
 local World = require("arena.scenario.draw.world")
 local actions = require("arena.scenario.draw.actions")
 local failure = require("arena.scenario.draw.failure")
-local literal = require("arena.scenario.draw.literal")
+local literal = require("arena.host").tables.literal
 
 ---@class arena.scenario.Case
 ---@field edition arena.Edition

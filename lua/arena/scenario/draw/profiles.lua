@@ -1,8 +1,8 @@
 -- The ready profiles, and the checking of a user's own.
-local files = require("arena.host.files")
+local files = require("arena.host").files
 local moves = require("arena.scenario.draw.moves")
-local options = require("arena.host.options")
-local sizes = require("arena.scenario.draw.sizes")
+local options = require("arena.host").options
+local sizes = require("arena.scenario.draw.sizes").makers
 
 ---@class arena.scenario.Profile
 ---@field base? string A ready profile to start from. Tables are merged; other fields replaced.

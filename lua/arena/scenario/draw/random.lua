@@ -1,5 +1,5 @@
 -- A seeded generator (SplitMix64). It uses integers only, so every machine draws the same.
-local tables = require("arena.host.tables")
+local tables = require("arena.host").tables
 
 ---@class arena.scenario.Random
 ---@field private state integer

@@ -2,7 +2,7 @@
 local Ranking = require("arena.scenario.draw.ranking")
 local arena = require("arena")
 local core = require("arena.core")
-local fits = require("arena.scenario.draw.fits")
+local sizes = require("arena.scenario.draw.sizes")
 
 local HEADER = 12
 
@@ -164,12 +164,12 @@ end
 function World:resolve_size(step, vacated)
   local size, fit = step.size, nil
   if type(size) == "table" then
-    size, fit = fits.resolve(size, self:rooms(step.align, vacated)), size
+    size, fit = sizes.resolve(size, self:rooms(step.align, vacated)), size
   end
   if size and self.sizes then
     -- On a broken chain this must not raise before the step's own command does.
     local sound, tied = pcall(function()
-      return fit or fits.tie(size, self:rooms(step.align, vacated))
+      return fit or sizes.tie(size, self:rooms(step.align, vacated))
     end)
     self.sizes[step] = { plain = size, fit = sound and tied or nil, arena_size = self.size }
   end

@@ -1,20 +1,8 @@
 -- The values that shrinking may give a scenario: only those that its generator could have drawn.
-local ready_actions = require("arena.scenario.draw.actions")
-local drawable = require("arena.scenario.draw.drawable")
-local tables = require("arena.host.tables")
-
----What the user's moves have put in one field of one kind of step.
----@class arena.scenario.Drawn
----@field low? integer With `high`: the limits of the draws that gave it.
----@field high? integer
----@field tied? boolean Some size was tied to a gap, and so may be anything.
----@field computed? boolean Some value came from no draw, so only the values seen are safe.
-
----Where a case came from. A case without it may shrink to any valid one.
----@class arena.scenario.Origin
----@field arena? integer|arena.scenario.Distribution The arena's size, if the caller chose it.
----@field sizes? arena.scenario.Distribution Of the ready moves' blocks.
----@field own table<string, table<string, arena.scenario.Drawn>> By op and field.
+local ready_actions = require("arena.scenario.draw").actions
+local ranges_of = require("arena.scenario.draw").sizes.ranges
+local number_fields = require("arena.scenario.draw").generate.number_fields
+local tables = require("arena.host").tables
 
 -- Other numbers shrink toward 1, since a course promises no size 0.
 local MAY_BE_ZERO = { extra = true, offset = true }
@@ -28,43 +16,13 @@ local LEAST_ARENA = 4
 local Bounds = {}
 Bounds.__index = Bounds
 
----@param step arena.scenario.Step
----@return string[] keys Those of the step's numbers, in a fixed order.
-function Bounds.number_fields(step)
-  local numbers = {}
-  for key, value in pairs(step) do
-    numbers[key] = math.type(value) == "integer" and type(key) == "string" and key ~= "block" or nil
-  end
-  return tables.keys(numbers)
-end
-
----Records a step of the user's own.
----@param origin arena.scenario.Origin
----@param step arena.scenario.Step
----@param draws table<integer, arena.scenario.Range> By the value that each gave.
-function Bounds.note_step(origin, step, draws)
-  local fields = origin.own[step.op] or {}
-  origin.own[step.op] = fields
-  if type(step.size) == "table" then
-    fields.size = tables.with(fields.size or {}, { tied = true })
-  end
-  for _, key in ipairs(Bounds.number_fields(step)) do
-    local drawn, range = fields[key] or {}, draws[step[key]]
-    if range then
-      drawn.low = math.min(drawn.low or range[1], range[1])
-      drawn.high = math.max(drawn.high or range[2], range[2])
-    end
-    fields[key], drawn.computed = drawn, drawn.computed or not range
-  end
-end
-
 ---@param case arena.scenario.Case
 ---@param sizes table<arena.scenario.Step, arena.scenario.Spellings>
 ---@return arena.scenario.Bounds
 function Bounds.new(case, sizes)
   local values, seen = {}, {}
   for _, step in ipairs(case.steps) do
-    for _, key in ipairs(Bounds.number_fields(step)) do
+    for _, key in ipairs(number_fields(step)) do
       local name = step.op .. " " .. key
       values[name] = values[name] or {}
       values[name][step[key]] = true
@@ -105,7 +63,7 @@ function Bounds:of_arena()
   if not self.origin.arena then
     return { { math.min(size, LEAST_ARENA), size } }
   end
-  return drawable.ranges(self.origin.arena, size, { { size, size } })
+  return ranges_of(self.origin.arena, size, { { size, size } })
 end
 
 ---@param op string
@@ -119,7 +77,7 @@ function Bounds:of_field(op, key, arena_size)
     table.insert(ranges, 1, not drawn.computed and { drawn.low, drawn.high } or seen[1])
     return ranges
   elseif not drawn and key == "size" and self.origin.sizes then
-    return drawable.ranges(self.origin.sizes, arena_size, seen)
+    return ranges_of(self.origin.sizes, arena_size, seen)
   end
 end
 

@@ -1,5 +1,5 @@
 -- Changed copies of a case. The original, and its steps, stay as they are.
-local with = require("arena.host.tables").with
+local with = require("arena.host").tables.with
 
 local edits = {}
 

@@ -1,7 +1,8 @@
 -- The passes of shrinking that make numbers smaller.
 local Bounds = require("arena.scenario.shrink.bounds")
 local edits = require("arena.scenario.shrink.edits")
-local with = require("arena.host.tables").with
+local number_fields = require("arena.scenario.draw").generate.number_fields
+local with = require("arena.host").tables.with
 
 local ANY = { { math.mininteger, math.maxinteger } }
 
@@ -107,7 +108,7 @@ end
 ---@type arena.scenario.Pass
 function lowering.fields(case, search)
   for position = 1, #case.steps do
-    for _, key in ipairs(Bounds.number_fields(case.steps[position] or {})) do
+    for _, key in ipairs(number_fields(case.steps[position] or {})) do
       case = lower_field(search, case, position, key)
     end
   end

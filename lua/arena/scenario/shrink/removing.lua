@@ -1,6 +1,6 @@
 -- The passes of shrinking that take steps away, the boldest first.
 local edits = require("arena.scenario.shrink.edits")
-local tables = require("arena.host.tables")
+local tables = require("arena.host").tables
 
 local with, without, with_step = tables.with, edits.without, edits.with_step
 

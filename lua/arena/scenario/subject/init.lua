@@ -1,11 +1,12 @@
--- Scenarios for a user's own allocator.
+-- Holds a user's own allocator to the laws: options come in, and a stage for `check` goes out. It
+-- uses draw and host.
 --
 -- Saved seeds depend on every draw made here, and on nothing that the allocator does.
 local Ledger = require("arena.scenario.subject.ledger")
-local Random = require("arena.scenario.draw.random")
+local Random = require("arena.scenario.draw").Random
 local Trial = require("arena.scenario.subject.trial")
-local options_of = require("arena.host.options")
-local sizes = require("arena.scenario.draw.sizes")
+local options_of = require("arena.host").options
+local sizes = require("arena.scenario.draw").sizes.makers
 
 local STEPS = 60
 local WEIGHTS = { alloc = 6, free = 4, realloc = 2 }

@@ -1,5 +1,5 @@
 -- Where a subject's live blocks are, and the laws that say where a new one may be.
-local failure = require("arena.scenario.draw.failure")
+local failure = require("arena.scenario.draw").failure
 
 ---@class arena.scenario.Holding
 ---@field label string Its variable in the report.

@@ -1,8 +1,8 @@
 -- One run of steps on a user's own allocator. It keeps each call as Lua, and checks the laws.
 local Ledger = require("arena.scenario.subject.ledger")
-local failure = require("arena.scenario.draw.failure")
-local fits = require("arena.scenario.draw.fits")
-local literal = require("arena.scenario.draw.literal")
+local failure = require("arena.scenario.draw").failure
+local sizes = require("arena.scenario.draw").sizes
+local literal = require("arena.host").tables.literal
 
 ---@class arena.scenario.Subject
 ---@field alloc fun(size: integer, align?: integer): integer?
@@ -48,9 +48,9 @@ end
 function Trial:size_of(step, align)
   local size, fit = step.size, nil
   if type(size) == "table" then
-    size, fit = fits.resolve(size, self.ledger:rooms(align)), size
+    size, fit = sizes.resolve(size, self.ledger:rooms(align)), size
   end
-  fit = size and (fit or fits.tie(size, self.ledger:rooms(align)))
+  fit = size and (fit or sizes.tie(size, self.ledger:rooms(align)))
   self.sizes[step] = size and { plain = size, fit = fit, arena_size = self.ledger.size }
   return size
 end

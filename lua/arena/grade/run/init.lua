@@ -1,0 +1,10 @@
+-- Runs one script on one program and judges it: a command and a script come in, and an observation
+-- goes out. It uses scenario and host.
+return {
+  Solution = require("arena.grade.run.solution"),
+  Transcript = require("arena.grade.run.transcript"),
+  bytes = require("arena.grade.run.bytes"),
+  commands = require("arena.grade.run.commands"),
+  compare = require("arena.grade.run.compare"),
+  probe = require("arena.grade.run.probe"),
+}

@@ -1,0 +1,58 @@
+-- Runs the C compiler, or make, and reads what it says.
+local files = require("arena.host.files")
+local program = require("arena.host.program")
+local text = require("arena.host.text")
+
+local LIMITS = { timeout = 30, output = 4 << 20 }
+
+local compile = {}
+
+---Raises if it is not installed.
+---@return string words For the shell: $CC may carry flags.
+function compile.compiler()
+  local compiler = (os.getenv("CC") or ""):match("%S.*") or "cc"
+  return program.find(compiler:match("%S+")) and compiler
+    or error(("the C compiler %s is not installed"):format(compiler), 0)
+end
+
+---@param log string
+---@return string
+local function first_error(log)
+  return text.inline(
+    log:match("[^\n]*error:[^\n]*")
+      or log:match("[^\n]*undefined ref[^\n]*")
+      or log:match("[^\n]*%*%*%*[^\n]*")
+      or "the build failed"
+  )
+end
+
+---@param recipe string A shell command.
+---@param directory string Where it runs. The log's paths are made relative to it.
+---@param environment table<string, string|false>
+---@return string log, string? problem
+function compile.run(recipe, directory, environment)
+  local words = { "/bin/sh", "-c", "exec " .. recipe .. " 2>&1" }
+  local command = { words = words, directory = directory, environment = environment }
+  local run = program.run(command, "", LIMITS)
+  local log = files.without_prefix(run.output, directory)
+  if run.ending == "hang" then
+    return log, ("the build was still running after %d s"):format(LIMITS.timeout)
+  elseif run.ending == "bloat" then
+    return log, "the build took too much memory"
+  end
+  return log, run.status ~= 0 and first_error(log) or nil
+end
+
+---@param log string
+---@return string[]
+function compile.warnings(log)
+  local warnings, seen = {}, {}
+  for line in log:gmatch("[^\n]+") do
+    if line:find(": warning: ", 1, true) and not seen[line] then
+      warnings[#warnings + 1], seen[line] = text.inline(line), true
+    end
+  end
+  return warnings
+end
+
+return compile
