@@ -103,6 +103,28 @@ function system.cores() end
 ---@return arena.host.Ending?, string? cause
 function system.attend(words, environment) end
 
+---A program whose standard input is a socket to us, and whose output is dropped.
+---@class arena.host.Partner
+local Partner = {}
+
+---@param message string
+---@param size integer Of the reply; at most 64.
+---@param timeout number Seconds.
+---@return string? reply, "hang"|"ended"|nil why_not
+function Partner:exchange(message, size, timeout) end
+
+---Sends it SIGALRM.
+function Partner:alarm() end
+
+---Kills it, if it still runs.
+---@return arena.host.Ending
+function Partner:close() end
+
+---@param words string[]
+---@param environment string[]
+---@return arena.host.Partner?, string? cause
+function system.start_partner(words, environment) end
+
 ---@param signal_number integer
 function system.die_by(signal_number) end
 

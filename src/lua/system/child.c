@@ -42,10 +42,6 @@ static bool open_pipes(plumbing *p) {
     return true;
 }
 
-static bool is_passing(ssize_t result) {
-    return result < 0 && (errno == EAGAIN || errno == EINTR);
-}
-
 static void feed(plumbing *p, const child_run *run) {
     if (p->ours[INPUT] < 0) return;
     ssize_t written = write(p->ours[INPUT], run->input + p->sent, run->input_size - p->sent);

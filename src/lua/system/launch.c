@@ -10,7 +10,11 @@
 
 #include "signals.h"
 
-static int set_aside(int fd) {
+bool is_passing(ssize_t result) {
+    return result < 0 && (errno == EAGAIN || errno == EINTR);
+}
+
+int set_aside(int fd) {
     int moved = fcntl(fd, F_DUPFD_CLOEXEC, 3);
     close(fd);
     return moved;

@@ -15,6 +15,12 @@ typedef struct {
  */
 bool open_pipe(int *reading, int *writing);
 
+/* Moves a descriptor to where such an end would be. */
+int set_aside(int fd);
+
+/* Whether a read or a write failed only for now. */
+bool is_passing(ssize_t result);
+
 void close_end(int *fd);
 
 /* Returns 0, or the errno that kept the program from starting. */

@@ -1,4 +1,6 @@
 /* Running other programs. */
+#include "programs.h"
+
 #include <signal.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -40,8 +42,7 @@ static void set_bytes(lua_State *L, const char *key, child_buffer buffer) {
     lua_setfield(L, -2, key);
 }
 
-/* Pushes an array of the strings in the list at `arg`, which keeps them alive. */
-static char **check_words(lua_State *L, int arg) {
+char **check_words(lua_State *L, int arg) {
     luaL_checktype(L, arg, LUA_TTABLE);
     size_t count = (size_t)lua_rawlen(L, arg);
     char **words = lua_newuserdatauv(L, (count + 1) * sizeof *words, 0);
@@ -85,12 +86,7 @@ static int run_program(lua_State *L) {
     return error == 0 ? push_run(L, &run) : push_failure(L, strerror(error));
 }
 
-static int attend_program(lua_State *L) {
-    lua_settop(L, 2);
-    program what = {check_words(L, 1), check_words(L, 2), NULL};
-    int status = 0;
-    int error = attend(&what, &status);
-    if (error != 0) return push_failure(L, strerror(error));
+int push_ending(lua_State *L, int status) {
     lua_newtable(L);
     if (WIFEXITED(status)) {
         set_integer(L, "status", WEXITSTATUS(status));
@@ -100,6 +96,15 @@ static int attend_program(lua_State *L) {
         lua_setfield(L, -2, "signal");
     }
     return 1;
+}
+
+static int attend_program(lua_State *L) {
+    lua_settop(L, 2);
+    program what = {check_words(L, 1), check_words(L, 2), NULL};
+    int status = 0;
+    int error = attend(&what, &status);
+    if (error != 0) return push_failure(L, strerror(error));
+    return push_ending(L, status);
 }
 
 static int die_by_signal(lua_State *L) {

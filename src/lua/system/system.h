@@ -4,6 +4,7 @@
 
 #include "../lua_api.h"
 
-extern const luaL_Reg program_functions[], file_functions[], worker_functions[];
+extern const luaL_Reg program_functions[], file_functions[], worker_functions[],
+    partner_functions[];
 
 #endif
