@@ -48,7 +48,9 @@ HASH := \#
 HAS_GUARD := $(shell printf '%s\n' '$(HASH)include <stdlib.h>' '$(HASH)if __linux__ && __GLIBC__ && __LP64__' \
                  has_guard '$(HASH)endif' | $(CC) $(CFLAGS) -E -x c - 2>/dev/null | grep -x has_guard)
 MODULE_FILES := arena/core.so arena/heap.so arena/host/system.so $(if $(HAS_GUARD),arena/host/guard.so)
-MODULES := $(addprefix $(BUILD)/lua/,$(MODULE_FILES))
+# What `arena check` compiles with a user's files lies beside the C modules.
+SUBJECT_FILES := $(patsubst src/%,arena/%,$(wildcard src/subject/*.[ch] src/subject/arena/*.h))
+MODULES := $(addprefix $(BUILD)/lua/,$(MODULE_FILES) $(SUBJECT_FILES))
 LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/arena/*.* lua/arena/*/*.* lua/arena/*/*/*.*))
 WITH_LUA = $(call search,LUA_PATH,$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua) \
            $(call search,LUA_CPATH,$(abspath $(BUILD))/lua/?.so)
@@ -120,15 +122,18 @@ $(LIBRARIES):
 $(BUILD)/lua/arena/core.so: $(BINDINGS) $(PROTOCOL) $(STORE) $(CORE)
 $(BUILD)/lua/arena/heap.so: $(call objects,src/lua/heap) $(HEAP)
 $(BUILD)/lua/arena/host/system.so: $(call objects,src/lua/system)
-$(filter-out %/guard.so,$(MODULES)):
+$(filter-out %/guard.so,$(filter %.so,$(MODULES))):
 	$(call say,LD) $(LINK) $(MODULE_FLAGS) $^ -pthread -o $@
+
+$(BUILD)/lua/arena/subject/%: src/subject/%
+	$(call say,CP) cp $< $@
 
 # With its own unwinder, and all symbols bound at once, nothing under malloc calls malloc.
 $(BUILD)/lua/arena/host/guard.so: $(call as,guard,$(call objects,src/guard) $(filter-out %/report.o,$(HEAP)))
 	$(call say,LD) $(filter-out -fsanitize%,$(LINK)) -shared -static-libgcc -Wl,-z,now $^ -pthread -ldl -o $@
 
 INSTALL = $(foreach name,DESTDIR PREFIX BINDIR LIBDIR INCLUDEDIR LUA_LIBDIR LUA_SHAREDIR LUA VERSION \
-              MODULE_FILES LUA_FILES,$(name)='$(subst ','\'',$($(name)))') sh src/install.sh
+              MODULE_FILES SUBJECT_FILES LUA_FILES,$(name)='$(subst ','\'',$($(name)))') sh src/install.sh
 
 install: modules $(LIBRARIES)
 	@BUILD='$(BUILD)' $(INSTALL) install

@@ -34,7 +34,7 @@ $(BUILD)/include/arena/%.h: src/*/%.h
 	@mkdir -p $(@D); cp $< $@
 HEADERS := $(addprefix $(BUILD)/include/arena/,arena.h store.h heap.h)
 $(patsubst %.c,$(BUILD)/%.o,$(wildcard examples/*.c)): $(HEADERS)
-$(BUILD)/spec/%.o $(BUILD)/examples/%.o: EXTRA = -I$(BUILD)/include $(LUA_CFLAGS)
+$(BUILD)/spec/%.o $(BUILD)/examples/%.o: EXTRA = -I$(BUILD)/include -Isrc/subject $(LUA_CFLAGS)
 
 $(call built,$(CORE_USERS)): $(PROTOCOL) $(STORE) $(CORE)
 $(call built,$(HEAP_USERS)): $(HEAP)
@@ -114,7 +114,7 @@ lint: $(HEADERS)
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/clang CC=clang CFLAGS='-O2 -Werror'
 	@echo layers; $(LUA) spec/layers.lua $(patsubst %.c,$(BUILD)/gcc/%.o,$(filter src/%.c,$(C_FILES)))
 	@echo clang-tidy; echo $(filter %.c,$(C_FILES)) | xargs -n 1 -P 4 sh -c \
-	    'said=$$(clang-tidy --quiet "$$0" -- $(STANDARD) -I$(BUILD)/include $(LUA_CFLAGS) 2>&1) || \
+	    'said=$$(clang-tidy --quiet "$$0" -- $(STANDARD) -I$(BUILD)/include -Isrc/subject $(LUA_CFLAGS) 2>&1) || \
 	     { echo "$$said"; exit 1; }'
 
 -include spec/fuzz/fuzz.mk spec/bench/bench.mk

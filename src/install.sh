@@ -72,6 +72,7 @@ put_modules() {
     drop_older_modules
     put 755 "$BUILD" "$BINDIR" allocator alocator
     put 755 "$BUILD/lua" "$LUA_LIBDIR" $MODULE_FILES
+    put 644 "$BUILD/lua" "$LUA_LIBDIR" $SUBJECT_FILES
     put 644 lua "$LUA_SHAREDIR" $LUA_FILES
 }
 
@@ -95,6 +96,7 @@ install)
     put 644 src/core "$INCLUDEDIR/arena" arena.h
     put 644 src/store "$INCLUDEDIR/arena" store.h
     put 644 src/heap "$INCLUDEDIR/arena" heap.h
+    put 644 src/subject "$INCLUDEDIR" arena/subject.h
     describe arena "A first-fit arena allocator" -larena
     describe arena-heap "A malloc family that catches its caller's mistakes" "-lheap -pthread"
     echo "installed under $DESTDIR$PREFIX"
@@ -103,8 +105,8 @@ uninstall)
     drop_older_modules
     drop "$BINDIR" allocator alocator arena
     drop "$LIBDIR" libarena.a libheap.a pkgconfig/arena.pc pkgconfig/arena-heap.pc
-    drop "$INCLUDEDIR" arena/arena.h arena/store.h arena/heap.h
-    drop "$LUA_LIBDIR" $MODULE_FILES
+    drop "$INCLUDEDIR" arena/arena.h arena/store.h arena/heap.h arena/subject.h
+    drop "$LUA_LIBDIR" $MODULE_FILES $SUBJECT_FILES
     drop "$LUA_SHAREDIR" $LUA_FILES
     ;;
 esac

@@ -1,0 +1,18 @@
+/* What a malloc lab's mm.c defines. A header of this name beside that file is used instead. */
+#ifndef SUBJECT_MM_H
+#define SUBJECT_MM_H
+
+#include <stdio.h>
+
+int mm_init(void);
+void *mm_malloc(size_t size);
+void mm_free(void *p);
+void *mm_realloc(void *p, size_t size);
+
+typedef struct {
+    char *teamname, *name1, *id1, *name2, *id2;
+} team_t;
+
+extern team_t team;
+
+#endif

@@ -1,0 +1,74 @@
+#undef _DEFAULT_SOURCE
+#define _DEFAULT_SOURCE /* NOLINT: the C library's own switch, for MAP_ANONYMOUS */
+#include "model.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum { JUNK = 0xBE, MOAT = 1 << 21, MOST_BREAK = 1 << 30, JUNK_AHEAD = 1 << 16, NO_MEMORY = 125 };
+
+char *model_start, *model_end;
+static char *limit, *prepared;
+
+static void *refusal(void) {
+    errno = ENOMEM;
+    return (void *)-1; /* NOLINT: as sbrk has it */
+}
+
+/* The hint makes addresses the same in every run. */
+static char *reserve(uint64_t hint, size_t size, size_t usable) {
+    void *place = (void *)(uintptr_t)hint; /* NOLINT: an address is wanted */
+    char *moat =
+        mmap(place, size + 2 * (size_t)MOAT, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (moat == MAP_FAILED || mprotect(moat + MOAT, usable, PROT_READ | PROT_WRITE) != 0)
+        _exit(NO_MEMORY);
+#ifdef MADV_HUGEPAGE
+    madvise(moat + MOAT, usable, MADV_HUGEPAGE); /* every scenario pays for its page faults */
+#endif
+    return moat + MOAT;
+}
+
+char *model_open_heap(size_t size) {
+    return memset(reserve(UINT64_C(1) << 36, size, size), JUNK, size);
+}
+
+void model_open_break(void) {
+    model_start = model_end = prepared = reserve(UINT64_C(1) << 37, MOST_BREAK, 0);
+    limit = model_start + MOST_BREAK;
+}
+
+void *model_sbrk(intptr_t increment) {
+    if (increment > limit - model_end || increment < model_start - model_end) return refusal();
+    model_end += increment;
+    char *page_end = model_end + (-(uintptr_t)model_end & (uintptr_t)(sysconf(_SC_PAGESIZE) - 1));
+    if (page_end > prepared)
+        mprotect(prepared, (size_t)(page_end - prepared), PROT_READ | PROT_WRITE);
+    if (page_end < prepared)
+        (void)mmap(page_end, (size_t)(prepared - page_end), PROT_NONE,
+                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
+    prepared = page_end;
+    return model_end - increment;
+}
+
+int model_brk(void *end) {
+    const char *old = model_end;
+    return model_sbrk((intptr_t)((uintptr_t)end - (uintptr_t)old)) == old ? 0 : -1;
+}
+
+void model_open_lab(size_t size) {
+    model_start = model_end = prepared = reserve(0x50000000, size, size);
+    limit = model_start + size;
+    model_grow_lab(0);
+}
+
+/* The lab's own heap is all there from the start, so a look past its end is harmless. */
+void *model_grow_lab(int increment) {
+    if (increment < 0 || increment > limit - model_end) return refusal();
+    model_end += increment;
+    char *ahead = limit - model_end > JUNK_AHEAD ? model_end + JUNK_AHEAD : limit;
+    if (ahead > prepared) memset(prepared, JUNK, (size_t)(ahead - prepared));
+    if (ahead > prepared) prepared = ahead;
+    return model_end - increment;
+}

@@ -1,0 +1,23 @@
+/* The memory that an allocator under test is given, each kind between inaccessible pages. */
+#ifndef SUBJECT_MODEL_H
+#define SUBJECT_MODEL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* A heap that grows at its end. */
+extern char *model_start, *model_end;
+
+/* Returns `size` bytes of junk, for subject_init. */
+char *model_open_heap(size_t size);
+
+/* Opens the heap that sbrk and brk move. It starts as zeros, since the system's does. */
+void model_open_break(void);
+void *model_sbrk(intptr_t increment);
+int model_brk(void *end);
+
+/* Opens the malloc lab's heap, below 2 GiB if it can: many solutions keep pointers in 4 bytes. */
+void model_open_lab(size_t size);
+void *model_grow_lab(int increment);
+
+#endif
