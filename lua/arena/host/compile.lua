@@ -19,8 +19,10 @@ end
 ---@return string
 local function first_error(log)
   return text.inline(
-    log:match("[^\n]*error:[^\n]*")
-      or log:match("[^\n]*undefined ref[^\n]*")
+    log:match("undefined reference to [^\n]*") -- the linker's own last line names nothing
+      or log:match("multiple definition of [^;\n]*")
+      or log:match("cannot find [^\n]*")
+      or log:match("[^\n]*error:[^\n]*")
       or log:match("[^\n]*%*%*%*[^\n]*")
       or "the build failed"
   )

@@ -1,4 +1,5 @@
 -- Reading and writing. Every failure raises an error that names the file and the cause.
+local printable = require("arena.host.text").printable
 local system = require("arena.host.system")
 
 local MOST_BYTES = 256 << 20 -- so that /dev/zero ends in a message
@@ -31,6 +32,20 @@ function files.read(path)
   return read_all(path, function()
     return file:read(1 << 16)
   end)
+end
+
+---@param path string
+---@param wanted integer
+---@return string? quote That line of a source file, with its number.
+function files.quote_line(path, wanted)
+  local readable, source = pcall(files.read, path)
+  local number = 0
+  for line in (readable and source or ""):gmatch("[^\n]*\n?") do
+    number = number + 1
+    if number == wanted then
+      return ("%5d | %s"):format(number, printable(line:match("^%s*(.-)%s*$")))
+    end
+  end
 end
 
 ---@param name string
@@ -102,9 +117,18 @@ function files.list(directory)
   return names
 end
 
+---@type string?
+local own_scratch
+
+---For a worker, whose folder is removed however it ends.
+---@param folder string
+function files.keep_scratch_in(folder)
+  own_scratch = folder
+end
+
 ---@return string path Of a new folder that only we can enter.
 function files.make_scratch()
-  local parent = (os.getenv("TMPDIR") or ""):match(".+") or "/tmp"
+  local parent = own_scratch or (os.getenv("TMPDIR") or ""):match(".+") or "/tmp"
   local path, cause = system.make_scratch(parent .. "/arena-XXXXXX")
   return assert(system.real_path(path or error("cannot make the directory " .. cause, 0)))
 end

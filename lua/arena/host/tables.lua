@@ -17,6 +17,17 @@ function tables.with(original, changes)
   return copy
 end
 
+---@generic T
+---@param ... T[]
+---@return T[] list A new one, with the items of all.
+function tables.joined(...)
+  local all = {}
+  for _, list in ipairs({ ... }) do
+    table.move(list, 1, #list, #all + 1, all)
+  end
+  return all
+end
+
 ---Lua's own `<` orders strings by the locale.
 ---@param a any
 ---@param b any

@@ -29,6 +29,7 @@ end
 local function start(jobs, number, folder)
   files.make_directory(folder)
   local worker, cause = system.start_worker(function()
+    files.keep_scratch_in(folder)
     files.write(folder .. ".result", "return " .. serialize(jobs.work(number, folder)))
   end)
   return worker or error(cause, 0)
@@ -57,8 +58,10 @@ local function run_all(jobs, root, running)
   end
 end
 
+local workers = {}
+
 ---@param jobs arena.host.Jobs
-return function(jobs)
+function workers.run(jobs)
   local running, root = {}, nil
   system.defer_signals()
   local _ <close> = setmetatable({}, {
@@ -75,3 +78,23 @@ return function(jobs)
   root = files.make_scratch()
   run_all(jobs, root, running)
 end
+
+---Runs one job, and gives its result or raises its error.
+---@param work fun(): table
+---@return table
+function workers.alone(work)
+  local outcome
+  workers.run({
+    count = 1,
+    work = function()
+      return { pcall(work) }
+    end,
+    done = function(_, result)
+      outcome = result
+    end,
+  })
+  outcome = outcome or { false, "the work was killed" }
+  return outcome[1] and outcome[2] or error(outcome[2], 0)
+end
+
+return workers

@@ -152,7 +152,7 @@ local function examine_all(paths, options, at_once)
       progress:show("graded %d of %d", count, #paths)
     end
   end
-  workers({ count = #paths, at_once = at_once, work = work, done = done })
+  workers.run({ count = #paths, at_once = at_once, work = work, done = done })
   return results
 end
 

@@ -78,19 +78,6 @@ local function explain(failure, found)
   return lines
 end
 
----@param frame arena.host.Frame
----@return string?
-local function source_line(frame)
-  local readable, source = pcall(files.read, frame.file)
-  local number = 0
-  for line in (readable and source or ""):gmatch("[^\n]*\n?") do
-    number = number + 1
-    if number == frame.line then
-      return ("%5d | %s"):format(number, text.printable(line:match("^%s*(.-)%s*$")))
-    end
-  end
-end
-
 ---@param found arena.grade.Finding
 ---@param frame arena.host.Frame
 ---@param roots string[]
@@ -111,7 +98,7 @@ local function add_place(found, frame, roots)
     frame.line,
     inside
   )
-  found.details[#found.details + 1] = source_line(frame)
+  found.details[#found.details + 1] = files.quote_line(frame.file, frame.line)
 end
 
 ---@param found arena.grade.Finding
