@@ -5,7 +5,7 @@ local number_fields = require("arena.scenario.draw").generate.number_fields
 local tables = require("arena.host").tables
 
 -- Other numbers shrink toward 1, since a course promises no size 0.
-local MAY_BE_ZERO = { extra = true, offset = true }
+local MAY_BE_ZERO = { extra = true, offset = true, ramp = true }
 local LEAST_ARENA = 4
 
 ---@class arena.scenario.Bounds

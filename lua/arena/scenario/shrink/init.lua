@@ -2,5 +2,6 @@
 -- goes out. It knows nothing of what is tested. It uses draw and host.
 return {
   edits = require("arena.scenario.shrink.edits"),
+  simplify = require("arena.scenario.shrink.simplify"),
   smallest = require("arena.scenario.shrink.search"),
 }

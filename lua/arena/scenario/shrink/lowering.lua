@@ -92,8 +92,8 @@ local function lower_field(search, case, position, key)
   local step, accepted = case.steps[position], nil
   if not step or math.type(step[key]) ~= "integer" or search.stopped then
     return case
-  elseif key == "align" and not search.bounds:is_own(step, key) then
-    accepted = search:try(edits.with_step(case, position, { align = false }))
+  elseif (key == "align" or key == "count") and not search.bounds:is_own(step, key) then
+    accepted = search:try(edits.with_step(case, position, { [key] = false })) -- a plain request
   end
   for _, value in ipairs(values_for(search, case, step, key)) do
     if key == "size" then
