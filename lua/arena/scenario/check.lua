@@ -1,18 +1,11 @@
 -- The property runner: finds a failure, makes sure that it repeats, shrinks it, and reports it.
-local Progress = require("arena.host").Progress
 local failure = require("arena.scenario.draw").failure
 local generate = require("arena.scenario.draw").generate
 local options_of = require("arena.host").options
 local player = require("arena.scenario.draw").player
-local shrink = require("arena.scenario.shrink").smallest
+local simplify = require("arena.scenario.shrink").simplify
 local subject = require("arena.scenario.subject")
 local with = require("arena.host").tables.with
-
----What scenarios run on: the core, or a user's own allocator.
----@class arena.scenario.Stage
----@field generate fun(seed: integer): arena.scenario.Case, arena.scenario.Failure?
----@field judge fun(case: arena.scenario.Case): arena.scenario.Failure?
----@field shrinking arena.scenario.Shrinking
 
 ---@param options arena.scenario.CheckOptions
 ---@return arena.scenario.Stage
@@ -30,36 +23,11 @@ local function on_the_core(options)
   return { generate = from_seed, judge = judge, shrinking = player.SHRINKING }
 end
 
----@param stage arena.scenario.Stage
----@param case arena.scenario.Case
----@param first arena.scenario.Failure
----@param seconds? number
----@return arena.scenario.Failure, string account How it came to be the one shown.
-local function simplify(stage, case, first, seconds)
-  local latest = first
-  local function fails_alike(candidate)
-    local found = stage.judge(candidate)
-    latest = found and found.kind == first.kind and found or latest
-    return found == latest
-  end
-  local FLAKY = "flaky: it did not fail the same way when run again, so it is not shrunk:"
-  if not fails_alike(case) then
-    return first, FLAKY
-  end
-  local progress <close> = Progress.new()
-  local how = with(stage.shrinking, { seconds = seconds, progress = progress })
-  local smallest, stopped = shrink(case, fails_alike, how)
-  if not fails_alike(smallest) then
-    return first, FLAKY
-  end
-  return latest, stopped and "shrunk, until the time for that (shrink_seconds) ran out, to:"
-    or "shrunk to:"
-end
-
 ---@param options arena.scenario.CheckOptions
 ---@return string? report Of the first failure.
-return function(options)
-  local stage = options.subject and subject(options) or on_the_core(options)
+---@return arena.scenario.Figures?
+local function until_failure(options)
+  local stage = options.subject and subject.lua_stage(options) or on_the_core(options)
   for run = 0, options_of.whole_number(options.runs or 100, "runs") - 1 do
     local seed = (options.seed or 1) + run
     local case, on_the_way = stage.generate(seed)
@@ -75,4 +43,15 @@ return function(options)
       }, "\n")
     end
   end
+  return nil, stage.figures and stage.figures()
+end
+
+---@param options arena.scenario.CheckOptions
+---@return string? report, arena.scenario.Figures?
+return function(options)
+  if not subject.native.is(options.subject) then
+    return until_failure(options)
+  end
+  local verdict = subject.audit(options.subject --[[@as arena.scenario.Native]], options)
+  return verdict.failures[1] and subject.telling.for_a_spec(verdict), verdict.figures
 end

@@ -2,7 +2,9 @@
 -- goes out as an error. This is the public face of subject, over shrink, over draw.
 local Random = require("arena.scenario.draw").Random
 local check = require("arena.scenario.check")
+local files = require("arena.host").files
 local generate = require("arena.scenario.draw").generate
+local native = require("arena.scenario.subject").native
 local options_of = require("arena.host").options
 local player = require("arena.scenario.draw").player
 local shrink = require("arena.scenario.shrink").smallest
@@ -21,7 +23,7 @@ local with = require("arena.host").tables.with
 ---@field shrink_seconds? number Default 10.
 ---@field invariant? arena.scenario.Test Run after each step.
 ---@field property? arena.scenario.Test Run after the last step.
----@field subject? fun(size: integer): arena.scenario.Subject Makes an allocator to test instead.
+---@field subject? arena.scenario.Native|fun(size: integer): arena.scenario.Subject To test instead.
 ---@field fit? "first" With a subject: where it must put a block.
 ---@field overhead? integer With a subject: the bytes that each block takes besides its data.
 ---@field align? boolean With a subject: whether to ask for alignment.
@@ -35,7 +37,7 @@ local OPTIONS = {
   GENERATE = with(COMMON, OF_THE_CORE),
   CHECK = with(with(CHECKING, OF_THE_CORE), { invariant = "function", property = "function" }),
   SUBJECT = with(CHECKING, {
-    subject = "function",
+    subject = "function or table",
     fit = "string",
     overhead = "number",
     align = "boolean",
@@ -85,21 +87,40 @@ function scenario.shrink(case, fails, should_stop)
   return (shrink(case, fails, with(player.SHRINKING, limit)))
 end
 
+---Builds an allocator that is written in C, as a `subject` for `check`. Raises if it cannot.
+---@param paths string|string[]
+---@param options? arena.scenario.NativeOptions
+---@return arena.scenario.Native
+function scenario.native(paths, options)
+  local subject, problem, log = native.build(paths, options or {})
+  return subject or error(("it does not build: %s\n%s"):format(problem, log), 2)
+end
+
 ---Tests many scenarios. At a failure it raises an error with the seed and the shrunk script.
 ---@param options arena.scenario.CheckOptions
+---@return arena.scenario.Figures? figures With a subject: what the pass covered.
 function scenario.check(options)
   if type(options) == "table" and options.subject ~= nil then
     options_of.check_fields(options, OPTIONS.SUBJECT, "subject option")
   else
     options_of.check_fields(options, OPTIONS.CHECK, "option")
   end
-  if options.runs == 0 then
+  if type(options.subject) == "table" and not native.is(options.subject) then
+    error("subject option 'subject' must be a function, or come from scenario.native", 2)
+  elseif (options.fit or "first") ~= "first" then
+    error(("option 'fit' must be \"first\", not \"%s\""):format(options.fit), 0)
+  elseif options.runs == 0 then
     error("runs must be 1 or more", 2)
   end
-  local report = check(options)
+  options_of.whole_number(options.overhead or 0, "overhead")
+  local report, figures = check(options)
   if report then
     error(report, 2)
   end
+  for _, note in ipairs(figures and figures.notes or {}) do
+    files.warn(("arena.scenario: %s\n"):format(note))
+  end
+  return figures
 end
 
 return scenario

@@ -59,8 +59,16 @@ describe("a subject", function()
       subject = function(size)
         local a = allocator()(size)
         made = made + 1
-        local function close() closed = closed + 1 end
-        return { alloc = function(n) return a.alloc(n) end, free = a.free, close = close }
+        local function close()
+          closed = closed + 1
+        end
+        return {
+          alloc = function(n)
+            return a.alloc(n)
+          end,
+          free = a.free,
+          close = close,
+        }
       end,
     })
     assert.same({ true, made }, { made > 10, closed })
@@ -71,12 +79,24 @@ describe("a subject", function()
       local function subject(size)
         local a = arena.new(size, { edition = edition })
         return {
-          alloc = function(n, align) return a:alloc(n, align) end,
-          free = function(p) a:free(p) end,
-          realloc = function(p, n) return a:realloc(p, n) end,
-          read = function(p, n) return a:read(p, 0, n) end,
-          write = function(p, text) a:write(p, 0, text) end,
-          close = function() a:close() end,
+          alloc = function(n, align)
+            return a:alloc(n, align)
+          end,
+          free = function(p)
+            a:free(p)
+          end,
+          realloc = function(p, n)
+            return a:realloc(p, n)
+          end,
+          read = function(p, n)
+            return a:read(p, 0, n)
+          end,
+          write = function(p, text)
+            a:write(p, 0, text)
+          end,
+          close = function()
+            a:close()
+          end,
         }
       end
       scenario.check({ subject = subject, fit = fit or nil, overhead = 12 })
@@ -94,11 +114,36 @@ describe("a subject", function()
         assert.equal(0, verdict)
       end
       return {
-        alloc = heap.malloc, free = heap.free, realloc = heap.realloc,
-        read = heap.read, write = heap.write, close = close,
+        alloc = heap.malloc,
+        free = heap.free,
+        realloc = heap.realloc,
+        read = heap.read,
+        write = heap.write,
+        close = close,
       }
     end
-    scenario.check({ subject = subject, size = 8192, align = false })
+    scenario.check({ subject = subject, size = 8192 }) -- its C functions are not asked to align
+    expect.raises(
+      "size 64 is too small for this subject",
+      scenario.check,
+      { subject = subject, size = 64 }
+    )
+  end)
+
+  it("that passes gives what was covered, and warns if that was little", function()
+    local figures = scenario.check({ subject = allocator(), runs = 5 })
+    local counts = figures.counts
+    assert.equal(counts.alloc + counts.free + counts.realloc, figures.calls)
+    assert.same({ true, {}, {} }, { figures.merges, figures.absent, figures.notes })
+    assert.is_true(figures.refused < 0.5 and figures.utilisation > 0.5 and figures.utilisation <= 1)
+    local warn = stub(require("arena.host").files, "warn")
+    finally(function()
+      warn:revert()
+    end)
+    local notes =
+      scenario.check({ subject = allocator("a.alloc(size)\n", "nil\n"), runs = 5 }).notes
+    assert.matches("^(%d+) of %1 calls of realloc were refused", notes[1])
+    assert.stub(warn).was_called(1)
   end)
 
   for name, fault in pairs({
@@ -145,7 +190,11 @@ describe("a subject", function()
   for message, options in pairs({
     ["unknown subject option 'profile'"] = { subject = allocator(), profile = "course" },
     ['must be "first", not "best"'] = { subject = allocator(), fit = "best" },
-    ["a table with a function 'free'"] = { subject = function() return { alloc = print } end },
+    ["a table with a function 'free'"] = {
+      subject = function()
+        return { alloc = print }
+      end,
+    },
     ["both read and write"] = { subject = allocator("function a.read", "local function read") },
   }) do
     it("is refused with: " .. message, function()

@@ -1,39 +1,33 @@
 -- Where a subject's live blocks are, and the laws that say where a new one may be.
-local failure = require("arena.scenario.draw").failure
+local laws = require("arena.scenario.subject.laws")
 
 ---@class arena.scenario.Holding
 ---@field label string Its variable in the report.
 ---@field address integer
 ---@field size integer
----@field contents? string What its first bytes must be.
+---@field contents? any What its first bytes must be, in its port's own form.
 
 ---@class arena.scenario.Ledger
+---@field start integer
 ---@field size integer
 ---@field blocks arena.scenario.Holding[] In address order.
+---@field bytes integer In those.
 ---@field overhead integer
 ---@field front? integer How much of the overhead lies before the data, once a block has shown it.
+---@field span fun(address: integer, size: integer): string Names some bytes.
 local Ledger = {}
 Ledger.__index = Ledger
 
----@param law string
----@param format string
----@param ... any
-function Ledger.breach(law, format, ...)
-  failure.raise(("broken law: %s\n%s"):format(law, format:format(...)), law)
-end
-
----@param size integer
+---@param port arena.scenario.Port
 ---@param overhead integer
 ---@return arena.scenario.Ledger
-function Ledger.new(size, overhead)
-  return setmetatable({ size = size, overhead = overhead, blocks = {} }, Ledger)
-end
-
----@param address integer
----@param size integer
----@return string
-local function span(address, size)
-  return ("bytes %d to %d"):format(address, address + size - 1)
+function Ledger.new(port, overhead)
+  local function span(address, size)
+    return ("bytes %s to %s"):format(port:spell(address), port:spell(address + size - 1))
+  end
+  return setmetatable({
+    start = port.start, size = port.size, overhead = overhead, blocks = {}, bytes = 0, span = span,
+  }, Ledger)
 end
 
 ---Walks the gaps that can hold a byte, and also gives where each starts and stops.
@@ -46,8 +40,8 @@ function Ledger:rooms(align)
     local left, first, last = count or 1, nil, nil
     while left > 0 and number <= #self.blocks do
       local before, after = self.blocks[number], self.blocks[number + 1]
-      local start = before and before.address + before.size + back or 0
-      local stop = after and after.address - front or self.size
+      local start = before and before.address + before.size + back or self.start
+      local stop = after and after.address - front or self.start + self.size
       if stop - start > self.overhead then
         left, first, last = left - 1, start, stop
       end
@@ -62,44 +56,60 @@ end
 ---@param align? integer
 function Ledger:demand_first_fit(address, size, align)
   for room, start, stop in self:rooms(align) do
-    local gap = span(start, stop - start)
     if room >= size and not address then
-      Ledger.breach("a request is refused only if no gap holds it", "%s are free", gap)
+      laws.refuses_rightly(self.span(start, stop - start) .. " are free")
     elseif room >= size and address >= stop then
-      Ledger.breach("a request takes the lowest gap that holds it", "%s are free", gap)
+      laws.takes_lowest(self.span(start, stop - start) .. " are free")
     elseif room >= size then
       return
     end
   end
 end
 
----@param block arena.scenario.Holding
----@param align? integer
-function Ledger:add(block, align)
-  local address, position = block.address, 1
-  local has = ("%s has %s"):format(block.label, span(address, block.size))
-  if address < 0 or address > self.size - block.size then
-    Ledger.breach("blocks lie inside the size", "%s, and the size is %d", has, self.size)
-  elseif address % (align or 1) ~= 0 then
-    Ledger.breach("blocks are aligned as asked", "%d is no multiple of %d", address, align)
-  end
-  for number, other in ipairs(self.blocks) do
-    if address < other.address + other.size and other.address < address + block.size then
-      local others = span(other.address, other.size)
-      Ledger.breach("blocks do not overlap", "%s, and %s has %s", has, other.label, others)
+---@private
+---@param address integer
+---@return integer position Of the first block that ends above it.
+function Ledger:position_of(address)
+  local blocks, low, high = self.blocks, 1, #self.blocks + 1
+  while low < high do
+    local middle = (low + high) // 2
+    local block = blocks[middle]
+    if block.address + block.size > address then
+      high = middle
+    else
+      low = middle + 1
     end
-    position = other.address < address and number + 1 or position
+  end
+  return low
+end
+
+---@param block arena.scenario.Holding
+---@return string
+function Ledger:describe(block)
+  return ("%s has %s"):format(block.label, self.span(block.address, block.size))
+end
+
+---@param block arena.scenario.Holding
+function Ledger:add(block)
+  local position = self:position_of(block.address)
+  local other = self.blocks[position]
+  if other and other.address < block.address + block.size then
+    local a, b = block.label, other.label
+    laws.apart(
+      ("%s, and %s"):format(self:describe(block), self:describe(other)),
+      ("%s + %d <= %s || %s + %d <= %s"):format(a, block.size, b, b, other.size, a)
+    )
   end
   table.insert(self.blocks, position, block)
-  self.front = self.front or math.min(self.overhead, address)
+  self.bytes = self.bytes + block.size
+  self.front = self.front or math.min(self.overhead, block.address - self.start)
 end
 
 ---@param block arena.scenario.Holding
 function Ledger:remove(block)
-  for position, other in ipairs(self.blocks) do
-    if other == block then
-      table.remove(self.blocks, position)
-    end
+  if block.size > 0 then
+    table.remove(self.blocks, self:position_of(block.address))
+    self.bytes = self.bytes - block.size
   end
 end
 
