@@ -1,7 +1,9 @@
--- How generating grows with the steps, and what shrinking a large failure takes.
+-- How generating grows with the steps, and what shrinking and `arena check` take.
+local allocators = require("spec.support.allocators")
 local measure = require("spec.bench.measure")
 local scenario = require("arena.scenario")
 local shell = require("spec.support.shell")
+local system = require("arena.host").system
 
 local function generating(profile, steps)
   local command = "%s gen --bonus --profile %s --steps %d --size %d"
@@ -25,3 +27,20 @@ local held, report = pcall(scenario.check, options)
 assert(not held and select(2, report:gsub("ALLOC 1\n", "")) == 100, report)
 measure.heading("finding and shrinking", "s")
 measure.row("a bug that needs 100 live blocks", os.clock() - start)
+
+measure.heading("`arena check`, build included", "calls", "s")
+for _, row in ipairs({
+  { "a right allocator", "passed" },
+  { "one that hangs", "hang", allocators.HANG },
+}) do
+  local file, result = allocators.file("adapter", row[3]), nil
+  local seconds = measure.best(3, {
+    function()
+      local begun = system.now()
+      result = allocators.check(file)
+      assert(result.verdict == row[2], result.verdict)
+      return system.now() - begun
+    end,
+  })
+  measure.row(row[1], result.calls, seconds)
+end

@@ -26,6 +26,8 @@ local function works_alone(setup)
   assert.equal("16\t2\n", run("lua5.4 -", code))
   expect.contains(run("arena grade alocator --runs 5"), "PASSED, 2017")
   expect.contains(run("arena view - -o -", script), "class Replay")
+  shell.output("cp examples/free_list.c " .. away)
+  expect.contains(run("arena check free_list.c --runs 2"), "PASSED")
   assert.equal("guarded\n", run("arena guard --no-leaks echo guarded"))
 end
 

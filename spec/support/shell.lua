@@ -16,6 +16,21 @@ function shell.write(path, text)
   return path
 end
 
+-- Each change is a phrase of the text, and what takes its place.
+function shell.changed(text, ...)
+  for _, change in ipairs({ ... }) do
+    local first, last = text:find(change[1], 1, true)
+    assert(first, "the source no longer has: " .. change[1])
+    text = text:sub(1, first - 1) .. change[2] .. text:sub(last + 1)
+  end
+  return text
+end
+
+function shell.line_of(path, phrase)
+  local text = shell.read(path)
+  return select(2, text:sub(1, assert(text:find(phrase, 1, true))):gsub("\n", "")) + 1
+end
+
 function shell.exists(path)
   local file <close> = io.open(path)
   return file ~= nil

@@ -9,12 +9,7 @@ function solutions.source(edition, ...)
   local source = ("#define CLASSIC %d\n"):format(edition == "classic" and 1 or 0)
     .. shell.read("spec/support/plain.h")
     .. shell.read("spec/support/plain.c"):gsub('#include "plain.h"', "")
-  for _, fault in ipairs({ ... }) do
-    local first, last = source:find(fault[1], 1, true)
-    assert(first, "plain.h no longer has: " .. fault[1])
-    source = source:sub(1, first - 1) .. fault[2] .. source:sub(last + 1)
-  end
-  return source
+  return shell.changed(source, ...)
 end
 
 function solutions.file(edition, ...)

@@ -26,9 +26,7 @@ local function zip_of(folder, flags)
   return zip
 end
 
-local function line_of(path, phrase)
-  return select(2, shell.read(path):match("^(.-)" .. phrase):gsub("\n", "")) + 1
-end
+local line_of = shell.line_of
 
 describe("arena grade, from source,", function()
   it("builds a C file, lists its warnings, and leaves nothing behind", function()
@@ -192,7 +190,7 @@ describe("#slow arena grade, from source,", function()
     local file = solutions.file("classic", junk)
     local result = solutions.grade(file, "--runs 1 --profile course --valgrind")
     assert.matches(
-      "uninitialised.* at allocator.c:" .. line_of(file, "int %*junk"),
+      "uninitialised.* at allocator.c:" .. line_of(file, "int *junk"),
       result.explanation
     )
   end)

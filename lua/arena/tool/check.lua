@@ -1,0 +1,100 @@
+-- arena check
+local arguments = require("arena.tool.arguments")
+local files = require("arena.host").files
+local json = require("arena.host").json
+local subject = require("arena.scenario.subject")
+local text = require("arena.host").text
+local workers = require("arena.host").workers
+
+---@type arena.tool.Verb
+local check = {
+  name = "check",
+  operand = "FILE",
+  several = true,
+  about = [[
+Builds the allocator in these C files, tests it on random scenarios, and shrinks each broken law
+to a few calls. They define malloc and free, or are a malloc lab's mm.c, or include an adapter;
+otherwise this prints one to fill in. Words after -- go to the compiler.
+This is no sandbox: the files are built and run with your rights.
+Exit status: 0 passed, 1 failed, 2 could not run.
+]],
+  flags = {
+    { name = "prefix", value = "P", help = "the functions are Pmalloc, Pfree and so on" },
+    {
+      name = "size",
+      value = "N",
+      read = arguments.integer(1, 1 << 30),
+      help = "of the heap, in bytes; default: 4 MiB, or a lab's 20 MiB",
+    },
+    {
+      name = "align",
+      value = "N",
+      read = arguments.integer(1, 4096),
+      help = "of every block; default: a pointer's size",
+    },
+    { name = "merges", help = "fails an allocator that does not merge what is freed" },
+    arguments.SEED_FLAG,
+    { name = "runs", value = "N", read = arguments.integer(1), help = "scenarios; default: 100" },
+    { name = "timeout", value = "S", read = arguments.seconds, help = "a call; default: 2" },
+    { name = "save", value = "FILE.c", help = "writes a program that shows the first failure" },
+    { name = "json", help = "prints the result as JSON" },
+  },
+}
+
+---@class arena.tool.Checked
+---@field fields table<string, any>
+---@field text string
+---@field source? string To be saved.
+
+---@param problem string
+---@param log string
+---@return arena.tool.Checked
+local function unbuilt(problem, log)
+  local failure = { law = "build", calls = {}, explanation = problem }
+  local shown = text.clean(table.concat(text.first_lines(log, 30), "\n"))
+  return {
+    fields = { verdict = "build", calls = 0, notes = {}, failures = { failure } },
+    text = ("FAILED: it does not build: %s\n\n%s\n"):format(problem, shown),
+  }
+end
+
+---@param given table<string, any>
+---@return arena.tool.Checked
+local function examine(given)
+  local native, problem, log = subject.native.build(given.operands, {
+    prefix = given.prefix, size = given.size, align = given.align, merges = given.merges,
+    timeout = given.timeout, cc = given.passed,
+  })
+  if not native then
+    return unbuilt(problem, log)
+  end
+  collectgarbage("generational") -- nearly all that a trial makes dies young
+  local verdict = subject.audit(native, { seed = given.seed, runs = given.runs })
+  local checked = { fields = subject.telling.fields(verdict), text = subject.telling.text(verdict) }
+  if given.save and verdict.failures[1] then
+    checked.source, checked.fields.build = subject.telling.program(native, verdict, given.save)
+    checked.text = ("%s\nThe first is saved. To build it:\n%s\n"):format(
+      checked.text, checked.fields.build)
+  end
+  return checked
+end
+
+function check.run(given)
+  if given.save and not given.save:find("[^/]%.c$") then
+    arguments.reject(check, "--save takes the name of a .c file")
+  end
+  for _, path in ipairs(given.operands) do
+    files.protect(given.save, path)
+    files.protect(given.save and given.save:sub(1, -3), path)
+  end
+  local checked = workers.alone(function()
+    return examine(given)
+  end)
+  files.print(given.json and json(checked.fields) .. "\n" or checked.text)
+  if checked.source then
+    files.write(given.save, checked.source)
+  end
+  return checked.fields.verdict == "passed" and 0 or 1
+end
+
+return check
