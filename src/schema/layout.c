@@ -1,0 +1,54 @@
+#include "layout.h"
+
+#define SPACES " \t\r\n"
+#define LETTERS "_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+/* From 1 to ARENA_MAX_SIZE; otherwise 0. */
+static uint32_t parse_count(const char *digits, size_t length) {
+    uint64_t count = 0;
+    for (size_t i = 0; i < length; i++) {
+        if (digits[i] < '0' || digits[i] > '9') return 0;
+        count = 10 * count + (uint64_t)(digits[i] - '0');
+        if (count > ARENA_MAX_SIZE) return 0;
+    }
+    return (uint32_t)count;
+}
+
+bool arn_parse_type(const char *name, size_t length, value_type *type) {
+    if (length == 4 && memcmp(name, "bool", 4) == 0)
+        *type = (value_type){BOOL, 1};
+    else if (length == 3 && memcmp(name, "ref", 3) == 0)
+        *type = (value_type){REF, 4};
+    else if (length > 0 && name[0] == 'c')
+        *type = (value_type){CHARS, parse_count(name + 1, length - 1)};
+    else
+        return parse_number_type(name, length, type);
+    return type->size > 0;
+}
+
+static layout_step parse_type_of(layout_field *field) {
+    const char *type = field->text + field->name_length + 1;
+    const char *end = field->text + field->length;
+    const char *bracket = memchr(type, '[', (size_t)(end - type));
+    if (!arn_parse_type(type, (size_t)((bracket != NULL ? bracket : end) - type), &field->type))
+        return LAYOUT_NO_TYPE;
+    if (bracket == NULL) return LAYOUT_FIELD;
+    if (end[-1] == ']') field->items = parse_count(bracket + 1, (size_t)(end - bracket - 2));
+    return field->items > 0 && field->type.kind != CHARS ? LAYOUT_FIELD : LAYOUT_BAD_LIST;
+}
+
+layout_step arn_layout_next(layout_field *field) {
+    const char *word = field->text + field->length;
+    word += strspn(word, SPACES);
+    size_t name_length = strspn(word, LETTERS) > 0 ? strspn(word, LETTERS "0123456789") : 0;
+    *field = (layout_field){word, name_length, strcspn(word, SPACES),
+                            .offset = field->offset + field->size};
+    if (*word == '\0') return LAYOUT_END;
+    if (name_length == 0 || word[name_length] != ':') return LAYOUT_NO_NAME;
+    layout_step step = parse_type_of(field);
+    if (step != LAYOUT_FIELD) return step;
+    uint64_t size = (uint64_t)field->type.size * (field->items > 0 ? field->items : 1);
+    if (size > ARENA_MAX_SIZE - field->offset) return LAYOUT_TOO_LARGE;
+    field->size = (uint32_t)size;
+    return LAYOUT_FIELD;
+}
