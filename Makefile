@@ -37,7 +37,7 @@ need = @CC='$(CC)' LUA='$(LUA)' LUA_CFLAGS='$(LUA_CFLAGS)' sh .ci/need $(1)
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)/*.c))
 CORE := $(call objects,src/core) $(call objects,src/core/index)
-STORE := $(call objects,src/store)
+STORE := $(call objects,src/store) $(call objects,src/schema)
 PROTOCOL := $(call objects,src/protocol)
 HEAP := $(filter-out %/heap.o,$(call objects,src/heap)) # hosted.c includes heap.c
 BINDINGS := $(call objects,src/lua/core)

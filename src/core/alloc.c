@@ -136,6 +136,7 @@ arena_status arena_free(arena_t *arena, size_t block) {
     uint32_t end = survey_block(c, header, &vacated);
     unlink_block(c, vacated, header, end);
     if (arena->traits.free_zeroes) memset(c->bytes + header, 0, end - header);
+    if (arena->watcher != NULL) arena->watcher->freed(arena, (uint32_t)block);
     return ARENA_OK;
 }
 
@@ -182,6 +183,8 @@ static arena_status move_block(arena_t *arena, uint32_t block, uint32_t size, ui
     if (result != FIT_FOUND) return fail_to_fit(arena, result);
     *moved = (size_t)aligned_data(space.start, align);
     relink_block(arena, vacated, old, space, (uint32_t)*moved, size);
+    if (arena->watcher != NULL)
+        arena->watcher->reallocated(arena, block, (uint32_t)*moved, old.end - block);
     return ARENA_OK;
 }
 
@@ -190,6 +193,8 @@ arena_status arena_realloc_aligned(arena_t *arena, size_t block, size_t size, si
     *moved = block;
     arena_status status = check_align(arena, align);
     if (status == ARENA_OK) status = need_removable_block(arena, block);
+    if (status == ARENA_OK && arena->watcher != NULL)
+        status = arena->watcher->may_realloc(arena, (uint32_t)block, narrow(size));
     if (status != ARENA_OK) return status;
     return move_block(arena, (uint32_t)block, narrow(size), narrow(align), moved);
 }
@@ -204,15 +209,14 @@ static uint32_t slid_data(uint32_t start, uint32_t header, size_t align) {
     return lowest < header + HEADER ? (uint32_t)lowest : header + HEADER;
 }
 
-arena_status arn_count_slides(arena_t *arena, size_t align, size_t *count) {
+arena_status arn_foresee_slides(arena_t *arena, size_t align, arena_mover *moved, void *context) {
     const chain *c = &arena->chain;
     arena_status status = check_align(arena, align);
     if (status == ARENA_OK) status = need_chain(arena);
-    *count = 0;
     for (uint32_t header = c->first, end = c->start_bytes; status == ARENA_OK && header != NONE;
          header = next_header(c, header)) {
         uint32_t data = slid_data(end, header, align);
-        *count += data != header + HEADER;
+        if (data != header + HEADER) moved(context, header + HEADER, data);
         end = data + data_size(c, header);
     }
     return status;
@@ -222,13 +226,18 @@ arena_status arena_compact(arena_t *arena, size_t align, arena_mover *moved, voi
     const chain *c = &arena->chain;
     arena_status status = check_align(arena, align);
     if (status == ARENA_OK) status = need_chain(arena);
+    if (status == ARENA_OK && arena->watcher != NULL)
+        status = arena->watcher->prepare_to_compact(arena, align);
     if (status != ARENA_OK) return status;
+    uint64_t number = arena->compactions + 1;
     for (uint32_t before = NONE, header; (header = header_after(c, before)) != NONE;) {
         gap space = gap_between(c, before, next_header(c, header));
         uint32_t data = slid_data(space.start, header, align);
         if (data != header + HEADER) {
             stretch old = {header, block_end(c, header)};
             relink_block(arena, space, old, space, data, data_size(c, header));
+            arena->compactions = number;
+            if (arena->watcher != NULL) arena->watcher->slid(arena, header + HEADER, data);
             if (moved != NULL) moved(context, header + HEADER, data);
         }
         before = data - HEADER;

@@ -3,7 +3,7 @@
 
 #include "arena.h"
 
-/* How many blocks arena_compact would move. Fails as that does. */
-arena_status arn_count_slides(arena_t *arena, size_t align, size_t *count);
+/* Tells `moved` what arena_compact would, and moves nothing. BAD_ALIGN, BROKEN_CHAIN. */
+arena_status arn_foresee_slides(arena_t *arena, size_t align, arena_mover *moved, void *context);
 
 #endif

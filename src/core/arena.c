@@ -40,6 +40,7 @@ void arena_reset(arena_t *arena) {
     chain *c = &arena->chain;
     memset(c->written.ends, 0, granules_in(c->size) * sizeof *c->written.ends);
     start_empty(arena);
+    if (arena->watcher != NULL) arena->watcher->emptied(arena);
     /* New memory gives the old pages back; clearing would touch every one of them. */
     void *memory;
     unsigned char *fresh = arn_pages_create(c->size, &memory);
@@ -54,6 +55,7 @@ void arena_reset(arena_t *arena) {
 
 void arena_destroy(arena_t *arena) {
     if (arena == NULL) return;
+    if (arena->watcher != NULL) arena->watcher->destroy(arena);
     arn_index_destroy(&arena->chain);
     free(arena->memory);
     free(arena);

@@ -24,7 +24,7 @@ extern "C" {
 #pragma GCC visibility push(default)
 #endif
 
-#define ARENA_VERSION "1.1.0"
+#define ARENA_VERSION "1.2.0"
 #define ARENA_HEADER_SIZE 12
 #define ARENA_MAX_SIZE 2147483647
 #define ARENA_ERROR_SIZE 192 /* holds any message, with its terminator */
@@ -47,7 +47,8 @@ typedef enum {
     ARENA_OUT_OF_RANGE, /* the range leaves the arena */
     ARENA_BROKEN_CHAIN, /* a link or a length makes no sense */
     ARENA_IO_ERROR,     /* the system could not read or write a file; see store.h */
-    ARENA_BAD_FILE      /* a file is no saved arena, is damaged, or is of a newer format */
+    ARENA_BAD_FILE,     /* a file is no saved arena, is damaged, or is of a newer format */
+    ARENA_BAD_RECORD    /* the call would spoil the named records of an opened file; see store.h */
 } arena_status;
 
 /* ---- Lifetime ---- */

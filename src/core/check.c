@@ -4,6 +4,7 @@ arena_status arn_read_chain(arena_t *arena) {
     flaw found = arn_complete_index(&arena->chain);
     if (found.kind != SOUND) return arn_fail_flaw(arena, found);
     note_peak(arena);
+    if (arena->watcher != NULL) arena->watcher->chain_read(arena);
     return ARENA_OK;
 }
 

@@ -20,6 +20,7 @@ const char *arena_status_text(arena_status status) {
     case ARENA_BROKEN_CHAIN: return "the chain of blocks is broken";
     case ARENA_IO_ERROR: return "the file could not be read or written";
     case ARENA_BAD_FILE: return "the file is no whole saved arena";
+    case ARENA_BAD_RECORD: return "a named record would be spoiled";
     }
     return "unknown status";
 }

@@ -27,7 +27,22 @@ static arena_status copy_with_size(arena_t **out, const arena_t *arena, size_t s
 }
 
 arena_status arena_clone(arena_t **out, const arena_t *arena) {
-    return copy_with_size(out, arena, arena->chain.size);
+    arena_status status = copy_with_size(out, arena, arena->chain.size);
+    if (status != ARENA_OK || arena->watcher == NULL || arena->watcher->copy(arena, *out))
+        return status;
+    arena_destroy(*out);
+    *out = NULL;
+    return ARENA_NO_MEMORY;
+}
+
+static void trade_bytes(arena_t *arena, arena_t *other) {
+    arena_t old = *arena;
+    *arena = *other;
+    arena->watcher = old.watcher;
+    arena->watched = old.watched;
+    arena->compactions = old.compactions;
+    *other = old;
+    other->watcher = NULL;
 }
 
 arena_status arena_resize(arena_t *arena, size_t size) {
@@ -40,12 +55,12 @@ arena_status arena_resize(arena_t *arena, size_t size) {
                         (size_t)c->last + HEADER, (size_t)c->tail);
     arena_t *other;
     status = copy_with_size(&other, arena, size);
-    if (status != ARENA_OK) return arn_fail(arena, status, "%s", arena_status_text(status));
-    arena_t old = *arena;
-    *arena = *other;
-    *other = old;
+    if (status == ARENA_OK && arena->watcher != NULL &&
+        !arena->watcher->resize(arena, (uint32_t)size))
+        status = ARENA_NO_MEMORY;
+    if (status == ARENA_OK) trade_bytes(arena, other);
     arena_destroy(other);
-    return ARENA_OK;
+    return status == ARENA_OK ? status : arn_fail(arena, status, "%s", arena_status_text(status));
 }
 
 /* Freeing zeroes a block in the 2017 edition, so other bytes in a gap belong to lost blocks. */

@@ -6,6 +6,7 @@
 #include "edition.h"
 #include "index/chain.h"
 #include "pages.h"
+#include "watcher.h"
 
 _Static_assert(HEADER == ARENA_HEADER_SIZE, "the index and the interface agree");
 
@@ -15,6 +16,10 @@ struct arena {
     edition_traits traits;
     void *memory;         /* for free() */
     uint32_t growth_mark; /* a tail past this is the time to ask for pages ahead of it */
+
+    const watcher *watcher; /* or NULL */
+    void *watched;          /* its own */
+    uint64_t compactions;   /* that moved a block */
 
     uint32_t peak_used_bytes;
     uint64_t failed_allocs;

@@ -36,6 +36,7 @@ static int realloc_block(lua_State *L) {
     size_t size = check_size(L, 3, "size");
     size_t align = optional_size(L, 4, "align", 1);
     arena_status status = arena_realloc_aligned(arena, block, size, align, &block);
+    if (status == ARENA_BAD_RECORD) return raise_status(L, arena, status, 3);
     return push_block(L, arena, status, block, 3);
 }
 
@@ -50,6 +51,11 @@ static void note_move(void *L, size_t from, size_t to) {
     lua_rawseti(L, -2, (lua_Integer)from);
 }
 
+static void count_move(void *count, size_t from, size_t to) {
+    (void)from, (void)to;
+    ++*(size_t *)count;
+}
+
 /* The table has room for every move before the first, so no error can lose a block's new index.
  * Making it may run a finalizer that changes the arena, so the moves are then counted again. */
 static int compact_blocks(lua_State *L) {
@@ -58,12 +64,13 @@ static int compact_blocks(lua_State *L) {
     for (size_t room = 0, needed;; room = needed) {
         lua_settop(L, 2);
         lua_createtable(L, 0, (int)room);
-        arena_status status = arn_count_slides(check_open(L, h), align, &needed);
+        needed = 0;
+        arena_status status = arn_foresee_slides(check_open(L, h), align, count_move, &needed);
         if (status != ARENA_OK) return raise_status(L, h->core, status, 2);
         if (needed <= room) break;
     }
-    arena_compact(h->core, align, note_move, L);
-    return 1;
+    arena_status status = arena_compact(h->core, align, note_move, L);
+    return status == ARENA_OK ? 1 : raise_status(L, h->core, status, 0);
 }
 
 static int fill_bytes(lua_State *L) {

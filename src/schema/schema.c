@@ -1,0 +1,146 @@
+/* Declaring records, and setting roots. */
+#include "schema.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { SHOWN = 40 }; /* bytes of a name or a field, so that a message fits */
+
+static arena_status fail_memory(arena_t *arena) {
+    return arn_fail(arena, ARENA_NO_MEMORY, "%s", arena_status_text(ARENA_NO_MEMORY));
+}
+
+static arena_status check_name(arena_t *arena, const char *name, const char *of) {
+    if (name[0] != '\0' && strlen(name) <= MOST_NAME) return ARENA_OK;
+    return arn_fail(arena, ARENA_BAD_RECORD, "the name of a %s has 1 to %d bytes", of, MOST_NAME);
+}
+
+static const char *flaw_in(const char *layout) {
+    layout_field fields[MOST_FIELDS];
+    layout_field field = layout_start(layout);
+    layout_step step;
+    for (size_t count = 0; (step = arn_layout_next(&field)) == LAYOUT_FIELD; count++) {
+        if (count == MOST_FIELDS) return "a named record has at most 256 fields";
+        if (field.name_length > MOST_NAME) return "the name of a field has at most 64 bytes";
+        if (field.length >= MOST_LAYOUT / MOST_FIELDS) return "a field's type is too long";
+        for (size_t other = 0; other < count; other++)
+            if (same_name(&fields[other], &field)) return "a field comes twice";
+        fields[count] = field;
+    }
+    return step == LAYOUT_END && field.offset > 0 ? NULL
+                                                  : "a layout is not name:type name:type ...";
+}
+
+static void quote_field(char quote[SHOWN + 3], const layout_field *field) {
+    int length = field->length < SHOWN ? (int)field->length : SHOWN;
+    snprintf(quote, SHOWN + 3, length > 0 ? "'%.*s'" : "%.*snothing", length, field->text);
+}
+
+static arena_status compare_layouts(arena_t *arena, const record_type *known, const char *layout) {
+    layout_field had = layout_start(known->layout);
+    layout_field has = layout_start(layout);
+    int number = 0;
+    do {
+        number++;
+        bool had_ended = arn_layout_next(&had) == LAYOUT_END;
+        if (arn_layout_next(&has) == LAYOUT_END && had_ended) return ARENA_OK;
+    } while (same_name(&had, &has) && had.type.kind == has.type.kind && had.size == has.size &&
+             had.items == has.items);
+    char ours[SHOWN + 3];
+    char theirs[SHOWN + 3];
+    quote_field(ours, &had);
+    quote_field(theirs, &has);
+    return arn_fail(arena, ARENA_BAD_RECORD,
+                    "record '%.*s' has another layout: field %d is %s in the arena, and %s here",
+                    SHOWN, known->name, number, ours, theirs);
+}
+
+static record_type *new_record_type(const char *name, const char *layout) {
+    record_type *type = calloc(1, sizeof *type + strlen(layout) + 1);
+    if (type == NULL) return NULL;
+    memcpy(type->name, name, strlen(name) + 1);
+    char *end = type->layout;
+    layout_field field = layout_start(layout);
+    while (arn_layout_next(&field) == LAYOUT_FIELD) {
+        if (field.offset > 0) *end++ = ' ';
+        end = (char *)memcpy(end, field.text, field.length) + field.length;
+        if (field.type.kind == REF)
+            type->runs[type->run_count++] = (ref_run){field.offset, field.size / field.type.size};
+    }
+    type->size = field.offset;
+    return type;
+}
+
+arena_status arn_declare(arena_t *arena, const char *name, const char *layout, unsigned *number) {
+    const char *problem = flaw_in(layout);
+    if (problem != NULL) return arn_fail(arena, ARENA_BAD_RECORD, "%s", problem);
+    if (check_name(arena, name, "record") != ARENA_OK) return ARENA_BAD_RECORD;
+    schema *s = arn_need_schema(arena);
+    if (s == NULL) return fail_memory(arena);
+    for (*number = 1; *number <= s->record_count; ++*number)
+        if (strcmp(s->records[*number]->name, name) == 0)
+            return compare_layouts(arena, s->records[*number], layout);
+    if (*number > MOST_RECORDS)
+        return arn_fail(arena, ARENA_BAD_RECORD, "an arena has at most %d named records",
+                        MOST_RECORDS);
+    if (s->tags == NULL) s->tags = calloc(arena->chain.size / HEADER + 1, 1);
+    s->records[*number] = s->tags != NULL ? new_record_type(name, layout) : NULL;
+    if (s->records[*number] == NULL) return fail_memory(arena);
+    s->record_count++;
+    return ARENA_OK;
+}
+
+arena_status arn_hold_block(arena_t *arena, uint32_t block, ticket *out) {
+    schema *s = arn_need_schema(arena);
+    return s != NULL && arn_anchor(&s->anchors, block, out) ? ARENA_OK : fail_memory(arena);
+}
+
+/* Gives where it is, or belongs. */
+static bool find_root(const schema *s, const char *name, uint32_t *place) {
+    *place = 0;
+    for (uint32_t high = s != NULL ? s->root_count : 0; *place < high;) {
+        uint32_t middle = (*place + high) / 2;
+        int order = strcmp(s->roots[middle].name, name);
+        if (order == 0) return *place = middle, true;
+        if (order < 0) *place = middle + 1;
+        if (order > 0) high = middle;
+    }
+    return false;
+}
+
+uint32_t arn_root(const arena_t *arena, const char *name) {
+    uint32_t place;
+    return find_root(schema_of(arena), name, &place) ? schema_of(arena)->roots[place].block : 0;
+}
+
+static arena_status insert_root(arena_t *arena, const char *name, uint32_t place) {
+    schema *s = schema_of(arena);
+    if (s->root_count == MOST_ROOTS)
+        return arn_fail(arena, ARENA_BAD_RECORD, "an arena has at most %d roots", MOST_ROOTS);
+    if (s->root_count == s->root_capacity) {
+        uint32_t capacity = 2 * s->root_capacity + 4;
+        root *grown = realloc(s->roots, capacity * sizeof *grown);
+        if (grown == NULL) return fail_memory(arena);
+        s->roots = grown;
+        s->root_capacity = capacity;
+    }
+    memmove(&s->roots[place + 1], &s->roots[place], (s->root_count++ - place) * sizeof(root));
+    memcpy(s->roots[place].name, name, strlen(name) + 1);
+    return ARENA_OK;
+}
+
+arena_status arn_set_root(arena_t *arena, const char *name, size_t block) {
+    arena_status status = check_name(arena, name, "root");
+    if (status == ARENA_OK && block != 0) status = need_block(arena, block);
+    if (status == ARENA_OK && block != 0)
+        status = arn_hold_block(arena, (uint32_t)block, &(ticket){0});
+    schema *s = schema_of(arena);
+    if (status != ARENA_OK || s == NULL) return status;
+    uint32_t place;
+    bool is_known = find_root(s, name, &place);
+    if (block == 0 && is_known)
+        memmove(&s->roots[place], &s->roots[place + 1], (--s->root_count - place) * sizeof(root));
+    if (block != 0 && !is_known) status = insert_root(arena, name, place);
+    if (block != 0 && status == ARENA_OK) s->roots[place].block = (uint32_t)block;
+    return status;
+}

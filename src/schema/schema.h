@@ -1,0 +1,103 @@
+/* What an arena knows beyond its bytes: named layouts, the record that each block holds, and roots.
+ *
+ * None of it lies in the arena, so dumps and first fit are as without it. A schema is made when it
+ * is first needed, and is then the arena's watcher. Each call that fails sets arena_error. */
+#ifndef SCHEMA_SCHEMA_H
+#define SCHEMA_SCHEMA_H
+
+#include "../core/check.h"
+#include "anchors.h"
+#include "layout.h"
+
+enum { MOST_RECORDS = 127, MOST_FIELDS = 256, MOST_ROOTS = 1024, MOST_NAME = 64 };
+enum { MOST_LAYOUT = MOST_FIELDS * (MOST_NAME + 32) };
+
+/* A block's tag is its record's number from 1, or 0. With MANY it is full of them, side by side.
+ * Otherwise it starts with one, and the rest is plain bytes. */
+enum { MANY = 0x80 };
+
+typedef struct {
+    uint32_t offset, count;
+} ref_run;
+
+typedef struct {
+    char name[MOST_NAME + 1];
+    uint32_t size;
+    uint32_t run_count;
+    ref_run runs[MOST_FIELDS]; /* where its refs are */
+    char layout[];             /* with single spaces */
+} record_type;
+
+typedef struct {
+    char name[MOST_NAME + 1];
+    uint32_t block;
+} root;
+
+typedef struct {
+    unsigned char *tags; /* one for each 12 bytes, as no two blocks start so close; or NULL */
+    uint32_t tags_used;  /* all from here on are 0 */
+    anchors anchors;
+    uint32_t root_count, root_capacity;
+    root *roots; /* in order of their names; each block is anchored */
+    unsigned record_count;
+    record_type *records[MOST_RECORDS + 1];
+} schema;
+
+/* NULL if it has needed none. */
+static inline schema *schema_of(const arena_t *arena) {
+    return arena->watched;
+}
+
+/* For a live block. */
+static inline unsigned tag_of(const schema *s, uint32_t block) {
+    return s != NULL && s->tags != NULL ? s->tags[block / HEADER] : 0;
+}
+
+static inline const record_type *record_of(const schema *s, unsigned tag) {
+    return tag != 0 ? s->records[tag % MANY] : NULL;
+}
+
+/* For a live block, and a record that is declared. */
+static inline void set_tag(schema *s, uint32_t block, unsigned tag) {
+    s->tags[block / HEADER] = (unsigned char)tag;
+    if (block / HEADER >= s->tags_used) s->tags_used = block / HEADER + 1;
+}
+
+static inline uint32_t records_in(const record_type *type, unsigned tag, uint32_t size) {
+    return tag >= MANY ? size / type->size : 1;
+}
+
+/* ---- schema.c ---- */
+
+/* Gives the number of the record. BAD_RECORD for a layout that is bad, is beyond the limits or is
+ * not what the name has already; NO_MEMORY. */
+arena_status arn_declare(arena_t *arena, const char *name, const char *layout, unsigned *number);
+
+/* Block 0 removes it. BAD_RECORD for a bad name or one root too many; NO_BLOCK, NO_MEMORY. */
+arena_status arn_set_root(arena_t *arena, const char *name, size_t block);
+
+/* 0 if there is none. O(log n). */
+uint32_t arn_root(const arena_t *arena, const char *name);
+
+/* For a live block. NO_MEMORY. */
+arena_status arn_hold_block(arena_t *arena, uint32_t block, ticket *out);
+
+/* ---- upkeep.c ---- */
+
+/* NULL for lack of memory. */
+schema *arn_need_schema(arena_t *arena);
+
+/* ---- refs.c ---- */
+
+typedef struct {
+    uint32_t block;
+    char field[MOST_NAME + 1];
+} dangling_ref;
+
+/* For a sound chain. BAD_RECORD if a ref names no live block; `found` is then the first. O(n). */
+arena_status arn_check_refs(arena_t *arena, dangling_ref *found);
+
+/* Points every ref to where arena_compact will put its block. As arn_check_refs; NO_MEMORY. */
+arena_status arn_forward_refs(arena_t *arena, size_t align);
+
+#endif

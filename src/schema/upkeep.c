@@ -1,0 +1,143 @@
+/* The schema as the arena's watcher: it keeps tags, roots and views right as blocks change. */
+#include <stdlib.h>
+
+#include "../core/data.h"
+#include "schema.h"
+
+/* `to` is 0 for a block that is gone. */
+static void follow(schema *s, uint32_t from, uint32_t to, bool keeps_views) {
+    unsigned tag = tag_of(s, from);
+    if (tag != 0) s->tags[from / HEADER] = 0;
+    if (tag != 0 && to != 0) set_tag(s, to, tag);
+    if (!arn_move_anchor(&s->anchors, from, to, keeps_views)) return;
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < s->root_count; i++) {
+        if (s->roots[i].block == from) s->roots[i].block = to;
+        if (s->roots[i].block != 0 && kept++ != i) s->roots[kept - 1] = s->roots[i];
+    }
+    s->root_count = kept;
+}
+
+static void freed(arena_t *arena, uint32_t block) {
+    follow(schema_of(arena), block, 0, false);
+}
+
+static void slid(arena_t *arena, uint32_t from, uint32_t to) {
+    follow(schema_of(arena), from, to, true);
+}
+
+static arena_status may_realloc(arena_t *arena, uint32_t block, uint32_t size) {
+    unsigned tag = tag_of(schema_of(arena), block);
+    const record_type *type = record_of(schema_of(arena), tag);
+    if (type == NULL || tag >= MANY || size >= type->size) return ARENA_OK;
+    return arn_fail(arena, ARENA_BAD_RECORD, "the block holds a record '%s', which needs %zu bytes",
+                    type->name, (size_t)type->size);
+}
+
+/* The records that a block gains are zeroed, or old bytes would pass for their refs. */
+static void reallocated(arena_t *arena, uint32_t from, uint32_t to, uint32_t old_size) {
+    schema *s = schema_of(arena);
+    if (from != to) follow(s, from, to, false);
+    unsigned tag = tag_of(s, to);
+    uint32_t size = data_size(&arena->chain, to - HEADER);
+    if (tag < MANY || size <= old_size) return;
+    uint32_t kept = old_size - old_size % record_of(s, tag)->size;
+    arn_clear(arena, to + kept, size - kept);
+}
+
+static void forget_anchors_of_dead(arena_t *arena, bool all_are_dead) {
+    schema *s = schema_of(arena);
+    for (uint32_t place = 1; place < s->anchors.capacity; place++) {
+        uint32_t block = s->anchors.all[place].block;
+        if (block != 0 && (all_are_dead || !is_indexed_block(&arena->chain, block)))
+            freed(arena, block);
+    }
+}
+
+static void forget_tags(schema *s, uint32_t first, uint32_t end) {
+    for (; first < end && first < s->tags_used; first++)
+        if (s->tags[first] != 0) s->tags[first] = 0; /* pages that were never written stay so */
+}
+
+static void chain_read(arena_t *arena) {
+    const chain *c = &arena->chain;
+    schema *s = schema_of(arena);
+    uint32_t next = 0;
+    for (uint32_t header = c->first; header != NONE && next < s->tags_used;
+         header = next_header(c, header)) {
+        uint32_t slot = header / HEADER + 1;
+        unsigned tag = s->tags[slot];
+        bool is_cut = tag != 0 && tag < MANY && data_size(c, header) < record_of(s, tag)->size;
+        forget_tags(s, next, slot + is_cut);
+        next = slot + 1;
+    }
+    forget_tags(s, next, s->tags_used);
+    forget_anchors_of_dead(arena, false);
+}
+
+static void emptied(arena_t *arena) {
+    schema *s = schema_of(arena);
+    s->root_count = 0;
+    forget_anchors_of_dead(arena, true);
+    forget_tags(s, 0, s->tags_used);
+    s->tags_used = 0;
+}
+
+/* For an arena of `size` bytes. */
+static bool copy_tags(const schema *from, schema *to, uint32_t size) {
+    uint32_t count = size / HEADER + 1;
+    unsigned char *tags = from->tags != NULL ? calloc(count, 1) : NULL;
+    if (tags == NULL) return from->tags == NULL;
+    to->tags_used = from->tags_used < count ? from->tags_used : count;
+    for (uint32_t i = 0; i < to->tags_used; i++)
+        if (from->tags[i] != 0) tags[i] = from->tags[i];
+    free(to->tags);
+    to->tags = tags;
+    return true;
+}
+
+static bool resize(arena_t *arena, uint32_t size) {
+    return copy_tags(schema_of(arena), schema_of(arena), size);
+}
+
+static void *duplicate(const void *original, size_t size) {
+    void *copy = malloc(size);
+    return copy != NULL ? memcpy(copy, original, size) : NULL;
+}
+
+static bool copy(const arena_t *arena, arena_t *clone) {
+    const schema *from = schema_of(arena);
+    schema *to = arn_need_schema(clone);
+    if (to == NULL || !copy_tags(from, to, arena->chain.size)) return false;
+    while (to->record_count < from->record_count) {
+        const record_type *type = from->records[++to->record_count];
+        to->records[to->record_count] = duplicate(type, sizeof *type + strlen(type->layout) + 1);
+        if (to->records[to->record_count] == NULL) return false;
+    }
+    if (from->root_count == 0) return true;
+    to->roots = duplicate(from->roots, from->root_count * sizeof(root));
+    if (to->roots == NULL) return false;
+    to->root_count = to->root_capacity = from->root_count;
+    for (uint32_t i = 0; i < to->root_count; i++)
+        if (!arn_anchor(&to->anchors, to->roots[i].block, &(ticket){0})) return false;
+    return true;
+}
+
+static void destroy(arena_t *arena) {
+    schema *s = schema_of(arena);
+    for (unsigned number = 1; number <= s->record_count; number++) free(s->records[number]);
+    arn_free_anchors(&s->anchors);
+    free(s->roots);
+    free(s->tags);
+    free(s);
+}
+
+schema *arn_need_schema(arena_t *arena) {
+    static const watcher upkeep = {
+        may_realloc, arn_forward_refs, freed,  reallocated, slid,
+        chain_read,  emptied,          resize, copy,        destroy,
+    };
+    if (arena->watched == NULL) arena->watched = calloc(1, sizeof(schema));
+    if (arena->watched != NULL) arena->watcher = &upkeep;
+    return schema_of(arena);
+}
