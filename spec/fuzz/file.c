@@ -32,7 +32,8 @@ static size_t write_to(unsigned char *bytes, arena_t *arena) {
 static void try_file(unsigned char *bytes, size_t size) {
     arena_t *arena = read_from(bytes, size);
     if (arena == NULL) return;
-    CHECK(arena_compact(arena, 4, NULL, NULL) == ARENA_OK);
+    arena_status status = arena_compact(arena, 4, NULL, NULL);
+    CHECK(status == ARENA_OK || status == ARENA_BAD_RECORD);
     size_t saved = write_to(first_save, arena);
     arena_t *again = read_from(first_save, saved);
     CHECK(again != NULL && write_to(second_save, again) == saved);

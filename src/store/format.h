@@ -6,6 +6,10 @@
 
 #include "arena.h"
 
+#define MAGIC "\211ARENA\r\n"
+
+enum { PLAIN_VERSION = 1, FORMAT_VERSION = 2, MAGIC_SIZE = 8, TAGS_AT_ONCE = 4096 };
+
 /* For an arena whose chain is sound. Returns 0, or the errno of the write that failed. */
 int arn_store_write(arena_t *arena, FILE *file);
 

@@ -1,78 +1,17 @@
-#include "format.h"
-
+/* Reads the format. After the first failure nothing more is read, and every word is 0. */
 #include <errno.h>
 #include <inttypes.h>
 
 #include "../core/image.h"
+#include "../schema/schema.h"
 #include "crc.h"
-
-enum { FORMAT_VERSION = 1, MAGIC_SIZE = 8 };
-
-static const unsigned char magic[MAGIC_SIZE] = {0x89, 'A', 'R', 'E', 'N', 'A', '\r', '\n'};
-
-/* ---- Writing ---- */
-
-typedef struct {
-    FILE *file;
-    int error;
-    written_scan scan;
-    stretch live; /* adjacent blocks that are yet to be written */
-    crc sum;
-} writer;
-
-static void put_bytes(writer *w, const unsigned char *bytes, size_t size) {
-    if (w->error != 0) return;
-    arn_crc_add(&w->sum, bytes, size);
-    if (fwrite(bytes, 1, size, w->file) != size) w->error = errno;
-}
-
-static void put_word(writer *w, uint32_t value) {
-    uint32_t word = little_endian(value);
-    put_bytes(w, (const unsigned char *)&word, sizeof word);
-}
-
-static void put_live(writer *w) {
-    stretch part = {w->live.start, w->live.start};
-    while ((part = arn_next_nonzero(&w->scan, part.end, w->live.end)).start < w->live.end) {
-        put_word(w, part.end - part.start);
-        put_word(w, part.start);
-        put_bytes(w, w->scan.bytes + part.start, part.end - part.start);
-    }
-}
-
-static void put_region(void *context, arena_region region) {
-    writer *w = context;
-    uint32_t end = (uint32_t)(region.start + region.size);
-    if (region.kind == ARENA_REGION_GAP) {
-        put_live(w);
-        w->live.start = end;
-    }
-    w->live.end = end;
-}
-
-int arn_store_write(arena_t *arena, FILE *file) {
-    const chain *c = &arena->chain;
-    writer w = {.file = file, .scan = scan_of(c)};
-    arn_crc_start(&w.sum);
-    put_bytes(&w, magic, MAGIC_SIZE);
-    put_word(&w, FORMAT_VERSION);
-    put_word(&w, arena->edition);
-    put_word(&w, c->size);
-    put_word(&w, c->first == NONE ? 0 : c->first + HEADER);
-    put_word(&w, w.sum.value);
-    arena_walk(arena, put_region, &w);
-    put_live(&w);
-    put_word(&w, 0);
-    put_word(&w, w.sum.value);
-    return w.error;
-}
-
-/* ---- Reading. After the first failure nothing more is read, and every word is 0. ---- */
+#include "format.h"
 
 typedef struct {
     FILE *file;
     arena_status status;
     char *error;
+    uint32_t version;
     crc sum;
 } reader;
 
@@ -113,9 +52,9 @@ static void take_identity(reader *r) {
     unsigned char start[MAGIC_SIZE];
     size_t count = try_bytes(r, start, MAGIC_SIZE);
     if (count == 0) fail(r, ARENA_BAD_FILE, "the file is empty", "");
-    if (memcmp(start, magic, count) != 0)
+    if (memcmp(start, MAGIC, count) != 0)
         fail(r, ARENA_BAD_FILE, "the file is not a saved arena", "");
-    uint32_t version = take_word(r);
+    uint32_t version = r->version = take_word(r);
     if (version == 0) fail_damaged(r, "its format version is 0");
     if (version <= FORMAT_VERSION) return;
     char detail[ARENA_ERROR_SIZE];
@@ -136,16 +75,87 @@ static void take_extents(reader *r, chain *c) {
     }
 }
 
+static void take_outcome(reader *r, const arena_t *arena, arena_status status) {
+    if (status == ARENA_NO_MEMORY) fail(r, status, arena_status_text(status), "");
+    if (status != ARENA_OK) fail_damaged(r, arena->error);
+}
+
+static uint32_t take_count(reader *r, uint32_t most, const char *excess) {
+    uint32_t count = take_word(r);
+    if (count > most) fail_damaged(r, excess);
+    return r->status == ARENA_OK ? count : 0;
+}
+
+/* `text` has room for `most` bytes and a terminator. */
+static void take_text(reader *r, char *text, uint32_t most) {
+    uint32_t length = take_count(r, most, "a name or a layout is too long");
+    take_bytes(r, (unsigned char *)text, length);
+    text[r->status == ARENA_OK ? length : 0] = '\0';
+    if (strlen(text) != length) fail_damaged(r, "a name or a layout has a zero byte");
+}
+
+static void take_names(reader *r, arena_t *arena) {
+    char name[MOST_NAME + 1];
+    char layout[MOST_LAYOUT + 1];
+    uint32_t records = take_count(r, MOST_RECORDS, "it has too many records");
+    for (unsigned expected = 1, number = 0; expected <= records; expected++) {
+        take_text(r, name, MOST_NAME);
+        take_text(r, layout, MOST_LAYOUT);
+        if (r->status == ARENA_OK)
+            take_outcome(r, arena, arn_declare(arena, name, layout, &number));
+        if (number != expected) fail_damaged(r, "a record comes twice");
+    }
+    for (uint32_t left = take_count(r, MOST_ROOTS, "it has too many roots"); left > 0; left--) {
+        take_text(r, name, MOST_NAME);
+        uint32_t block = take_word(r);
+        if (!arena_is_block(arena, block)) fail_damaged(r, "a root is no live block");
+        if (arn_root(arena, name) != 0) fail_damaged(r, "a root comes twice");
+        if (r->status == ARENA_OK) take_outcome(r, arena, arn_set_root(arena, name, block));
+    }
+}
+
+static void adopt_tag(reader *r, arena_t *arena, uint32_t header, unsigned tag) {
+    schema *s = schema_of(arena);
+    if (s == NULL || tag % MANY == 0 || tag % MANY > s->record_count)
+        fail_damaged(r, "a block holds a record that is not declared");
+    else if (tag < MANY && data_size(&arena->chain, header) < record_of(s, tag)->size)
+        fail_damaged(r, "a block is too small for its record");
+    else
+        set_tag(s, header + HEADER, tag);
+}
+
+static void take_tags(reader *r, arena_t *arena) {
+    const chain *c = &arena->chain;
+    uint32_t left = take_word(r);
+    if (left != c->blocks) fail_damaged(r, "its table is for another number of blocks");
+    for (uint32_t header = c->first, count; left > 0 && r->status == ARENA_OK; left -= count) {
+        unsigned char tags[TAGS_AT_ONCE];
+        count = left < sizeof tags ? left : sizeof tags;
+        take_bytes(r, tags, count);
+        for (uint32_t i = 0; i < count && r->status == ARENA_OK; i++) {
+            if (tags[i] != 0) adopt_tag(r, arena, header, tags[i]);
+            header = next_header(c, header);
+        }
+    }
+}
+
+static void adopt_chain(reader *r, arena_t *arena, uint32_t first) {
+    /* Where size_t has 32 bits, the largest word would mean ARENA_FIND_FIRST. */
+    if (first > ARENA_MAX_SIZE) fail_damaged(r, "its first block is outside the arena");
+    if (r->status == ARENA_OK) take_outcome(r, arena, arn_adopt_chain(arena, first));
+}
+
+/* A table needs the chain. Without one the checksum comes first, as it is the likelier cause. */
 static void take_contents(reader *r, arena_t *arena, uint32_t first) {
     take_extents(r, &arena->chain);
+    if (r->version > PLAIN_VERSION) {
+        adopt_chain(r, arena, first);
+        take_names(r, arena);
+        take_tags(r, arena);
+    }
     take_checksum(r);
     if (try_bytes(r, &(unsigned char){0}, 1) > 0) fail_damaged(r, "it goes on after its end");
-    if (r->status != ARENA_OK) return;
-    /* Where size_t has 32 bits, the largest word would mean ARENA_FIND_FIRST. */
-    if (first > ARENA_MAX_SIZE)
-        fail_damaged(r, "its first block is outside the arena");
-    else if (arn_adopt_chain(arena, first) != ARENA_OK)
-        fail_damaged(r, arena->error);
+    if (r->version == PLAIN_VERSION) adopt_chain(r, arena, first);
 }
 
 arena_status arn_store_read(arena_t **out, FILE *file, char error[ARENA_ERROR_SIZE]) {

@@ -3,6 +3,11 @@
  * A file records its arena's edition, size and live blocks, with a checksum. Its length follows the
  * blocks, not the arena, and freed data is not in it. Every later release opens it.
  *
+ * A file from Lua may also hold named records and roots. The opened arena keeps them right through
+ * every call, and saves them again. Two calls can then also fail with BAD_RECORD: arena_realloc, if
+ * the size is less than the block's record, and arena_compact, if a ref names no live block. That
+ * one updates the refs, and may fail with NO_MEMORY.
+ *
  * After a failure `error`, unless NULL, has the cause, without the path. */
 #ifndef ARENA_STORE_H
 #define ARENA_STORE_H
