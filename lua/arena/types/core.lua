@@ -4,8 +4,9 @@
 ---@alias arena.Edition "classic"|"2017"
 ---@alias arena.Block integer The index of a block's data, as ALLOC prints it.
 ---@alias arena.NumberType "i8"|"u8"|"i16"|"u16"|"i32"|"u32"|"i64"|"f32"|"f64"
----@alias arena.ValueType arena.NumberType|string Or "cN", for a string of up to N bytes.
----@alias arena.Value number|string
+---@alias arena.ValueType arena.NumberType|string Or "bool", or "cN" for up to N bytes.
+---@alias arena.Value number|string|boolean|nil A ref is a block, or nil.
+---@alias arena.Fields table<string, arena.Value|arena.Value[]>
 ---@alias arena.RegionKind "start"|"block"|"free"
 ---@alias arena.Field "start"|"next"|"previous"|"length"
 
@@ -41,11 +42,14 @@ local Arena = {}
 ---Its functions take no self: call them with a dot.
 ---@class arena.Record
 ---@field size integer
----@field get table<string, fun(p: arena.Block): any> By field.
----@field set table<string, fun(p: arena.Block, value: arena.Value)> By field.
----@field new fun(fields?: table<string, arena.Value>): arena.Block?, string? Zeroed, then filled.
+---@field get table<string, fun(p: arena.Block, i?: integer): any> By field; `i` for a list.
+---@field set table<string, fun(p: arena.Block, i_or_value: arena.Value, item?: arena.Value)>
+---@field new fun(fields?: arena.Fields): arena.Block?, string? Zeroed, then filled.
 ---@field read fun(p: arena.Block): table<string, any>
----@field write fun(p: arena.Block, fields: table<string, arena.Value>) Others stay as they are.
+---@field write fun(p: arena.Block, fields: arena.Fields) Others stay as they are.
+---@field new_array fun(count: integer): arena.Block?, string? Zeroed records, side by side.
+---@field array fun(p: arena.Block): table<string, arena.Array> For each field that is no list.
+---@field all fun(): fun(): arena.Block?, integer The blocks of a named record, and their sizes.
 
 ---@class arena.Array
 ---@field [integer] any Counted from 1.
@@ -125,14 +129,31 @@ function Arena:free(p) end
 ---@return integer
 function Arena:size(p) end
 
----Slides the blocks left.
+---Slides the blocks left, and updates refs, roots and arrays. Raises if a ref names no block.
 ---@param align? integer A power of two; default 1.
 ---@return table<arena.Block, arena.Block> moved The new index of each block that moved, by its old.
 function Arena:compact(align) end
 
----@param layout string Such as "id:i64 x:f64 name:c16".
+---With a name, the arena knows the layout and its blocks, and raises if the name has another.
+---@param layout string Such as "key:c16 next:ref hits:u32[4] live:bool".
+---@param options? {name: string?}
 ---@return arena.Record
-function Arena:record(layout) end
+function Arena:record(layout, options) end
+
+---@return table<string, string> layouts By name.
+function Arena:records() end
+
+---@param p arena.Block
+---@return string? name Of the record that it holds.
+function Arena:type(p) end
+
+---@param name string
+---@param p arena.Block? Nil removes the root.
+function Arena:set_root(name, p) end
+
+---@param name string
+---@return arena.Block?
+function Arena:root(name) end
 
 ---A view of the whole items that the block holds now.
 ---@param p arena.Block
@@ -146,7 +167,7 @@ function Arena:array(p, type) end
 function Array:read(i, j) end
 
 ---@param i integer
----@param list arena.Value[]
+---@param list arena.Value[]|arena.Array
 function Array:write(i, list) end
 
 ---@param value arena.Value
@@ -233,8 +254,8 @@ function Arena:regions() end
 ---@return arena.Stats
 function Arena:stats() end
 
----Checks every link and length. A failure also gives the place of the word to blame.
----@return true?, string? message, integer? index, arena.Field? field
+---Checks every link, length and ref. A failure also gives the word, or the block, to blame.
+---@return true?, string? message, integer? index, arena.Field|string|nil field
 function Arena:check() end
 
 ---@return string

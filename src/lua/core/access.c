@@ -83,7 +83,7 @@ static int get_number(lua_State *L) {
 static int set_number(lua_State *L) {
     value_type type;
     block_span span = check_number_place(L, &type);
-    store_value(type, check_value(L, 5, type), span_to_write(span, type.size));
+    store_value(type, check_value(L, 5, type, NULL), span_to_write(span, type.size));
     return 0;
 }
 

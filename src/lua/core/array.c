@@ -1,14 +1,16 @@
-/* a:array: a block seen as a list of one type. */
-#include "span.h"
-#include "value.h"
+/* A block seen as a list of one type. */
+#include "array.h"
+
+#include "../../schema/schema.h"
 
 static const char array_tag[] = "arena.array";
 
 typedef struct {
     const char *tag;
     const handle *arena; /* kept alive as the user value */
-    uint32_t block;
-    uint32_t count;
+    ticket block;
+    uint32_t first_index; /* of that block, for a message */
+    uint32_t count, offset, stride;
     value_type type;
 } array;
 
@@ -18,14 +20,21 @@ static ARN_INLINE const array *check_array(lua_State *L) {
     return check_tagged(L, sizeof(array), array_tag);
 }
 
+/* From the first item to the end of the last one's row. */
 static ARN_INLINE block_span check_items(lua_State *L, const array *v) {
-    block_span span = find_block(L, check_open(L, v->arena), v->block, 0);
-    uint32_t size = v->count * v->type.size;
-    if (span.size < size)
-        luaL_error(L, "the block of %d bytes is too small for its array of %d", (int)span.size,
+    arena_t *arena = check_open(L, v->arena);
+    arena_status status = need_chain(arena);
+    if (status != ARENA_OK) raise_status(L, arena, status, 0);
+    uint32_t block = anchored_block(&schema_of(arena)->anchors, v->block);
+    if (block == 0)
+        luaL_error(L, "no block starts at %d for this array: its own was freed or reallocated",
+                   (int)v->first_index);
+    uint32_t has = data_size(&arena->chain, block - HEADER);
+    uint32_t size = v->count * v->stride;
+    if (has < size)
+        luaL_error(L, "the block of %d bytes is too small for its array of %d", (int)has,
                    (int)size);
-    span.size = size;
-    return span;
+    return (block_span){&arena->chain, block + v->offset, size > 0 ? size - v->offset : 0};
 }
 
 static inline bool has_item(const array *v, lua_Integer i) {
@@ -33,7 +42,7 @@ static inline bool has_item(const array *v, lua_Integer i) {
 }
 
 static inline block_span items_from(block_span items, const array *v, lua_Integer i) {
-    return span_from(items, (size_t)(i - 1) * v->type.size);
+    return span_from(items, (size_t)(i - 1) * v->stride);
 }
 
 static int get_item(lua_State *L) {
@@ -54,8 +63,8 @@ static int set_item(lua_State *L) {
     if (!has_item(v, i))
         return luaL_error(L, "index %s is outside the array of %d", luaL_tolstring(L, 2, NULL),
                           (int)v->count);
-    if (!encode(L, 3, v->type, &value))
-        return luaL_error(L, "item %I: %s", i, push_misfit(L, 3, v->type));
+    if (!encode(L, 3, v->type, v->arena->core, &value))
+        return luaL_error(L, "item %I: %s", i, push_misfit(L, 3, v->type, v->arena->core));
     store_value(v->type, value, span_to_write(items_from(items, v, i), v->type.size));
     return 0;
 }
@@ -74,11 +83,7 @@ static lua_Integer check_bound(lua_State *L, int arg, const array *v, lua_Intege
     return i;
 }
 
-static int read_items(lua_State *L) {
-    const array *v = check_array(L);
-    check_items(L, v);
-    lua_Integer first = lua_isnoneornil(L, 2) ? 1 : check_bound(L, 2, v, 1);
-    lua_Integer last = lua_isnoneornil(L, 3) ? v->count : check_bound(L, 3, v, 0);
+static int push_list(lua_State *L, const array *v, lua_Integer first, lua_Integer last) {
     lua_createtable(L, first <= last ? (int)(last - first + 1) : 0, 0);
     for (lua_Integer i = first; i <= last; i++) {
         push_value(L, v->type, span_bytes(items_from(check_items(L, v), v, i)));
@@ -87,39 +92,76 @@ static int read_items(lua_State *L) {
     return 1;
 }
 
-static encoded check_list_item(lua_State *L, lua_Integer i, value_type type) {
+static int read_items(lua_State *L) {
+    const array *v = check_array(L);
+    check_items(L, v);
+    lua_Integer first = lua_isnoneornil(L, 2) ? 1 : check_bound(L, 2, v, 1);
+    return push_list(L, v, first, lua_isnoneornil(L, 3) ? v->count : check_bound(L, 3, v, 0));
+}
+
+static encoded check_list_item(lua_State *L, lua_Integer i, const array *v) {
     encoded value;
     lua_rawgeti(L, 3, i);
-    if (!encode(L, -1, type, &value))
-        ARGUMENT_ERROR(L, 3, "item %I: %s", i, push_misfit(L, -1, type));
+    if (!encode(L, -1, v->type, v->arena->core, &value))
+        ARGUMENT_ERROR(L, 3, "item %I: %s", i, push_misfit(L, -1, v->type, v->arena->core));
     lua_pop(L, 1);
     return value;
 }
 
+/* A list of refs may have holes, which make its length anyone's guess. */
+static lua_Integer list_length(lua_State *L, const array *v) {
+    luaL_checktype(L, 3, LUA_TTABLE);
+    lua_Integer length = (lua_Integer)lua_rawlen(L, 3);
+    if (v->type.kind != REF) return length;
+    for (lua_pushnil(L); lua_next(L, 3); lua_pop(L, 1))
+        if (lua_isinteger(L, -2) && lua_tointeger(L, -2) > length) length = lua_tointeger(L, -2);
+    return length;
+}
+
+static bool holds_same_bytes(const array *a, const array *b) {
+    return a->type.kind == b->type.kind && a->type.kind != REF && a->stride == b->stride &&
+           a->stride == a->type.size && b->stride == b->type.size;
+}
+
 static int write_items(lua_State *L) {
     const array *v = check_array(L);
-    block_span items = check_items(L, v);
+    check_items(L, v);
     lua_Integer first = check_bound(L, 2, v, 1);
-    luaL_checktype(L, 3, LUA_TTABLE);
-    lua_Integer count = (lua_Integer)lua_rawlen(L, 3);
+    const array *other = luaL_testudata(L, 3, array_tag);
+    lua_Integer count = other != NULL ? other->count : list_length(L, v);
     if (count > v->count - first + 1)
         ARGUMENT_ERROR(L, 3, "%I items from index %I reach outside the array of %d", count, first,
                        (int)v->count);
-    for (lua_Integer i = 1; i <= count; i++) check_list_item(L, i, v->type);
-    unsigned char *at = span_to_write(items_from(items, v, first), (size_t)count * v->type.size);
-    for (lua_Integer i = 1; i <= count; i++, at += v->type.size)
-        store_value(v->type, check_list_item(L, i, v->type), at);
+    if (other != NULL && other->type.kind == REF && other->arena != v->arena && v->type.kind == REF)
+        luaL_argerror(L, 3, "its refs are blocks of another arena");
+    if (other != NULL && holds_same_bytes(v, other)) {
+        block_span from = check_items(L, other);
+        memmove(span_to_write(items_from(check_items(L, v), v, first), from.size), span_bytes(from),
+                from.size);
+        return 0;
+    }
+    if (other != NULL) { /* by way of a list, as the two may overlap */
+        check_items(L, other);
+        push_list(L, other, 1, count);
+        lua_insert(L, 3);
+    }
+    block_span items = check_items(L, v);
+    for (lua_Integer i = 1; i <= count; i++) check_list_item(L, i, v);
+    for (lua_Integer i = 1; i <= count; i++)
+        store_value(v->type, check_list_item(L, i, v),
+                    span_to_write(items_from(items, v, first + i - 1), v->type.size));
     return 0;
 }
 
 static int fill_items(lua_State *L) {
     const array *v = check_array(L);
     block_span items = check_items(L, v);
-    encoded value = check_value(L, 2, v->type);
+    encoded value = check_value(L, 2, v->type, v->arena->core);
     check_no_more(L, 2, "fill takes one value, for all items");
     unsigned char *at = span_to_write(items, items.size);
-    if (v->count > 0) store_value(v->type, value, at);
-    for (size_t done = v->type.size; done < items.size; done *= 2)
+    size_t stored = v->stride > v->type.size || v->count == 0 ? items.size : v->stride;
+    for (size_t done = 0; done < stored; done += v->stride) store_value(v->type, value, at + done);
+    for (size_t done = stored; done < items.size; done *= 2)
         memcpy(at + done, at, done < items.size - done ? done : items.size - done);
     return 0;
 }
@@ -146,33 +188,65 @@ static int sum_items(lua_State *L) {
     const array *v = check_array(L);
     block_span items = check_items(L, v);
     switch (v->type.kind) {
-    case I8: return push_sum(L, I8, 1, items);
-    case U8: return push_sum(L, U8, 1, items);
-    case I16: return push_sum(L, I16, 2, items);
-    case U16: return push_sum(L, U16, 2, items);
-    case I32: return push_sum(L, I32, 4, items);
-    case U32: return push_sum(L, U32, 4, items);
-    case I64: return push_sum(L, I64, 8, items);
-    case F32: return push_sum(L, F32, 4, items);
-    case F64: return push_sum(L, F64, 8, items);
-    default: return luaL_error(L, "an array of strings has no sum");
+    case I8: return push_sum(L, I8, v->stride, items);
+    case U8: return push_sum(L, U8, v->stride, items);
+    case I16: return push_sum(L, I16, v->stride, items);
+    case U16: return push_sum(L, U16, v->stride, items);
+    case I32: return push_sum(L, I32, v->stride, items);
+    case U32: return push_sum(L, U32, v->stride, items);
+    case I64: return push_sum(L, I64, v->stride, items);
+    case F32: return push_sum(L, F32, v->stride, items);
+    case F64: return push_sum(L, F64, v->stride, items);
+    case CHARS: return luaL_error(L, "an array of strings has no sum");
+    default: return luaL_error(L, "only an array of numbers has a sum");
     }
 }
 
+static int next_item(lua_State *L) {
+    const array *v = check_array(L);
+    block_span items = check_items(L, v);
+    lua_Integer i = (lua_Integer)((lua_Unsigned)luaL_checkinteger(L, 2) + 1);
+    if (!has_item(v, i)) return 0;
+    lua_pushinteger(L, i);
+    return 1 + push_value(L, v->type, span_bytes(items_from(items, v, i)));
+}
+
+static int each_item(lua_State *L) {
+    check_array(L);
+    lua_pushcfunction(L, next_item);
+    lua_pushvalue(L, 1);
+    lua_pushinteger(L, 0);
+    return 3;
+}
+
+void push_array(lua_State *L, int index, uint32_t block, array_shape shape) {
+    const handle *h = lua_touserdata(L, index);
+    arena_t *arena = check_open(L, h);
+    ticket held;
+    arena_status status = need_block(arena, block);
+    if (status == ARENA_OK) status = arn_hold_block(arena, block, &held);
+    if (status != ARENA_OK) {
+        raise_status(L, arena, status, 0);
+        return;
+    }
+    array *v = lua_newuserdatauv(L, sizeof *v, 1);
+    *v = (array){array_tag, h, held, block, shape.count, shape.offset, shape.stride, shape.type};
+    luaL_setmetatable(L, array_tag);
+    lua_pushvalue(L, index);
+    lua_setiuservalue(L, -2, 1);
+}
+
 static int make_array(lua_State *L) {
-    const handle *h = check_handle(L);
-    block_span span = check_block_from(L, check_open(L, h), 2, 0, 0);
+    block_span span = check_block_from(L, check_arena(L), 2, 0, 0);
     size_t length;
     const char *name = check_string(L, 3, &length);
     value_type type;
-    if (!parse_type(name, length, &type))
-        return ARGUMENT_ERROR(L, 3, "type must be " NUMBER_TYPES ", f64 or cN, got '%s'", name);
+    if (!arn_parse_type(name, length, &type))
+        return ARGUMENT_ERROR(L, 3, "type must be " NUMBER_TYPES ", f64, bool or cN, got '%s'",
+                              name);
+    luaL_argcheck(L, type.kind != REF, 3, "a ref needs a named record, so that compact finds it");
     check_no_more(L, 3, "an array is its whole block");
-    array *v = lua_newuserdatauv(L, sizeof *v, 1);
-    *v = (array){array_tag, h, span.index, span.size / type.size, type};
-    luaL_setmetatable(L, array_tag);
-    lua_pushvalue(L, 1);
-    lua_setiuservalue(L, -2, 1);
+    push_array(L, 1, span.index, (array_shape){type, 0, type.size, span.size / type.size});
     return 1;
 }
 
@@ -183,7 +257,7 @@ void array_open(lua_State *L) {
                                        {"sum", sum_items},
                                        {NULL, NULL}};
     static const luaL_Reg metamethods[] = {
-        {"__newindex", set_item}, {"__len", count_items}, {NULL, NULL}};
+        {"__newindex", set_item}, {"__len", count_items}, {"__pairs", each_item}, {NULL, NULL}};
     luaL_newmetatable(L, array_tag);
     luaL_newlib(L, methods);
     lua_pushcclosure(L, get_item, 1);

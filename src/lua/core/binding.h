@@ -51,6 +51,15 @@ int push_refusal(lua_State *L, arena_t *arena, arena_status status, lua_Integer 
 /* Raises if an argument that is not nil follows argument `last`. */
 void check_no_more(lua_State *L, int last, const char *advice);
 
+/* Advice for a call that takes nil, and so would take a failed allocation's `nil, message`. */
+#define AFTER_A_FAILURE "did the call that gave the block fail?"
+
+/* A string with no zero byte. */
+const char *check_text(lua_State *L, int arg, const char *what);
+
+/* Whether the key under the top of the stack is that string. */
+bool key_is(lua_State *L, const char *name);
+
 typedef struct {
     arena_edition edition;
     size_t first;
@@ -96,8 +105,12 @@ void session_open(lua_State *L);
 void pack_open(lua_State *L);
 void array_open(lua_State *L);
 
+/* Pushes an iterator over the blocks that hold record `number`, for the arena at `index`. */
+int push_blocks_of(lua_State *L, int index, unsigned number);
+
 extern const luaL_Reg handle_functions[], handle_methods[], handle_metamethods[];
 extern const luaL_Reg block_methods[], access_methods[], unpack_methods[], inspect_methods[];
+extern const luaL_Reg schema_methods[];
 extern const luaL_Reg record_methods[], array_methods[], session_functions[], private_functions[];
 
 #endif

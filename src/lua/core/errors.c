@@ -5,7 +5,8 @@
 
 int raise_status(lua_State *L, arena_t *arena, arena_status status, int arg) {
     const char *message = lua_pushstring(L, arena_error(arena));
-    if (status == ARENA_BROKEN_CHAIN || arg == 0) return luaL_error(L, "%s", message);
+    if (status == ARENA_BROKEN_CHAIN || status == ARENA_NO_MEMORY || arg == 0)
+        return luaL_error(L, "%s", message);
     return luaL_argerror(L, arg, message);
 }
 
@@ -20,6 +21,13 @@ int push_refusal(lua_State *L, arena_t *arena, arena_status status, lua_Integer 
 void check_no_more(lua_State *L, int last, const char *advice) {
     if (!lua_isnoneornil(L, last + 1))
         ARGUMENT_ERROR(L, last + 1, "one argument too many: %s", advice);
+}
+
+const char *check_text(lua_State *L, int arg, const char *what) {
+    size_t length;
+    const char *chars = check_string(L, arg, &length);
+    if (strlen(chars) != length) ARGUMENT_ERROR(L, arg, "the %s has a zero byte", what);
+    return chars;
 }
 
 static arena_edition check_edition(lua_State *L, int arg) {
@@ -40,7 +48,7 @@ static size_t check_first(lua_State *L, int arg) {
     return (size_t)first;
 }
 
-static bool key_is(lua_State *L, const char *name) {
+bool key_is(lua_State *L, const char *name) {
     return lua_type(L, -2) == LUA_TSTRING && lua_rawlen(L, -2) == strlen(name) &&
            strcmp(lua_tostring(L, -2), name) == 0;
 }

@@ -1,6 +1,4 @@
 /* The life of an arena: new, load, open, clone, resize, save, reset, close. */
-#include <string.h>
-
 #include "../../store/store.h"
 #include "binding.h"
 
@@ -56,15 +54,8 @@ static int clone_arena(lua_State *L) {
     return finish_arena(L, h, arena_status_text(status));
 }
 
-static const char *check_path(lua_State *L, int arg) {
-    size_t length;
-    const char *path = check_string(L, arg, &length);
-    luaL_argcheck(L, strlen(path) == length, arg, "the path has a zero byte");
-    return path;
-}
-
 static int open_arena(lua_State *L) {
-    const char *path = check_path(L, 1);
+    const char *path = check_text(L, 1, "path");
     handle *h = prepare_arena(L);
     char error[ARENA_ERROR_SIZE];
     if (arena_open(&h->core, path, error) == ARENA_OK) return finish_arena(L, h, NULL);
@@ -81,7 +72,7 @@ static int push_outcome(lua_State *L, arena_t *arena, arena_status status, const
 
 static int save_arena(lua_State *L) {
     arena_t *arena = check_arena(L);
-    const char *path = check_path(L, 2);
+    const char *path = check_text(L, 2, "path");
     char error[ARENA_ERROR_SIZE];
     arena_status status = arena_save(arena, path, error);
     bool has_message = status != ARENA_OK && status != ARENA_BROKEN_CHAIN;

@@ -1,5 +1,6 @@
 /* Looking at a whole arena: bytes, dump, map, stats, check and the iterators. */
 #include "../../protocol/format.h"
+#include "../../schema/schema.h"
 #include "binding.h"
 
 static int all_bytes(lua_State *L) {
@@ -62,6 +63,18 @@ static int stats_table(lua_State *L) {
     return 1;
 }
 
+static int check_refs(lua_State *L, arena_t *arena) {
+    dangling_ref found;
+    if (arn_check_refs(arena, &found) == ARENA_OK) {
+        lua_pushboolean(L, true);
+        return 1;
+    }
+    push_failure(L, arena_error(arena));
+    push_size(L, found.block);
+    lua_pushstring(L, found.field);
+    return 4;
+}
+
 static int check_chain(lua_State *L) {
     static const char *const fields[] = {
         [ARENA_FIELD_START] = "start",
@@ -71,23 +84,28 @@ static int check_chain(lua_State *L) {
     };
     arena_t *arena = check_arena(L);
     arena_fault fault;
-    if (arena_check(arena, &fault) == ARENA_OK) {
-        lua_pushboolean(L, true);
-        return 1;
-    }
+    if (arena_check(arena, &fault) == ARENA_OK) return check_refs(L, arena);
     push_failure(L, arena_error(arena));
     push_size(L, fault.index);
     lua_pushstring(L, fields[fault.field]);
     return 4;
 }
 
-/* An iterator remembers only how far it has come, so no change to the arena can mislead it. */
+/* An iterator remembers only how far it has come, so only a compact can mislead it. */
 #define ITERATED_HANDLE lua_upvalueindex(1)
 #define ITERATED_SO_FAR lua_upvalueindex(2)
+#define COMPACTIONS_AT_START lua_upvalueindex(3)
+#define ITERATED_RECORD lua_upvalueindex(4) /* 0 for all blocks */
 
 static bool next_region(lua_State *L, arena_region *region, bool *whole) {
     arena_t *arena = check_open(L, lua_touserdata(L, ITERATED_HANDLE));
     size_t index = (size_t)lua_tointeger(L, ITERATED_SO_FAR);
+    if (index == 0) {
+        lua_pushinteger(L, (lua_Integer)arena->compactions);
+        lua_replace(L, COMPACTIONS_AT_START);
+    } else if ((lua_Integer)arena->compactions != lua_tointeger(L, COMPACTIONS_AT_START)) {
+        luaL_error(L, "the arena was compacted during this loop, so it would skip blocks");
+    }
     bool at_end = index >= arena_size(arena);
     arena_stats stats;
     /* At the very end only the statistics can tell of a broken chain. */
@@ -120,28 +138,39 @@ static int step_regions(lua_State *L) {
 static int step_blocks(lua_State *L) {
     arena_region region;
     bool whole;
+    const handle *h = lua_touserdata(L, ITERATED_HANDLE);
+    lua_Integer wanted = lua_tointeger(L, ITERATED_RECORD);
     while (next_region(L, &region, &whole)) {
         if (region.kind != ARENA_REGION_BLOCK || !whole) continue;
-        push_size(L, region.start + ARENA_HEADER_SIZE);
+        uint32_t block = (uint32_t)region.start + HEADER;
+        if (wanted != 0 && tag_of(schema_of(h->core), block) % MANY != wanted) continue;
+        push_size(L, block);
         return 1 + push_size(L, region.size - ARENA_HEADER_SIZE);
     }
     return 0;
 }
 
-static int push_iterator(lua_State *L, lua_CFunction step) {
-    check_arena(L);
-    lua_settop(L, 1);
+static int push_iterator(lua_State *L, int index, lua_CFunction step, unsigned number) {
+    lua_pushvalue(L, index);
     lua_pushinteger(L, 0);
-    lua_pushcclosure(L, step, 2);
+    lua_pushinteger(L, 0);
+    lua_pushinteger(L, number);
+    lua_pushcclosure(L, step, 4);
     return 1;
 }
 
+int push_blocks_of(lua_State *L, int index, unsigned number) {
+    return push_iterator(L, index, step_blocks, number);
+}
+
 static int each_region(lua_State *L) {
-    return push_iterator(L, step_regions);
+    check_arena(L);
+    return push_iterator(L, 1, step_regions, 0);
 }
 
 static int each_block(lua_State *L) {
-    return push_iterator(L, step_blocks);
+    check_arena(L);
+    return push_blocks_of(L, 1, 0);
 }
 
 const luaL_Reg inspect_methods[] = {

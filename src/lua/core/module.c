@@ -10,13 +10,14 @@ static void add_functions(lua_State *L, const luaL_Reg *functions) {
 static void open_arena_type(lua_State *L) {
     luaL_newmetatable(L, handle_tag);
     add_functions(L, handle_metamethods);
-    lua_createtable(L, 0, 32);
+    lua_createtable(L, 0, 64);
     add_functions(L, block_methods); /* the busiest come first, and so collide with nothing */
     add_functions(L, access_methods);
     add_functions(L, inspect_methods);
     add_functions(L, handle_methods);
     add_functions(L, record_methods);
     add_functions(L, array_methods);
+    add_functions(L, schema_methods);
     add_functions(L, unpack_methods);
     pack_open(L);
     lua_setfield(L, -2, "__index");

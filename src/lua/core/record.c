@@ -1,91 +1,150 @@
-/* a:record: named fields at fixed offsets of a block. */
+/* A record's functions: named fields at fixed offsets of a block. */
+#include "record.h"
+
+#include <stdio.h>
+
 #include "../../core/data.h"
-#include "span.h"
-#include "value.h"
+#include "../../schema/schema.h"
+#include "array.h"
 
-typedef struct {
-    const handle *arena;
-    uint32_t record_size;
-    uint32_t offset;
-    value_type type;
-} field;
+static void raise_other_record(lua_State *L, const field *f, uint32_t block) {
+    const schema *s = schema_of(f->arena->core);
+    const record_type *found = record_of(s, tag_of(s, block));
+    char
+        message[2 * MOST_NAME + 80]; /* formatting in Lua could run a finalizer between the names */
+    snprintf(message, sizeof message, "the block at %u holds %s%s%s, and not '%s'", block,
+             found != NULL ? "the record '" : "no named record", found != NULL ? found->name : "",
+             found != NULL ? "'" : "", s->records[f->number]->name);
+    luaL_argerror(L, 1, message);
+}
 
-/* A getter or a setter has its field, and new, read and write have any one of the record's. */
-#define FIELD lua_upvalueindex(1)
-#define KEPT_ARENA lua_upvalueindex(2)
-#define FIELDS_BY_NAME lua_upvalueindex(3)
-#define FIELD_COUNT lua_upvalueindex(4)
+static ARN_INLINE block_span check_holder(lua_State *L, const field *f) {
+    arena_t *arena = check_open(L, f->arena);
+    block_span span = find_block(L, arena, check_size(L, 1, "block"), 1);
+    if (f->number != 0 && schema_of(arena)->tags[span.index / HEADER] % MANY != f->number)
+        raise_other_record(L, f, span.index);
+    return span;
+}
 
 static ARN_INLINE block_span check_record(lua_State *L, const field *f) {
-    block_span span = find_block(L, check_open(L, f->arena), check_size(L, 1, "block"), 1);
+    block_span span = check_holder(L, f);
     if (span.size < f->record_size)
         ARGUMENT_ERROR(L, 1, "the block of %d bytes is too small for a record of %d",
                        (int)span.size, (int)f->record_size);
     return span;
 }
 
+/* ---- One field ---- */
+
 static int get_field(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
     return push_value(L, f->type, span_bytes(check_record(L, f)) + f->offset);
 }
 
-static int set_field(lua_State *L) {
-    const field *f = lua_touserdata(L, FIELD);
-    block_span span = span_from(check_record(L, f), f->offset);
-    store_value(f->type, check_value(L, 2, f->type), span_to_write(span, f->type.size));
+static ARN_INLINE int store_argument(lua_State *L, int arg, const field *f, block_span span) {
+    if (f->type.kind == REF) check_no_more(L, arg, AFTER_A_FAILURE);
+    encoded value = check_value(L, arg, f->type, f->arena->core);
+    store_value(f->type, value, span_to_write(span, f->type.size));
     return 0;
 }
 
-/* The field of the key and value on top of the stack, which are from argument `arg`. */
-static const field *check_entry(lua_State *L, int arg, encoded *value) {
-    lua_pushvalue(L, -2);
-    lua_rawget(L, FIELDS_BY_NAME);
-    const field *f = lua_touserdata(L, -1);
-    lua_pop(L, 1);
-    *value = (encoded){0, NULL};
-    if (f == NULL) {
-        ARGUMENT_ERROR(L, arg, "unknown field '%s'", luaL_tolstring(L, -2, NULL));
-    } else if (!encode(L, -1, f->type, value)) {
-        const char *name = lua_tostring(L, -2);
-        ARGUMENT_ERROR(L, arg, "field '%s': %s", name, push_misfit(L, -1, f->type));
-    }
-    return f;
-}
-
-/* These two allocate nothing, so no finalizer can change the table or the arena between them. */
-
-static void check_fields(lua_State *L, int arg) {
-    luaL_checktype(L, arg, LUA_TTABLE);
-    for (lua_pushnil(L); lua_next(L, arg); lua_pop(L, 1)) check_entry(L, arg, &(encoded){0});
-}
-
-static void store_fields(lua_State *L, int arg, block_span record) {
-    for (lua_pushnil(L); lua_next(L, arg); lua_pop(L, 1)) {
-        encoded value;
-        const field *f = check_entry(L, arg, &value);
-        if (f != NULL)
-            store_value(f->type, value, span_to_write(span_from(record, f->offset), f->type.size));
-    }
-}
-
-static int new_record(lua_State *L) {
+static int set_field(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
-    arena_t *arena = check_open(L, f->arena);
-    bool has_fields = !lua_isnoneornil(L, 1);
-    if (has_fields) check_fields(L, 1);
-    size_t block;
-    arena_status status = arena_alloc(arena, f->record_size, &block);
-    if (status != ARENA_OK) return push_refusal(L, arena, status, f->record_size, 0);
-    arn_clear(arena, (uint32_t)block, f->record_size);
-    if (has_fields) store_fields(L, 1, find_block(L, arena, block, 0));
-    return push_size(L, block);
+    return store_argument(L, 2, f, span_from(check_record(L, f), f->offset));
+}
+
+static block_span check_item(lua_State *L, const field *f) {
+    block_span span = check_record(L, f);
+    lua_Integer i = luaL_checkinteger(L, 2);
+    if (i < 1 || i > f->items)
+        ARGUMENT_ERROR(L, 2, "index %I is outside the list of %d", i, (int)f->items);
+    return span_from(span, f->offset + (size_t)(i - 1) * f->type.size);
+}
+
+static int get_item(lua_State *L) {
+    const field *f = lua_touserdata(L, FIELD);
+    return push_value(L, f->type, span_bytes(check_item(L, f)));
+}
+
+static int set_item(lua_State *L) {
+    const field *f = lua_touserdata(L, FIELD);
+    return store_argument(L, 3, f, check_item(L, f));
+}
+
+lua_CFunction getter_for(const field *f) {
+    return f->items > 0 ? get_item : get_field;
+}
+
+lua_CFunction setter_for(const field *f) {
+    return f->items > 0 ? set_item : set_field;
+}
+
+/* ---- Tables of fields. One pass checks them, with `record` NULL, and a second stores them.
+ * Neither allocates, so no finalizer can change the table or the arena in between. ---- */
+
+static ARN_INLINE void take_value(lua_State *L, int arg, const field *f, int name,
+                                  unsigned char *at) {
+    encoded value;
+    if (!encode(L, -1, f->type, f->arena->core, &value)) {
+        const char *spelled = lua_tostring(L, name);
+        ARGUMENT_ERROR(L, arg, "field '%s': %s", spelled,
+                       push_misfit(L, -1, f->type, f->arena->core));
+    }
+    if (at != NULL) store_value(f->type, value, at);
+}
+
+/* Items that the list lacks become zero, as the rest of a short string does. */
+static void take_list(lua_State *L, int arg, const field *f, unsigned char *at) {
+    int list = lua_gettop(L);
+    if (!lua_istable(L, list))
+        ARGUMENT_ERROR(L, arg, "field '%s': list expected, got %s", lua_tostring(L, list - 1),
+                       luaL_typename(L, list));
+    if (at != NULL) memset(at, 0, (size_t)f->items * f->type.size);
+    for (lua_pushnil(L); lua_next(L, list); lua_pop(L, 1)) {
+        lua_Integer i = lua_isinteger(L, -2) ? lua_tointeger(L, -2) : 0;
+        if (i < 1 || i > f->items)
+            ARGUMENT_ERROR(L, arg, "field '%s': index %s is outside the list of %d",
+                           lua_tostring(L, list - 1), luaL_tolstring(L, list + 1, NULL),
+                           (int)f->items);
+        take_value(L, arg, f, list - 1, at != NULL ? at + (size_t)(i - 1) * f->type.size : NULL);
+    }
+}
+
+static ARN_INLINE void take_fields(lua_State *L, int arg, const block_span *record) {
+    luaL_checktype(L, arg, LUA_TTABLE);
+    for (lua_pushnil(L); lua_next(L, arg); lua_pop(L, 1)) {
+        lua_pushvalue(L, -2);
+        lua_rawget(L, FIELDS_BY_NAME);
+        const field *f = lua_touserdata(L, -1);
+        lua_pop(L, 1);
+        if (f == NULL) {
+            ARGUMENT_ERROR(L, arg, "unknown field '%s'", luaL_tolstring(L, -2, NULL));
+            return;
+        }
+        size_t size = (size_t)(f->items > 0 ? f->items : 1) * f->type.size;
+        unsigned char *at =
+            record != NULL ? span_to_write(span_from(*record, f->offset), size) : NULL;
+        if (f->items > 0)
+            take_list(L, arg, f, at);
+        else
+            take_value(L, arg, f, -2, at);
+    }
 }
 
 static int write_record(lua_State *L) {
     block_span record = check_record(L, lua_touserdata(L, FIELD));
-    check_fields(L, 2);
-    store_fields(L, 2, record);
+    take_fields(L, 2, NULL);
+    take_fields(L, 2, &record);
     return 0;
+}
+
+static void push_list(lua_State *L, const field *f) {
+    lua_createtable(L, (int)f->items, 0);
+    for (uint32_t i = 0; i < f->items; i++) {
+        push_value(L, f->type,
+                   span_bytes(check_record(L, f)) + f->offset + (size_t)i * f->type.size);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
 }
 
 static int read_record(lua_State *L) {
@@ -94,88 +153,83 @@ static int read_record(lua_State *L) {
     for (lua_pushnil(L); lua_next(L, FIELDS_BY_NAME);) {
         const field *f = lua_touserdata(L, -1);
         lua_copy(L, -2, -1);
-        push_value(L, f->type, span_bytes(check_record(L, f)) + f->offset);
+        if (f->items > 0)
+            push_list(L, f);
+        else
+            push_value(L, f->type, span_bytes(check_record(L, f)) + f->offset);
         lua_rawset(L, 2);
     }
     return 1;
 }
 
-/* ---- Making a record type ---- */
+/* ---- Blocks of records ---- */
 
-enum { ARENA = 1, LAYOUT, FIELDS, GETTERS, SETTERS, ANY_FIELD }; /* places on the stack */
-
-#define SPACES " \t\r\n"
-#define LETTERS "_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-
-/* Sets the name on top of the stack to a closure over the field at ANY_FIELD. */
-static void add_accessor(lua_State *L, int table, lua_CFunction accessor) {
-    lua_pushvalue(L, -1);
-    lua_pushvalue(L, ANY_FIELD);
-    lua_pushvalue(L, ARENA);
-    lua_pushcclosure(L, accessor, 2);
-    lua_rawset(L, table);
+/* Pushes the block, or nil and a message, and returns how many values that is. */
+static ARN_INLINE int push_zeroed(lua_State *L, const field *f, lua_Integer size, unsigned form,
+                                  block_span *made) {
+    arena_t *arena = f->arena->core;
+    size_t block;
+    arena_status status =
+        arena_alloc(arena, size <= ARENA_MAX_SIZE ? (size_t)size : SIZE_MAX, &block);
+    if (status != ARENA_OK) return push_refusal(L, arena, status, size, 0);
+    *made = (block_span){&arena->chain, (uint32_t)block, (uint32_t)size};
+    arn_clear(arena, made->index, made->size);
+    if (f->number != 0) set_tag(schema_of(arena), made->index, f->number | form);
+    return push_size(L, block);
 }
 
-/* Adds the field that `length` bytes of `word` declare, and returns where it ends. */
-static uint32_t add_field(lua_State *L, const char *word, size_t length, uint32_t offset) {
-    size_t name_length = strspn(word, LETTERS) > 0 ? strspn(word, LETTERS "0123456789") : 0;
-    value_type type = {U8, 1};
-    if (name_length == 0 || word[name_length] != ':')
-        ARGUMENT_ERROR(L, LAYOUT, "'%s' is not name:type", lua_pushlstring(L, word, length));
-    if (!parse_type(word + name_length + 1, length - name_length - 1, &type))
-        ARGUMENT_ERROR(L, LAYOUT, "the type in '%s' must be " NUMBER_TYPES ", f64 or cN",
-                       lua_pushlstring(L, word, length));
-    if (type.size > ARENA_MAX_SIZE - offset)
-        luaL_argerror(L, LAYOUT, "the record is larger than any arena");
-
-    lua_settop(L, ANY_FIELD - 1);
-    field *f = lua_newuserdatauv(L, sizeof *f, 0);
-    *f = (field){lua_touserdata(L, ARENA), .offset = offset, .type = type};
-    const char *name = lua_pushlstring(L, word, name_length);
-    if (lua_getfield(L, FIELDS, name) != LUA_TNIL)
-        ARGUMENT_ERROR(L, LAYOUT, "the field '%s' comes twice", name);
-    lua_pop(L, 1);
-    add_accessor(L, GETTERS, get_field);
-    add_accessor(L, SETTERS, set_field);
-    lua_pushvalue(L, ANY_FIELD);
-    lua_rawset(L, FIELDS);
-    return offset + type.size;
+static int new_record(lua_State *L) {
+    const field *f = lua_touserdata(L, FIELD);
+    check_open(L, f->arena);
+    bool has_fields = !lua_isnoneornil(L, 1);
+    if (has_fields) take_fields(L, 1, NULL);
+    block_span record = {0};
+    int count = push_zeroed(L, f, f->record_size, 0, &record);
+    if (has_fields && record.owner != NULL) take_fields(L, 1, &record);
+    return count;
 }
 
-static uint32_t add_fields(lua_State *L) {
-    size_t length;
-    const char *layout = check_string(L, LAYOUT, &length);
-    luaL_argcheck(L, strlen(layout) == length, LAYOUT, "the layout has a zero byte");
-    lua_settop(L, LAYOUT);
-    for (int table = FIELDS; table <= SETTERS; table++) lua_newtable(L);
-    uint32_t size = 0;
-    for (; *(layout += strspn(layout, SPACES)) != '\0'; layout += strcspn(layout, SPACES))
-        size = add_field(L, layout, strcspn(layout, SPACES), size);
-    luaL_argcheck(L, size > 0, LAYOUT, "a record needs a field, such as 'x:f64'");
-    return size;
+static int new_array(lua_State *L) {
+    const field *f = lua_touserdata(L, FIELD);
+    check_open(L, f->arena);
+    uint64_t count = check_size(L, 1, "count");
+    bool overflows = count > (uint64_t)LUA_MAXINTEGER / f->record_size;
+    lua_Integer size = overflows ? LUA_MAXINTEGER : (lua_Integer)(count * f->record_size);
+    return push_zeroed(L, f, size, MANY, &(block_span){0});
 }
 
-static int make_record_type(lua_State *L) {
-    static const luaL_Reg functions[] = {
-        {"new", new_record}, {"read", read_record}, {"write", write_record}, {NULL, NULL}};
-    check_arena(L);
-    uint32_t size = add_fields(L);
-    lua_Integer count = 0;
-    for (lua_pushnil(L); lua_next(L, FIELDS); lua_pop(L, 1), count++)
-        ((field *)lua_touserdata(L, -1))->record_size = size;
-
-    lua_createtable(L, 0, 6);
-    lua_pushvalue(L, ANY_FIELD);
-    lua_pushvalue(L, ARENA);
-    lua_pushvalue(L, FIELDS);
-    lua_pushinteger(L, count);
-    luaL_setfuncs(L, functions, 4);
-    lua_pushvalue(L, GETTERS);
-    lua_setfield(L, -2, "get");
-    lua_pushvalue(L, SETTERS);
-    lua_setfield(L, -2, "set");
-    set_integer(L, "size", size);
+static int record_columns(lua_State *L) {
+    const field *any = lua_touserdata(L, FIELD);
+    block_span span = check_holder(L, any);
+    bool is_single = any->number != 0 && tag_of(schema_of(any->arena->core), span.index) < MANY;
+    uint32_t count = is_single ? 1 : span.size / any->record_size;
+    lua_settop(L, 1);
+    lua_createtable(L, 0, (int)lua_tointeger(L, FIELD_COUNT));
+    for (lua_pushnil(L); lua_next(L, FIELDS_BY_NAME); lua_settop(L, 3)) {
+        const field *f = lua_touserdata(L, -1);
+        if (f->items > 0) continue;
+        lua_copy(L, -2, -1);
+        check_holder(L, f);
+        push_array(L, KEPT_ARENA, span.index,
+                   (array_shape){f->type, f->offset, f->record_size, count});
+        lua_rawset(L, 2);
+    }
     return 1;
 }
 
-const luaL_Reg record_methods[] = {{"record", make_record_type}, {NULL, NULL}};
+static int all_blocks(lua_State *L) {
+    const field *f = lua_touserdata(L, FIELD);
+    check_open(L, f->arena);
+    if (f->number == 0) return luaL_error(L, "only a record with a name knows its blocks");
+    return push_blocks_of(L, KEPT_ARENA, f->number);
+}
+
+const luaL_Reg record_functions[] = {
+    {"new", new_record},
+    {"read", read_record},
+    {"write", write_record},
+    {"new_array", new_array},
+    {"array", record_columns},
+    {"all", all_blocks},
+    {NULL, NULL},
+};

@@ -1,21 +1,22 @@
 #include "value.h"
 
-#include "../../core/arena.h"
+#include "../../core/check.h"
 
-bool parse_type(const char *name, size_t length, value_type *type) {
-    if (length == 0 || name[0] != 'c') return parse_number_type(name, length, type);
-    uint64_t size = 0;
-    for (size_t i = 1; i < length; i++) {
-        if (name[i] < '0' || name[i] > '9') return false;
-        size = 10 * size + (uint64_t)(name[i] - '0');
-        if (size > ARENA_MAX_SIZE) return false;
-    }
-    *type = (value_type){CHARS, (uint32_t)size};
-    return size > 0;
+static const char *push_bad_ref(lua_State *L, int index, arena_t *arena) {
+    lua_Integer block = lua_type(L, index) == LUA_TNUMBER ? lua_tointeger(L, index) : -1;
+    if (block <= 0 || block > ARENA_MAX_SIZE)
+        return lua_pushfstring(L, "a ref is a live block or nil, got %s",
+                               lua_type(L, index) == LUA_TNUMBER ? luaL_tolstring(L, index, NULL)
+                                                                 : luaL_typename(L, index));
+    need_block(arena, (size_t)block);
+    return lua_pushfstring(L, "a ref is a live block or nil, but %s", arena_error(arena));
 }
 
-const char *push_misfit(lua_State *L, int index, value_type type) {
+const char *push_misfit(lua_State *L, int index, value_type type, arena_t *arena) {
     static const char *const names[] = {"i8", "u8", "i16", "u16", "i32", "u32", "i64", "f32"};
+    if (type.kind == REF) return push_bad_ref(L, index, arena);
+    if (type.kind == BOOL)
+        return lua_pushfstring(L, "boolean expected, got %s", luaL_typename(L, index));
     bool is_text = type.kind == CHARS;
     if (is_text ? lua_type(L, index) != LUA_TSTRING : !lua_isnumber(L, index))
         return lua_pushfstring(L, "%s expected, got %s", is_text ? "string" : "number",
@@ -31,7 +32,34 @@ const char *push_misfit(lua_State *L, int index, value_type type) {
     return lua_pushfstring(L, "value %I does not fit %s", value, names[type.kind]);
 }
 
-void push_chars(lua_State *L, const unsigned char *at, uint32_t size) {
-    while (size > 0 && at[size - 1] == 0) size--;
-    lua_pushlstring(L, (const char *)at, size);
+void push_other(lua_State *L, value_type type, const unsigned char *at) {
+    if (type.kind == BOOL) {
+        lua_pushboolean(L, at[0] != 0);
+    } else if (type.kind == CHARS) {
+        while (type.size > 0 && at[type.size - 1] == 0) type.size--;
+        lua_pushlstring(L, (const char *)at, type.size);
+    } else if (load_32(at) != 0) {
+        lua_pushinteger(L, load_32(at));
+    } else {
+        lua_pushnil(L);
+    }
+}
+
+bool encode_other(lua_State *L, int index, value_type type, arena_t *arena, encoded *value) {
+    int given = lua_type(L, index);
+    *value = (encoded){0, NULL};
+    if (type.kind == BOOL) {
+        value->bits = (uint64_t)lua_toboolean(L, index);
+        return given == LUA_TBOOLEAN;
+    }
+    if (type.kind == REF) {
+        value->bits = given == LUA_TNUMBER ? (uint64_t)lua_tointeger(L, index) : 0;
+        return given == LUA_TNIL ||
+               (value->bits <= ARENA_MAX_SIZE && arena_is_block(arena, (size_t)value->bits));
+    }
+    if (given != LUA_TSTRING) return false;
+    size_t length;
+    value->chars = lua_tolstring(L, index, &length);
+    value->bits = length;
+    return length <= type.size;
 }

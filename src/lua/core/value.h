@@ -6,42 +6,14 @@
 #include <math.h>
 
 #include "../../core/index/chain.h"
+#include "../../schema/layout.h"
 #include "../lua_api.h"
 
-typedef enum { I8, U8, I16, U16, I32, U32, I64, F32, F64, CHARS } value_kind;
-
-typedef struct {
-    value_kind kind;
-    uint32_t size;
-} value_type;
-
-#define NUMBER_TYPES "i8, u8, i16, u16, i32, u32, i64, f32"
-
-static inline bool parse_number_type(const char *name, size_t length, value_type *type) {
-    static const struct {
-        char name[4];
-        value_type type;
-    } types[] = {{"f64", {F64, 8}}, {"i32", {I32, 4}}, {"i64", {I64, 8}},
-                 {"u32", {U32, 4}}, {"f32", {F32, 4}}, {"u8", {U8, 1}},
-                 {"i8", {I8, 1}},   {"u16", {U16, 2}}, {"i16", {I16, 2}}};
-    if (length != 2 && length != 3) return false;
-    char padded[4] = {name[0], name[1], name[length - 1]};
-    if (length == 2) padded[2] = '\0';
-    for (size_t i = 0; i < sizeof types / sizeof types[0]; i++) {
-        if (memcmp(padded, types[i].name, sizeof padded) != 0) continue;
-        *type = types[i].type;
-        return name[length - 1] != '\0';
-    }
-    return false;
-}
-
-/* A number type, or cN. */
-bool parse_type(const char *name, size_t length, value_type *type);
-
 /* Pushes why the value at `index` cannot be stored. */
-const char *push_misfit(lua_State *L, int index, value_type type);
+const char *push_misfit(lua_State *L, int index, value_type type, arena_t *arena);
 
-void push_chars(lua_State *L, const unsigned char *at, uint32_t size);
+/* For the types that are no numbers. */
+void push_other(lua_State *L, value_type type, const unsigned char *at);
 
 static inline uint32_t load_32(const unsigned char *at) {
     uint32_t word;
@@ -83,10 +55,10 @@ static ARN_INLINE lua_Number load_float(value_kind kind, const unsigned char *at
 static ARN_INLINE int push_value(lua_State *L, value_type type, const unsigned char *at) {
     if (type.kind < F32)
         lua_pushinteger(L, load_integer(type.kind, at));
-    else if (type.kind != CHARS)
+    else if (type.kind <= F64)
         lua_pushnumber(L, load_float(type.kind, at));
     else
-        push_chars(L, at, type.size);
+        push_other(L, type, at);
     return 1;
 }
 
@@ -117,21 +89,25 @@ static ARN_INLINE bool encode_float(lua_State *L, int index, value_kind kind, ui
     return is_number;
 }
 
-/* False if the value at `index` does not fit the type. Allocates nothing. */
-static ARN_INLINE bool encode(lua_State *L, int index, value_type type, encoded *value) {
+bool encode_other(lua_State *L, int index, value_type type, arena_t *arena, encoded *value);
+
+/* False if the value at `index` does not fit the type. A ref must be nil, or a block of `arena`.
+ * Allocates nothing. */
+static ARN_INLINE bool encode(lua_State *L, int index, value_type type, arena_t *arena,
+                              encoded *value) {
     *value = (encoded){0, NULL};
     if (type.kind < F32) return encode_integer(L, index, type.kind, &value->bits);
-    if (type.kind != CHARS) return encode_float(L, index, type.kind, &value->bits);
-    if (lua_type(L, index) != LUA_TSTRING) return false;
-    size_t length;
-    value->chars = lua_tolstring(L, index, &length);
-    value->bits = length;
-    return length <= type.size;
+    if (type.kind <= F64) return encode_float(L, index, type.kind, &value->bits);
+    encoded other; /* so that `value` can stay in registers */
+    bool fits = encode_other(L, index, type, arena, &other);
+    *value = other;
+    return fits;
 }
 
-static ARN_INLINE encoded check_value(lua_State *L, int arg, value_type type) {
+static ARN_INLINE encoded check_value(lua_State *L, int arg, value_type type, arena_t *arena) {
     encoded value;
-    if (!encode(L, arg, type, &value)) luaL_argerror(L, arg, push_misfit(L, arg, type));
+    if (!encode(L, arg, type, arena, &value))
+        luaL_argerror(L, arg, push_misfit(L, arg, type, arena));
     return value;
 }
 
