@@ -21,7 +21,8 @@ IN_SPECS = $(WITH_LUA) SPEC_BUILD='$(abspath $(BUILD))' SPEC_LUA='$(SPEC_LUA)' C
 
 # ---- The C programs that specs run ----
 
-CORE_USERS := spec/core/c_api spec/core/starved spec/protocol/split spec/lua/starved examples/c_api
+CORE_USERS := spec/core/c_api spec/core/starved spec/protocol/split spec/lua/starved spec/store/tidy \
+              examples/c_api
 HEAP_USERS := spec/heap/own_sbrk spec/heap/hosted examples/heap_bugs examples/lua_on_heap
 LUA_USERS := spec/support/lua_host spec/heap/states spec/lua/starved examples/lua_on_heap
 LONERS := spec/support/plain spec/support/unblocked spec/tool/stopper

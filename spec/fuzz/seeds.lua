@@ -17,6 +17,9 @@ for _, edition in ipairs({ "classic", "2017" }) do
       save("protocol", world:script())
       save("image", world.arena:bytes():sub(1, 1000))
       assert(world.arena:save(("%s/file/seed%d"):format(arg[1], count)))
+      local Node = world.arena:record("next:ref kids:ref[2] on:bool", { name = "Node" })
+      world.arena:set_root("head", (Node.new({ next = Node.new_array(2) })))
+      assert(world.arena:save(("%s/file/linked%d"):format(arg[1], count)))
     end
   end
 end

@@ -14,8 +14,15 @@ local methods = setmetatable({
   read_array = function(a)
     return a:array(16, "c100"):read()
   end,
+  use_named = function(a)
+    local Row = a:record("x:c900 y:u8[9] z:ref", { name = "Row" })
+    local p = a:root("r") or Row.new()
+    a:set_root("r", p)
+    Row.array(p).x:write(1, Row.array(p).x)
+    return Row.read(p), a:records(), a:type(p)
+  end,
 }, { __index = arena.new(4) })
-table.move({ { "read_record" }, { "read_array" } }, 1, 2, #calls + 1, calls)
+table.move({ { "read_record" }, { "read_array" }, { "use_named" } }, 1, 3, #calls + 1, calls)
 
 collectgarbage("incremental", 100, 1000, 1)
 local interrupted = 0

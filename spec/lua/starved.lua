@@ -29,6 +29,13 @@ for _, call in ipairs({
   "tostring(a)",
   "a:record('x:i8 y:c50').read(p)",
   "a:compact()",
+  "a:record('x:ref[2]', { name = 'N' })",
+  "a:set_root('r', p) or true",
+  "linked:compact()",
+  "linked:clone()",
+  "linked:resize(20000)",
+  "linked:records()",
+  "arena.open('spec/store/version2.arena')",
   "a:array(p, 'c50'):read()",
   "a:resize(20000)",
   "a:calloc(1, 64)",
@@ -41,8 +48,10 @@ for _, call in ipairs({
     a:free(gap)
     a:fill(p, 3000, 7)
     s:exec("INITIALIZE 100")
+    local linked <close> = arena.open("spec/store/version2.arena")
     local image = a:bytes()
     local names = { arena = arena, a = a, p = p, s = s, image = image, tostring = tostring }
+    names.linked = linked
     local chunk = load("return " .. call, call, "t", names)
     local refused, ok, result, message = starved_call(spared, chunk)
     if not refused then

@@ -31,7 +31,7 @@ local function file_of(words, ...)
   for _, extent in ipairs({ ... }) do
     bytes = bytes .. ("<I4I4"):pack(#extent[2], extent[1]) .. extent[2]
   end
-  return with_checksum(bytes .. "\0\0\0\0")
+  return with_checksum(bytes .. "\0\0\0\0" .. (words.table or ""))
 end
 
 local function lua_command(code)
@@ -104,7 +104,7 @@ describe("arena.open", function()
   end)
 
   for cause, bytes in pairs({
-    ["format version 2, which is newer"] = file_of({ 2, 0, 99, 0 }),
+    ["format version 3, which is newer"] = file_of({ 3, 0, 99, 0 }),
     ["not a saved arena"] = a:bytes(),
     ["the edition must be"] = file_of({ 1, 2, 99, 0 }),
     ["an arena has 4"] = file_of({ 1, 0, 1 << 31, 0 }),
@@ -174,5 +174,83 @@ describe("a:save", function()
     a:fill(0, 1, 1)
     expect.raises("broken chain", a.save, a, path)
     assert.equal(77, #arena.open(path))
+  end)
+end)
+
+describe("a file with records and roots", function()
+  local function linked()
+    local a = arena.new(99)
+    local Node = a:record("next:ref  n:u8[2]", { name = "Node" })
+    a:set_root("head", Node.new({ next = a:alloc(1) }))
+    Node.new_array(2)
+    return a
+  end
+
+  local function with_table(format, ...)
+    local words = { 2, 0, 99, 16, table = format:pack(...) }
+    return file_of(words, { 0, linked():bytes():sub(1, 59) })
+  end
+
+  local WHOLE = "<I4 s4s4 I4 s4I4 s4"
+  local whole = with_table(WHOLE, 1, "Node", "next:ref n:u8[2]", 1, "head", 29, "\0\1\129")
+
+  it("has the documented bytes, and is version 1 again once it has none", function()
+    assert.equal(whole, saved(linked()))
+    local a = arena.new(50)
+    local plain = a:alloc(1) and saved(a)
+    a:set_root("r", 16)
+    a:array(16, "u8")
+    a:record("x:u8")
+    a:set_root("r", nil)
+    assert.equal(plain, saved(a))
+  end)
+
+  it("of version 2 opens", function() -- This file must open in every release.
+    local a = assert(arena.open("spec/store/version2.arena"))
+    local Node = a:record(a:records().Node, { name = "Node" })
+    assert.same({ next = 16, n = { 0, 0 } }, Node.read(a:root("head")))
+    assert.equal(2, #Node.array(47).next)
+  end)
+
+  it("is refused if it is cut or changed anywhere", function()
+    for at = 13, #whole do
+      expect.fails("damaged", opened(whole:sub(1, at - 1)))
+      local changed = string.char(whole:byte(at) ~ 1 << at % 8)
+      expect.fails("damaged", opened(whole:sub(1, at - 1) .. changed .. whole:sub(at + 1)))
+    end
+  end)
+
+  for cause, bytes in pairs({
+    ["too many records"] = with_table("<I4", 128),
+    ["too many roots"] = with_table("<I4I4", 0, 1 << 31),
+    ["too long"] = with_table("<I4I4", 1, 0xFFFFFFFF),
+    ["has a zero byte"] = with_table("<I4s4", 1, "a\0"),
+    ["a layout is not"] = with_table("<I4s4s4", 1, "N", "x:u9"),
+    ["a field comes twice"] = with_table("<I4s4s4", 1, "N", "x:u8 x:u8"),
+    ["a record comes twice"] = with_table("<I4s4s4s4s4", 2, "N", "x:u8", "N", "x:u8"),
+    ["a root is no live block"] = with_table("<I4I4s4I4", 0, 1, "r", 17),
+    ["a root comes twice"] = with_table("<I4I4s4I4s4I4", 0, 2, "r", 16, "r", 16),
+    ["another number of blocks"] = with_table("<I4I4s4", 0, 0, "\0"),
+    ["not declared"] = with_table("<I4I4s4", 0, 0, "\0\0\1"),
+    ["too small for its record"] = with_table("<I4s4s4I4s4", 1, "N", "x:ref", 0, "\1\0\0"),
+  }) do
+    it("is refused with: " .. cause, function()
+      expect.fails(cause, opened(bytes))
+    end)
+  end
+
+  it("keeps them through a C program that frees, compacts and saves", function()
+    local a, path = arena.new(200), shell.path()
+    local Node, gap = a:record("next:ref", { name = "Node" }), a:alloc(9)
+    a:set_root("head", Node.new({ next = Node.new() }))
+    assert(a:save(path))
+    shell.output(("%s %s %d"):format(shell.built("spec/store/tidy"), path, gap))
+    local b = assert(arena.open(path))
+    local head = b:root("head")
+    assert.same({ 32, 16, "Node" }, { head, b:get(head, 0, "u32"), b:type(16) })
+    expect.contains(
+      shell.run(shell.built("spec/store/tidy") .. " " .. path .. " 16").output,
+      "ref 'next'"
+    )
   end)
 end)
