@@ -24,6 +24,14 @@ describe("the example", function()
     assert.equal(planets, lua_example("records.lua"))
   end)
 
+  it("hash_map.lua keeps its map from run to run", function()
+    local run, long, listed = "hash_map.lua " .. shell.path() .. " ", ("x"):rep(900), nil
+    for _, words in ipairs({ "Aa 1", "BB 2", "c 3", "c " .. long, "Aa" }) do -- Aa and BB collide
+      listed = lua_example(run .. words)
+    end
+    assert.same({ "BB\t2\t1\nc\t" .. long .. "\t2\n", listed }, { listed, lua_example(run) })
+  end)
+
   it("scenario.lua shrinks its counterexample", function()
     local script = "\n    ALLOC 1\n    ALLOC 1\n    FREE 16\n    # {op = \"renew\", block = 5}\n"
     expect.contains(lua_example("scenario.lua"), script .. "    FREE 29\n    ALLOC 1\n")

@@ -41,6 +41,16 @@ stores[3] = {
   end,
 }
 
+stores[4] = {
+  name = "arena, as named records",
+  new = function()
+    return stores[1].new():record("id:i64 x:f64 y:f64", { name = "Point" })
+  end,
+  put = function(Point, i)
+    return Point.new({ id = i, x = i / 2, y = i / 4 })
+  end,
+}
+
 local function resident_megabytes()
   local status <close> = assert(io.open("/proc/self/smaps_rollup"))
   return status:read("a"):match("Rss:%s*(%d+)") / 1024
@@ -148,6 +158,46 @@ local function measure_files()
   measure.row("`arena.open`", 1000 * open, 1000 * their_open, their_open / open)
 end
 
+local function linked_list(count, options)
+  local a = arena.new(40 + 36 * count)
+  local Node = a:record("id:i64 x:f64 next:" .. (options and "ref" or "u32"), options)
+  local junk, last = a:alloc(1), nil
+  for _ = 1, count do
+    last = Node.new({ next = last })
+  end
+  a:free(junk)
+  return a, Node
+end
+
+local function measure_named()
+  local function reading(options)
+    local a, Node = linked_list(COUNT, options)
+    local get, blocks = Node.get.x, {}
+    for p in a:blocks() do
+      blocks[#blocks + 1] = p
+    end
+    return timed(function()
+      for i = 1, COUNT do
+        get(blocks[i])
+      end
+    end)
+  end
+  local named, unnamed = measure.best(15, { reading({ name = "Node" }), reading() })
+  measure.heading("a named record's getter, ns", "an unnamed one's, ns", "ratio")
+  measure.row(named * 1e9 / COUNT, unnamed * 1e9 / COUNT, named / unnamed)
+
+  measure.heading("`compact`, of linked records that all move", "ms", "ns for each")
+  for _, count in ipairs({ 10000, 100000, COUNT }) do
+    local seconds = measure.best(5, {
+      function()
+        local a <close> = linked_list(count, { name = "Node" })
+        return timed(a.compact, a)()
+      end,
+    })
+    measure.row(tostring(count), 1000 * seconds, seconds * 1e9 / count)
+  end
+end
+
 -- Each store gets a process of its own, so that none inherits another's freed memory.
 if arg[1] then
   return measure_store(stores[tonumber(arg[1])])
@@ -158,5 +208,33 @@ for number in ipairs(stores) do
   assert(os.execute(("%s %s %d"):format(arg[-1], arg[0], number)))
 end
 measure_access()
+measure_named()
 measure_files()
 measure_calls()
+
+local release = require("spec.bench.release")
+local shell = require("spec.support.shell")
+
+local LOOP = [[
+local a = require("arena").new(1 << 20)
+local Point = a:record("id:i64 x:f64")
+local get, set, p, v = Point.get.x, Point.set.x, Point.new(), a:array(a:calloc(80), "f64")
+local fields, start = { id = 1, x = 2 }, os.clock()
+for _ = 1, 5e6 do %s end
+print((os.clock() - start) * 200)]]
+
+measure.heading("without names", "ns", "release 1.1.0, ns", "ratio")
+for _, body in ipairs({
+  "get(p)",
+  "set(p, 0.5)",
+  "local _ = v[3]",
+  "a:free(a:alloc(24))",
+  "a:free(Point.new(fields))",
+}) do
+  local script = " " .. shell.write(shell.path(), LOOP:format(body))
+  local ours, theirs = measure.best(
+    7,
+    { measure.printed_by(shell.lua .. script), measure.printed_by(release.lua .. script) }
+  )
+  measure.row("`" .. body .. "`", ours, theirs, ours / theirs)
+end
