@@ -21,7 +21,7 @@ local function first_error(log)
   return text.inline(
     log:match("undefined reference to [^\n]*") -- the linker's own last line names nothing
       or log:match("multiple definition of [^;\n]*")
-      or log:match("cannot find [^\n]*")
+      or log:match("ld: (cannot find [^\n]*)")
       or log:match("[^\n]*error:[^\n]*")
       or log:match("[^\n]*%*%*%*[^\n]*")
       or "the build failed"
@@ -37,7 +37,11 @@ function compile.run(recipe, directory, environment)
   local command = { words = words, directory = directory, environment = environment }
   local run = program.run(command, "", LIMITS)
   local log = files.without_prefix(run.output, directory)
-  if run.ending == "hang" then
+  if
+    run.status ~= 0 and (log:find("No space left on device") or log:find("Disk quota exceeded"))
+  then
+    error("the scratch folder is full; set TMPDIR", 0)
+  elseif run.ending == "hang" then
     return log, ("the build was still running after %d s"):format(LIMITS.timeout)
   elseif run.ending == "bloat" then
     return log, "the build took too much memory"

@@ -126,10 +126,16 @@ function files.keep_scratch_in(folder)
   own_scratch = folder
 end
 
+---@return string[] parents For a scratch folder, the best first.
+function files.scratch_places()
+  return own_scratch and { own_scratch }
+    or { (os.getenv("TMPDIR") or ""):match(".+") or "/tmp", "/tmp", "/var/tmp" }
+end
+
+---@param parent? string
 ---@return string path Of a new folder that only we can enter.
-function files.make_scratch()
-  local parent = own_scratch or (os.getenv("TMPDIR") or ""):match(".+") or "/tmp"
-  local path, cause = system.make_scratch(parent .. "/arena-XXXXXX")
+function files.make_scratch(parent)
+  local path, cause = system.make_scratch((parent or files.scratch_places()[1]) .. "/arena-XXXXXX")
   return assert(system.real_path(path or error("cannot make the directory " .. cause, 0)))
 end
 

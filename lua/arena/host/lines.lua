@@ -10,9 +10,10 @@ local system = require("arena.host.system")
 
 ---A call that was inlined from a system header belongs to the line that it was inlined into.
 ---@param frames string The innermost first.
+---@param here? string
 ---@return arena.host.Line?
-local function own_line(frames)
-  local found, here = nil, (system.real_path("."))
+local function own_line(frames, here)
+  local found
   for name, place in frames:gmatch("([^\n]+)\n([^\n]+)") do
     local file, line = place:match("^(.*):([1-9]%d*)")
     if file and (not found or found.file:find("^/usr/.*include/")) then
@@ -25,8 +26,9 @@ end
 
 ---@param module string
 ---@param offsets integer[]
+---@param is_absolute? boolean Leave the files' paths whole.
 ---@return table<integer, arena.host.Line> lines By the offset's place; none without the means.
-return function(module, offsets)
+return function(module, offsets, is_absolute)
   local tool, asked, lines = program.find("addr2line"), {}, {}
   for i, offset in ipairs(offsets) do
     asked[i] = ("0x%x\n"):format(offset)
@@ -35,10 +37,10 @@ return function(module, offsets)
     { words = { tool, "-aCfi", "-e", module }, environment = { DEBUGINFOD_URLS = false } }
   local run = tool
     and program.run(command, table.concat(asked), { timeout = 60, output = 16 << 20 })
-  local number = 0
+  local number, here = 0, not is_absolute and system.real_path(".") or nil
   for frames in ("\n" .. (run and run.output or "")):gsub("\n0x%x+\n", "\0"):gmatch("\0([^\0]*)") do
     number = number + 1
-    lines[number] = own_line(frames)
+    lines[number] = own_line(frames, here)
   end
   return lines
 end

@@ -1,4 +1,5 @@
 -- Finds other programs, and runs them within limits.
+local files = require("arena.host.files")
 local system = require("arena.host.system")
 
 ---@class arena.host.Command
@@ -9,6 +10,8 @@ local system = require("arena.host.system")
 ---@class arena.host.Limits
 ---@field timeout number Seconds.
 ---@field output integer Bytes.
+
+local ROOM = 1 << 20
 
 local program = { MOST_MEMORY = 1 << 30 }
 
@@ -78,6 +81,40 @@ function program.run(command, input, limits)
     error(program.why_not_started(command.words[1], cause or run and run.errors), 0)
   end
   return run
+end
+
+---Raises unless programs can be built and run in the folder.
+---@param folder string
+local function try_out(folder)
+  local trial = folder .. "/trial"
+  if folder:find(":") then
+    error(folder .. " has a colon in its path, which a PATH cannot hold", 0)
+  end
+  files.write(trial, "#!/bin/sh\nexit\n" .. ("#"):rep(ROOM))
+  system.make_usable(trial)
+  if not pcall(program.run, { words = { trial } }, "", { timeout = 10, output = 100 }) then
+    error(("no program may run in %s: is it mounted noexec?"):format(folder), 0)
+  end
+  os.remove(trial)
+end
+
+---@return string path Of a new scratch folder that has room, and in which programs can run.
+function program.make_workshop()
+  local places, first_cause = files.scratch_places(), nil
+  for _, parent in ipairs(places) do
+    local made, folder = pcall(files.make_scratch, parent)
+    local is_fit, cause = made, folder
+    if made and places[2] then -- a worker's own folder lies in one that was tried out
+      is_fit, cause = pcall(try_out, folder)
+    end
+    if is_fit then
+      return folder
+    elseif made then
+      files.remove_tree(folder)
+    end
+    first_cause = first_cause or cause
+  end
+  error(("there is no scratch folder to work in; set TMPDIR (%s)"):format(first_cause), 0)
 end
 
 return program

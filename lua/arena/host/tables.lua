@@ -90,4 +90,18 @@ function tables.literal(value, depth)
   return "{" .. table.concat(items, ", ") .. "}"
 end
 
+---Plain data as a Lua expression that gives it back exactly.
+---@param value any
+---@return string
+function tables.serialize(value)
+  if type(value) ~= "table" then
+    return ("%q"):format(value)
+  end
+  local items = {}
+  for key, item in pairs(value) do
+    items[#items + 1] = ("[%q]=%s"):format(key, tables.serialize(item))
+  end
+  return "{" .. table.concat(items, ",") .. "}"
+end
+
 return tables

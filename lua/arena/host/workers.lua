@@ -1,6 +1,8 @@
 -- Runs jobs side by side, each in a process and a scratch folder of its own. The folders are
 -- removed even when a signal ends the run.
 local files = require("arena.host.files")
+local program = require("arena.host.program")
+local serialize = require("arena.host.tables").serialize
 local system = require("arena.host.system")
 
 ---@class arena.host.Jobs
@@ -8,19 +10,6 @@ local system = require("arena.host.system")
 ---@field at_once? integer Default: one for each core.
 ---@field work fun(number: integer, scratch: string): table It gives plain data.
 ---@field done fun(number: integer, result: table?) With no result if the worker died.
-
----@param value any
----@return string
-local function serialize(value)
-  if type(value) ~= "table" then
-    return ("%q"):format(value)
-  end
-  local items = {}
-  for key, item in pairs(value) do
-    items[#items + 1] = ("[%q]=%s"):format(key, serialize(item))
-  end
-  return "{" .. table.concat(items, ",") .. "}"
-end
 
 ---@param jobs arena.host.Jobs
 ---@param number integer
@@ -75,26 +64,50 @@ function workers.run(jobs)
       system.resume_signals()
     end,
   })
-  root = files.make_scratch()
+  root = program.make_workshop()
   run_all(jobs, root, running)
 end
 
----Runs one job, and gives its result or raises its error.
+---Gives the result of each job, or raises the first error.
+---@param count integer
+---@param work fun(number: integer): table
+---@return table[]
+local function gather(count, work)
+  local outcomes, results = {}, {}
+  workers.run({
+    count = count,
+    at_once = count,
+    work = function(number)
+      return { pcall(work, number) }
+    end,
+    done = function(number, outcome)
+      outcomes[number] = outcome
+    end,
+  })
+  for number = 1, count do
+    local outcome = outcomes[number] or { false, "a worker was killed, or its disk is full" }
+    results[number] = outcome[1] and outcome[2] or error(outcome[2], 0)
+  end
+  return results
+end
+
 ---@param work fun(): table
 ---@return table
 function workers.alone(work)
-  local outcome
-  workers.run({
-    count = 1,
-    work = function()
-      return { pcall(work) }
-    end,
-    done = function(_, result)
-      outcome = result
-    end,
-  })
-  outcome = outcome or { false, "the work was killed" }
-  return outcome[1] and outcome[2] or error(outcome[2], 0)
+  return gather(1, work)[1]
+end
+
+---Does a few jobs: all at once if there are cores to spare, and otherwise here, in turn.
+---@param count integer
+---@param cores integer
+---@param work fun(number: integer): table
+---@return table[]
+function workers.map(count, cores, work)
+  local results = cores > 1 and gather(count, work) or {}
+  for number = #results + 1, count do
+    results[number] = work(number)
+  end
+  return results
 end
 
 return workers

@@ -33,8 +33,15 @@ static void push_signal_name(lua_State *L, int number) {
     lua_pushfstring(L, "signal %d", number);
 }
 
-static child_buffer new_buffer(lua_State *L, size_t capacity) {
-    return (child_buffer){lua_newuserdatauv(L, capacity, 0), 0, capacity};
+/* One buffer serves all runs. A new megabyte for each would keep the collector at work. */
+static char *reused_buffer(lua_State *L, size_t capacity) {
+    static const char key[] = "arena.host.buffer";
+    if (lua_getfield(L, LUA_REGISTRYINDEX, key) != LUA_TUSERDATA || lua_rawlen(L, -1) < capacity) {
+        lua_newuserdatauv(L, capacity + capacity / 4, 0);
+        lua_pushvalue(L, -1);
+        lua_setfield(L, LUA_REGISTRYINDEX, key);
+    }
+    return lua_touserdata(L, -1);
 }
 
 static void set_bytes(lua_State *L, const char *key, child_buffer buffer) {
@@ -80,8 +87,11 @@ static int run_program(lua_State *L) {
     child_run run = {.timeout = luaL_checknumber(L, 5), .memory_cap = check_size(L, 7, "memory")};
     run.program = (program){check_words(L, 1), check_words(L, 2), luaL_optstring(L, 3, NULL)};
     run.input = check_string(L, 4, &run.input_size);
-    run.output = new_buffer(L, check_size(L, 6, "output cap"));
-    run.errors = new_buffer(L, ERRORS_KEPT);
+    size_t output_cap = check_size(L, 6, "output cap");
+    luaL_argcheck(L, output_cap < SIZE_MAX / 2, 6, "too large");
+    char *bytes = reused_buffer(L, ERRORS_KEPT + output_cap);
+    run.errors = (child_buffer){bytes, 0, ERRORS_KEPT};
+    run.output = (child_buffer){bytes + ERRORS_KEPT, 0, output_cap};
     int error = child_execute(&run);
     return error == 0 ? push_run(L, &run) : push_failure(L, strerror(error));
 }

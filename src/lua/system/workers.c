@@ -47,7 +47,7 @@ static int await_worker(lua_State *L) {
         if (worker > 0)
             kill(worker, SIGCONT); /* it may have stopped for a Ctrl-Z that is over */
         else
-            nanosleep(&(struct timespec){.tv_nsec = 10000000}, NULL);
+            nanosleep(&(struct timespec){.tv_nsec = 2000000}, NULL);
     }
 }
 

@@ -82,14 +82,16 @@ end
 ---@param random arena.scenario.Random
 ---@param seed integer
 ---@return arena.scenario.Failure? failure Of an action, which ends the scenario.
+---@return string[] lines
 local function add_steps(case, count, random, seed)
   local world, idle, move = World.new(case), 0, nil
   local _ <close> = world.session
   world.skips_printing = true
   world:initialize(case.size)
+  local names = tables.keys(world.profile.weights)
   local found = failure.catch(function()
     while #case.steps < count and idle < MOST_IDLE_MOVES do
-      move = random:weighted(world.profile.weights)
+      move = random:weighted(world.profile.weights, names)
       local steps = make_move(move, case, random, world)
       move, idle = nil, steps[1] and 0 or idle + 1
       for i = 1, steps[1] and math.min(#steps, count - #case.steps) or 0 do
@@ -103,11 +105,12 @@ local function add_steps(case, count, random, seed)
   elseif found then
     found.lines = player.story(case, world)
   end
-  return found
+  return found, world.lines
 end
 
 ---@param options arena.scenario.Options
 ---@return arena.scenario.Case, arena.scenario.Failure? failure Of an action, which cut it short.
+---@return string[] lines Its script, but for the last DUMP and the FINALIZE.
 function generate.as_far_as_it_goes(options)
   local given = options.profile or "course"
   local profile = profiles.resolve(given, options.bonus)
@@ -122,22 +125,22 @@ function generate.as_far_as_it_goes(options)
   local origin = { sizes = profile.sizes, own = {} }
   origin.arena = options.size and size or type(given) == "table" and given.size or nil
   local case = { edition = edition, size = size, steps = {}, profile = profile, origin = origin }
-  local found = add_steps(case, count - 1, random, options.seed or 1)
+  local found, lines = add_steps(case, count - 1, random, options.seed or 1)
   if count > 0 then
     case.steps[#case.steps + 1] = { op = "dump" } -- shows what no other command has shown
   end
-  return case, found
+  return case, found, lines
 end
 
 ---Raises, with the seed, if an action fails.
 ---@param options arena.scenario.Options
----@return arena.scenario.Case
+---@return arena.scenario.Case, string[] lines As above.
 function generate.whole(options)
-  local case, found = generate.as_far_as_it_goes(options)
+  local case, found, lines = generate.as_far_as_it_goes(options)
   if found then
     error(("a step failed with seed %d: %s"):format(options.seed or 1, failure.text(found)), 0)
   end
-  return case
+  return case, lines
 end
 
 return generate

@@ -60,9 +60,10 @@ function Random:pick(list)
 end
 
 ---@param weights table<string, integer>
+---@param sorted? string[] Private: its keys, from a caller that has them.
 ---@return string key
-function Random:weighted(weights)
-  local keys, total = tables.keys(weights), 0
+function Random:weighted(weights, sorted)
+  local keys, total = sorted or tables.keys(weights), 0
   for _, weight in pairs(weights) do
     total = total + weight
   end

@@ -247,7 +247,7 @@ function native.build(paths, options)
   then
     error("the files must be a path, or a list of paths", 0)
   end
-  local scratch = files.make_scratch()
+  local scratch = program.make_workshop()
   local fields =
     { options = options, scratch = scratch, program = scratch .. "/subject", pools = {} }
   local subject = setmetatable(fields, Native)
