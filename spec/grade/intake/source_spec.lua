@@ -70,6 +70,26 @@ describe("#slow arena grade, from source,", function()
     end
   end)
 
+  for name, makefile in pairs({
+    allocator = "clean:\n\trm -f allocator\nall build:\n\tgcc a.c -o allocator\n",
+    ["bin/allocator"] = "build:\n\tgcc a.c -o bin/allocator\n",
+    tema = "CC := gcc\nrun: tema\n\tfalse\ntema: a.c\n\t$(CC) a.c -o tema\n",
+  }) do
+    it("takes a Makefile that makes " .. name .. ", and names an unusual program", function()
+      local old = shell.read(shell.allocator)
+      local folder =
+        folder_of({ Makefile = makefile, ["a.c"] = solutions.source("classic"), ["bin/old"] = old })
+      local result = solutions.grade(folder, FEW)
+      local note = name ~= "allocator" and "the program that was graded is " .. name or nil
+      assert.same({ "passed", { note } }, { result.verdict, result.notes })
+    end)
+  end
+
+  it("names the symbol that a link lacks", function()
+    local result = solutions.grade(solutions.file("classic", { "release(n[0]);", "relase(n[0]);" }))
+    expect.contains(result.explanation, "relase")
+  end)
+
   it("takes an archive as people make it", function()
     local lazy = solutions.source("classic", { "if (moved != 0) memcpy", "if (0) memcpy" })
     local folder = folder_of({

@@ -4,14 +4,20 @@ local files = require("arena.host").files
 local program = require("arena.host").program
 local sources = require("arena.grade.intake.sources")
 local system = require("arena.host").system
+local tables = require("arena.host").tables
+local text = require("arena.host").text
 
 ---@class arena.grade.Build
 ---@field root string
 ---@field program? string
+---@field name? string Its path from the root.
 ---@field problem? string Why there is no program.
 ---@field log string
 
-local build = { PLAIN = "-g", SANITIZED = "-g -O0 -fsanitize=address -fno-omit-frame-pointer -w" }
+local build = {
+  PLAIN = "-g",
+  SANITIZED = "-g -O0 -fsanitize=address -fsanitize-recover=address -fno-omit-frame-pointer -w",
+}
 
 ---Makefiles name their compiler and flags in any way, so ours go in through stand-ins on the PATH.
 ---@param folder string
@@ -33,12 +39,45 @@ local function write_stand_ins(folder, makefile, flags)
   end
 end
 
+local CHORES =
+  { "^run", "clean", "^test", "^check", "valgrind", "^pack", "zip", "^help", "^%.", "[%%$]" }
+
+---@param target string
+---@return boolean
+local function is_chore(target)
+  for _, pattern in ipairs(CHORES) do
+    if target:find(pattern) then
+      return true
+    end
+  end
+  return false
+end
+
+---The course's `build`; or else make's own choice, unless that would run or clean.
+---@param makefile string
+---@return string words
+local function goal_of(makefile)
+  local targets, has = {}, {}
+  for names in ("\n" .. makefile .. "\n"):gmatch("\n([^\t\n:=#][^\n:=#]*)::?%f[^:=]") do
+    for name in names:gmatch("%S+") do
+      targets[#targets + 1], has[name] = not name:find("^%.") and name or nil, name
+    end
+  end
+  if has.build or not targets[1] or targets[1]:find("[%%$]") or not is_chore(targets[1]) then
+    return has.build and " build" or ""
+  end
+  local goal = has.all or has.allocator or has.alocator
+  for _, target in ipairs(targets) do
+    goal = goal or not is_chore(target) and not target:find("%.o$") and target
+  end
+  return goal and " " .. program.quote(goal) or ""
+end
+
 ---@param found arena.grade.Sources
 ---@return string
 local function recipe(found)
   if found.makefile then
-    local has_target = ("\n" .. found.makefile):find("\nbuild[ \t]*:")
-    return program.find("make") and (has_target and "make build" or "make")
+    return program.find("make") and "make" .. goal_of(found.makefile)
       or error("make is not installed", 0)
   end
   local words = { "cc -Wall -Wextra -o solution -x c" } -- a compiler takes NAME.C for C++
@@ -50,18 +89,36 @@ end
 
 ---@param found arena.grade.Sources
 ---@param root string
----@return string? path, string? problem
-local function find_program(found, root)
-  local made = {}
-  for _, name in ipairs(files.list(root)) do
-    local kind, _, _, executable = system.kind(root .. "/" .. name)
-    if kind == "file" and executable and not found.contents[found.root .. name] then
-      made[#made + 1], made[name] = name, name
+---@param folder string From the root.
+---@return string[] paths Of the programs that the build made there or below, the topmost first.
+local function programs_in(found, root, folder)
+  local here, below = {}, {}
+  for _, name in ipairs(files.list(root .. "/" .. folder)) do
+    local path = folder .. name
+    local kind, _, _, executable = system.kind(root .. "/" .. path)
+    if kind == "directory" and not system.is_link(root .. "/" .. path) then
+      below = tables.joined(below, programs_in(found, root, path .. "/"))
+    elseif executable and not found.contents[found.root .. path] and not name:find("%.s?o$") then
+      here[#here + 1] = path
     end
   end
-  local name = made.allocator or made.alocator or not made[2] and made[1]
-  return name and root .. "/" .. name or nil,
-    not name and "the build makes no program named allocator or alocator" or nil
+  return tables.joined(here, below)
+end
+
+---@param found arena.grade.Sources
+---@param root string
+---@return string? name, string? problem
+local function find_program(found, root)
+  local made = programs_in(found, root, "")
+  for _, path in ipairs(made) do
+    if ("/" .. path):find("/all?ocator$") then
+      return path
+    end
+  end
+  local is_alone = made[1] and (not made[2] or not made[1]:find("/") and made[2]:find("/"))
+  local others = made[1] and ", but " .. text.inline(table.concat(made, " and ")) or ""
+  return is_alone and made[1] or nil,
+    not is_alone and "the build makes no program named allocator or alocator" .. others or nil
 end
 
 ---Raises only if a tool is missing.
@@ -84,12 +141,17 @@ function build.run(found, folder, flags)
     CPPFLAGS = false,
     LDFLAGS = false,
   }
-  local built = { root = root }
-  built.log, built.problem = compile.run(recipe(found), root, environment)
-  if not built.problem then
-    built.program, built.problem = find_program(found, root)
+  local name, log, problem = nil, compile.run(recipe(found), root, environment)
+  if not problem then
+    name, problem = find_program(found, root)
   end
-  return built
+  return {
+    root = root,
+    log = log,
+    name = name,
+    program = name and root .. "/" .. name,
+    problem = problem,
+  }
 end
 
 return build

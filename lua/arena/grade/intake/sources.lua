@@ -12,6 +12,7 @@ local BUILT =
 
 ---@class arena.grade.Sources
 ---@field contents table<string, string> By path, from the submission's top.
+---@field folders string[] A build may count on one that is empty.
 ---@field executable table<string, true>
 ---@field root string The folder to build in, as "" or "some/folder/".
 ---@field makefile? string Its text.
@@ -85,6 +86,7 @@ local function take_folder(reading, folder)
     if system.kind(path) == "file" then
       take_file(reading, folder .. name)
     elseif not is_link and name ~= "__MACOSX" then
+      table.insert(reading.found.folders, folder .. name)
       take_folder(reading, folder .. name .. "/")
     end
   end
@@ -135,7 +137,7 @@ end
 ---@param top string
 ---@return arena.grade.Reading
 local function start_reading(top)
-  local found = { contents = {}, executable = {}, c_files = {} }
+  local found = { contents = {}, folders = {}, executable = {}, c_files = {} }
   return { top = assert(system.real_path(top)), found = found, count = 0, size = 0 }
 end
 
@@ -171,8 +173,11 @@ end
 ---@param folder string
 ---@return string root
 function sources.copy(found, folder)
+  files.make_directory(folder)
+  for _, path in ipairs(found.folders) do
+    files.make_directory(folder .. "/" .. path)
+  end
   for path, bytes in pairs(found.contents) do
-    files.make_directory((folder .. "/" .. path):match("^.*/"))
     files.write(folder .. "/" .. path, bytes)
     if found.executable[path] then
       system.make_usable(folder .. "/" .. path)

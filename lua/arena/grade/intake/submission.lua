@@ -6,6 +6,8 @@ local program = require("arena.host").program
 local sources = require("arena.grade.intake.sources")
 local system = require("arena.host").system
 local unpack_archive = require("arena.grade.intake.archive")
+local text = require("arena.host").text
+local workers = require("arena.host").workers
 
 ---@class arena.grade.Prepared
 ---@field command? arena.host.Command Absent if it does not build.
@@ -14,6 +16,7 @@ local unpack_archive = require("arena.grade.intake.archive")
 ---@field built? arena.grade.Build
 ---@field roots string[] The folders that its file names are shown relative to.
 ---@field bonus? boolean
+---@field notes string[]
 
 local submission = {}
 
@@ -73,34 +76,52 @@ end
 local function as_program(path, arguments)
   local command = { words = { program.find(path, ".") or path, table.unpack(arguments) } }
   local sanitized = checkers.is_sanitized(command.words[1]) and command or nil
-  return { command = command, sanitized = sanitized, roots = { (system.real_path(".")) } }
+  return {
+    command = command,
+    sanitized = sanitized,
+    roots = { (system.real_path(".")) },
+    notes = {},
+  }
 end
 
 ---Raises with the cause if it is refused.
 ---@param path string
 ---@param arguments string[]
 ---@param scratch? string Needed for all but a program.
+---@param cores integer
 ---@return arena.grade.Prepared
-function submission.prepare(path, arguments, scratch)
+function submission.prepare(path, arguments, scratch, cores)
   if submission.kind(path) == "program" then
     return as_program(path, arguments)
   end
-  local function command_of(built)
-    return { words = { built.program, table.unpack(arguments) }, directory = built.root }
-  end
   local found = read(path, assert(scratch))
-  local plain = build.run(found, scratch .. "/plain", build.PLAIN)
-  local prepared = { built = plain, bonus = found.bonus, roots = { plain.root } }
-  if plain.program then
-    local checked = build.run(found, scratch .. "/sanitized", build.SANITIZED)
-    prepared.command, prepared.roots[2] = command_of(plain), checked.root
-    if checked.program and checkers.is_sanitized(checked.program) then
-      prepared.sanitized = command_of(checked)
-    else
-      prepared.unchecked = checked.problem or "its Makefile names a compiler by its path"
-    end
+  local has_failed = false -- on one core, a build that fails is not made twice
+  local plain, checked = table.unpack(workers.map(2, cores, function(number)
+    local folder = scratch .. (number == 1 and "/plain" or "/sanitized")
+    local built = has_failed and {}
+      or build.run(found, folder, number == 1 and build.PLAIN or build.SANITIZED)
+    has_failed = not built.program
+    return built
+  end))
+  local function command_of(built)
+    return built.program
+      and { words = { built.program, table.unpack(arguments) }, directory = built.root }
   end
-  return prepared
+  local is_sanitized = checked.program and checkers.is_sanitized(checked.program)
+  local has_other_name = found.makefile and plain.name and not plain.name:find("^all?ocator$")
+  return {
+    built = plain,
+    command = command_of(plain),
+    sanitized = is_sanitized and command_of(checked) or nil,
+    unchecked = not is_sanitized
+        and (checked.problem or "its Makefile names a compiler by its path")
+      or nil,
+    roots = { plain.root, checked.root },
+    bonus = found.bonus,
+    notes = {
+      has_other_name and "the program that was graded is " .. text.inline(plain.name) or nil,
+    },
+  }
 end
 
 return submission
