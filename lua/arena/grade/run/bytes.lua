@@ -1,4 +1,4 @@
--- Reads a wrong DUMP as bytes, and says what the first wrong one means.
+-- Reads a wrong DUMP as bytes, and says what each wrong one means.
 
 local HEADER = 12
 local FIELDS = { "next link", "previous link", "length" }
@@ -7,64 +7,113 @@ local FIELDS = { "next link", "previous link", "length" }
 ---@field index integer
 ---@field expected integer
 ---@field found integer
+---@field field string One of FIELDS, or "start index", "data", "free space" or "broken chain".
+---@field header? integer
+---@field row integer Its line, among those compared.
 
+---Students misspell rows in many ways, so this takes any that has its index and its count right.
+---@param wanted string
 ---@param row? string
----@return integer? index, integer[] values
-local function read_row(row)
-  local index, digits = (row or ""):gsub("%s+", ""):match("^(%x%x%x%x%x%x%x%x)(%x+)$")
-  local values = {}
-  for pair in (digits or ""):gmatch("%x%x?") do
-    values[#values + 1] = tonumber(pair, 16)
+---@return integer? index, string[] expected, string[] found
+local function read_row(wanted, row)
+  local expected, found = {}, {}
+  for word in wanted:gmatch("%S+") do
+    expected[#expected + 1] = word
   end
-  return index and #digits % 2 == 0 and tonumber(index, 16) or nil, values
+  local bare = (row or ""):gsub("%s+", "")
+  local is_packed = #bare == 6 + 2 * #expected and not bare:find("%X") -- spaces may not count
+  for word in
+    (is_packed and bare:sub(1, 8) .. bare:sub(9):gsub("..", " %0") or row or ""):gmatch("%x+")
+  do
+    found[#found + 1] = word
+  end
+  local index = tonumber(table.remove(expected, 1), 16)
+  local given = table.remove(found, 1) or ""
+  local is_row = #found == #expected and (tonumber(given, 16) == index or tonumber(given) == index)
+  return is_row and index or nil, expected, found
+end
+
+---@param memory? arena.Arena
+---@return fun(index: integer): string, integer? For indexes that ascend: the field, and its header.
+local function fields_of(memory)
+  local step, kind, start, size = memory and memory:regions(), nil, 0, 0
+  return function(index)
+    while step and index >= start + size do
+      local sound
+      sound, kind, start, size = pcall(step)
+      step = sound and kind and step or nil
+    end
+    if not step then
+      return "broken chain"
+    elseif kind == "block" then
+      return FIELDS[(index - start) // 4 + 1] or "data", start
+    end
+    return kind == "start" and "start index" or "free space"
+  end
 end
 
 local bytes = {}
 
----Goes on for as long as the rows have the right form.
----@param difference arena.grade.Difference
----@return arena.grade.WrongByte[]
-function bytes.wrong(difference)
-  local wrong = {}
-  for number, row in ipairs(difference.expected) do
-    local index, expected = read_row(row)
-    local found_index, found = read_row(difference.actual[number])
-    if not index or index ~= found_index or #expected ~= #found then
-      break
-    end
-    for i, value in ipairs(expected) do
-      if value ~= found[i] then
-        wrong[#wrong + 1] = { index = index + i - 1, expected = value, found = found[i] }
+---@param expected string[]
+---@param actual string[]
+---@return boolean
+local function is_all_decimal(expected, actual)
+  for row, wanted in ipairs(expected) do
+    local _, values, found = read_row(wanted, actual[row])
+    for i, value in ipairs(values) do
+      if tonumber(found[i] or "") ~= tonumber(value, 16) then
+        return false
       end
     end
-    if not wrong[1] then
-      break -- the first row differs in its spelling only
-    end
   end
-  return wrong
+  return true
 end
 
----@param memory arena.Arena
----@param index integer
----@return string place, integer? header
-local function place_of(memory, index)
-  for kind, start, size in memory:regions() do
-    if index < start + size and kind == "block" then
-      local field = FIELDS[(index - start) // 4 + 1] or "data"
-      return ("the %s of the block at %d"):format(field, start), start
-    elseif index < start + size then
-      return kind == "start" and "the start index" or "free space"
+---@param expected string[]
+---@param actual string[]
+---@param differing integer[] The rows that do not agree.
+---@param memory? arena.Arena
+---@param mask arena.grade.Mask
+---@return arena.grade.WrongByte[] wrong, integer? misspelt The first row that shows none.
+function bytes.wrong(expected, actual, differing, memory, mask)
+  local may_be_decimal = mask.DUMP or not mask.contents and is_all_decimal(expected, actual)
+  local wrong, misspelt, field_at = {}, nil, fields_of(memory)
+  for _, row in ipairs(differing) do
+    local count, first, wanted, found = #wrong, read_row(expected[row], actual[row])
+    for i = 1, first and #wanted or 0 do
+      local value, given = tonumber(wanted[i], 16), tonumber(found[i], 16) & 0xFF
+      if given ~= value and not (may_be_decimal and tonumber(found[i]) == value) then
+        local field, header = field_at(first + i - 1)
+        wrong[#wrong + 1] = {
+          index = first + i - 1,
+          expected = value,
+          found = given,
+          field = field,
+          header = header,
+          row = row,
+        }
+      end
     end
+    misspelt = misspelt or #wrong == count and row or nil
   end
-  return "the arena"
+  return wrong, misspelt
 end
 
 ---@param byte arena.grade.WrongByte
----@param memory arena.Arena
+---@return string symptom
+function bytes.symptom(byte)
+  local field = byte.field
+  return (field == "data" or field == "free space") and "contents"
+    or field == "start index" and "next link"
+    or field
+end
+
+---@param byte arena.grade.WrongByte
 ---@return string[] lines
-function bytes.explain(byte, memory)
-  local sound, place, header = pcall(place_of, memory, byte.index)
-  place = sound and place or "the broken part of the chain"
+function bytes.explain(byte)
+  local header = byte.header
+  local place = header and ("the %s of the block at %d"):format(byte.field, header)
+    or (byte.field == "free space" and "" or "the ") .. byte.field
   local finding = "byte 0x%02X, in %s: expected %d, found %d"
   local naming = "(%d is the index of that block's header; its data starts at %d)"
   return {

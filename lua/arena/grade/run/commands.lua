@@ -28,4 +28,15 @@ for rank, command in ipairs(ALL) do
   commands.named[command.name], commands.rank[command.name] = command, rank
 end
 
+---@param script string
+---@return table<string, integer> calls By command.
+function commands.calls(script)
+  local calls = {}
+  for word, topic in script:gmatch("(%u+) ?(%u*)[^\n]*") do
+    local name = topic == "" and word or word .. " " .. topic
+    calls[name] = (calls[name] or 0) + 1
+  end
+  return calls
+end
+
 return commands

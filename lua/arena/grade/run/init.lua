@@ -3,8 +3,10 @@
 return {
   Solution = require("arena.grade.run.solution"),
   Transcript = require("arena.grade.run.transcript"),
+  batch = require("arena.grade.run.batch"),
   bytes = require("arena.grade.run.bytes"),
   commands = require("arena.grade.run.commands"),
   compare = require("arena.grade.run.compare"),
   probe = require("arena.grade.run.probe"),
+  sweep = require("arena.grade.run.sweep"),
 }

@@ -10,13 +10,13 @@ local probe = {}
 
 ---@param solution arena.grade.Solution
 ---@param script string
----@return arena.host.Run, arena.grade.Failure?
+---@return arena.host.Run, arena.grade.Observation?
 local function ask(solution, script)
   local transcript = Transcript.new(script, solution.edition)
   local failure, run = solution:judge(transcript)
   if failure and failure.verdict == "hang" then
     failure = solution:confirm(failure)
-    run = failure and failure.run or select(2, solution:judge(transcript))
+    run = failure and failure.run or select(2, solution:judge(transcript, true))
   end
   return run, failure
 end
@@ -62,7 +62,7 @@ end
 
 ---Sets the solution's edition, if it has none.
 ---@param solution arena.grade.Solution
----@return arena.grade.Failure? failure If it dies before it shows an edition, or reads no input.
+---@return arena.grade.Observation? failure If it dies or reads no input, and shows no edition.
 function probe.first_answers(solution)
   local given, path = solution.edition, solution.command.words[1]
   solution.edition = given or path:find("/alocator$") and "2017" or "classic"
@@ -97,11 +97,11 @@ function probe.lacks(solution, name)
   end
   local script = "INITIALIZE 100\n" .. use:gsub("@", solution.edition == "classic" and "16" or "12")
   local transcript = Transcript.new(script .. "\nFINALIZE\n", solution.edition)
-  local failure = solution:judge(transcript, true)
+  local failure = solution:judge(transcript, false)
   local difference = failure and failure.difference
   return difference ~= nil
     and difference.piece == #transcript:lines() - 1
-    and not (difference.actual[1] or ""):find("^%s*[%d*.-]+%s*$")
+    and not (difference.actual or ""):find("^%s*[%d*.-]+%s*$")
 end
 
 return probe

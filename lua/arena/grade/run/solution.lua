@@ -8,27 +8,14 @@ local SPARE_OUTPUT = 1 << 20
 
 ---@alias arena.grade.Verdict "wrong"|"crash"|"hang"|"flood"|"memory"|"leak"|"build"
 
----@class arena.grade.Failure
+---What a run that went wrong showed. `Solution:observe` makes it, and nothing changes it.
+---@class arena.grade.Observation
 ---@field verdict arena.grade.Verdict
 ---@field transcript arena.grade.Transcript
 ---@field run arena.host.Run
 ---@field timeout number
 ---@field difference? arena.grade.Difference With the verdict "wrong".
 ---@field report? arena.host.Report From a memory checker.
----Blame adds these.
----@field line? integer Where it shows.
----@field cause? integer The line that is at fault.
----@field command? string That line's.
----The hunt adds these.
----@field case? arena.scenario.Case
----@field key? string Equal for two failures that are one fault.
----@field situation? string Of the step that is at fault.
----@field corner? boolean
----@field forged? boolean It follows a FILL that edits the chain.
----@field also? table<string, true> Other commands that go wrong for the same reason.
----@field varies? boolean
----@field origin? string
----@field original_lines? integer
 
 ---@class arena.grade.Solution
 ---@field command arena.host.Command
@@ -36,11 +23,10 @@ local SPARE_OUTPUT = 1 << 20
 ---@field timeout number
 ---@field exact? boolean
 ---@field quickest number The least time that a run has taken to end by itself.
+---@field has_hung? boolean After that, only a confirmation waits for the whole timeout.
 ---@field notes string[] Worth telling, but no failure.
 ---@field plain? arena.grade.Solution For one under a memory checker: the same without it.
----@field known? table<string, any> The sites of reports that are to be passed over.
----@field sought? string The site of the report that is to come first.
----@field needs_finalize? boolean It does not end at the end of its input.
+---@field wants? fun(report: arena.host.Report): boolean Which reports count; by default all.
 local Solution = {}
 Solution.__index = Solution
 
@@ -49,7 +35,7 @@ Solution.__index = Solution
 ---@return arena.grade.Solution
 function Solution.new(command, options)
   return setmetatable({
-    command = with(command, { environment = checkers.sanitizer_settings(false) }),
+    command = with(command, { environment = checkers.sanitizer_settings("none") }),
     edition = options.edition,
     timeout = options.timeout or 2,
     exact = options.exact,
@@ -68,6 +54,24 @@ function Solution:under(changes, slowdown)
   return setmetatable(with(self, fields), Solution)
 end
 
+---The same solution, of whose checker only some reports count.
+---@param wants fun(report: arena.host.Report): boolean
+---@return arena.grade.Solution
+function Solution:wanting(wants)
+  return setmetatable(with(self, { wants = wants }), Solution)
+end
+
+---The same solution, which a sanitizer ends at its first error.
+---@return arena.grade.Solution
+function Solution:halting()
+  local environment = self.command.environment
+  environment = with(environment, { ASAN_OPTIONS = environment.ASAN_OPTIONS .. ":halt_on_error=1" })
+  return setmetatable(
+    with(self, { command = with(self.command, { environment = environment }) }),
+    Solution
+  )
+end
+
 ---Adds a note, unless it is there.
 ---@param format string
 ---@param ... any
@@ -81,14 +85,10 @@ function Solution:note(format, ...)
   self.notes[#self.notes + 1] = note
 end
 
----@param run arena.host.Run One that passed.
----@param transcript arena.grade.Transcript
-function Solution:note_status(run, transcript)
-  if (run.status or 0) ~= 0 and transcript.expected ~= "" and not self.plain then
-    self:note(
-      "the program exited with status %d after right output; only output is graded",
-      run.status
-    )
+---@param status? integer Of a run that passed.
+function Solution:note_status(status)
+  if (status or 0) ~= 0 and not self.plain then
+    self:note("the program exited with status %d after right output; only output is graded", status)
   end
 end
 
@@ -105,81 +105,89 @@ function Solution:patience(transcript)
   return math.min(self.timeout, 0.06 + 10 * math.min(self.quickest, 0.2) + for_the_work)
 end
 
+local JUNK = {
+  verdict = "memory",
+  what = "the output goes wrong when new memory is not zero, so some is read uninitialised",
+  site = "junk",
+  frames = {},
+  uninitialised = true,
+}
+
+---What a checker shows by its junk alone, in a run that went wrong with no report.
 ---@private
+---@param transcript arena.grade.Transcript
 ---@param run arena.host.Run
----@return arena.host.Report?
-function Solution:chosen_report(run)
-  local chosen
-  for _, report in ipairs(checkers.reports(run)) do
-    if report.site == self.sought then
-      return report
-    end
-    chosen = chosen or not (self.known or {})[report.site] and report or nil
+---@return arena.host.Report[]
+function Solution:unspoken_reports(transcript, run)
+  if self.plain:judge(transcript) then
+    return {}
+  elseif run.ending ~= "exit" or run.errors:find("==%d+==") or run.errors:find("[Vv]algrind: ") then
+    self:note("some scripts could not be checked for memory errors, as the checker did not finish")
+    return {}
   end
-  return chosen
+  return { JUNK }
 end
 
----Under a checker, only what the checker itself brings out is a failure.
----@private
----@param failure arena.grade.Failure
----@param plain arena.grade.Solution
----@return arena.grade.Failure?
-function Solution:checkers_verdict(failure, plain)
-  local run = failure.run
-  if checkers.reports(run)[1] then
-    return nil -- each is known
-  elseif run.ending ~= "exit" or run.errors:find("Sanitizer") or run.errors:find("^valgrind: ") then
-    self:note("some scripts could not be checked for memory errors, as the checker did not finish")
-  elseif not (self.known or {}).junk and not plain:judge(failure.transcript) then
-    local what = "the output goes wrong when new memory is not zero, so some is read uninitialised"
-    failure.report = { verdict = "memory", what = what, site = "junk", uninitialised = true }
-    failure.verdict = "memory"
-    return failure
+---Under a checker, only what the checker itself brings out counts.
+---@param transcript arena.grade.Transcript
+---@param run arena.host.Run
+---@param timeout? number
+---@return arena.grade.Observation?
+function Solution:observe(transcript, run, timeout)
+  local reports, report = checkers.reports(run), nil
+  local is_compared = not reports[1] and run.ending == "exit" and run.output ~= transcript.expected
+  local difference = is_compared and compare(transcript, run.output, self:rule()) or nil
+  local verdict = difference and "wrong" or ({ exit = false, bloat = "crash" })[run.ending]
+  verdict = verdict == nil and run.ending or verdict
+  if self.plain and verdict and not reports[1] then
+    reports = self:unspoken_reports(transcript, run)
   end
+  for _, given in ipairs(reports) do
+    report = report or (not self.wants or self.wants(given)) and given or nil
+  end
+  verdict = report and report.verdict or not self.plain and not reports[1] and verdict
+  return verdict
+      and {
+        verdict = verdict,
+        transcript = transcript,
+        run = run,
+        timeout = timeout or self.timeout,
+        difference = difference,
+        report = report,
+      }
+    or nil
 end
 
 ---@param transcript arena.grade.Transcript
----@param impatient? boolean
----@return arena.grade.Failure?, arena.host.Run
-function Solution:judge(transcript, impatient)
-  local timeout = impatient and not self.plain and self:patience(transcript) or self.timeout
+---@param is_patient? boolean By default, until it has hung once.
+---@return arena.grade.Observation?, arena.host.Run
+function Solution:judge(transcript, is_patient)
+  is_patient = is_patient or self.plain or (is_patient == nil and not self.has_hung)
+  local timeout = is_patient and self.timeout or self:patience(transcript)
   local limits = { timeout = timeout, output = 2 * #transcript.expected + SPARE_OUTPUT }
   local run = program.run(self.command, transcript.script, limits)
-  local failure = { transcript = transcript, run = run, timeout = timeout }
-  failure.report = self:chosen_report(run)
-  if failure.report then
-    failure.verdict = failure.report.verdict
-    return failure, run
-  elseif run.ending == "exit" then
+  if run.ending == "exit" then
     self.quickest = math.min(self.quickest, run.seconds)
-    failure.difference = run.output ~= transcript.expected
-        and compare(transcript:outputs(), run.output, self:rule())
-      or nil
-    if not failure.difference then
-      return nil, run
-    end
   end
-  failure.verdict = ({ exit = "wrong", bloat = "crash" })[run.ending] or run.ending
-  if self.plain then
-    return self:checkers_verdict(failure, self.plain), run
-  end
-  return failure, run
+  self.has_hung = self.has_hung or is_patient and run.ending == "hang"
+  return self:observe(transcript, run, timeout), run
 end
 
----Runs a failure again. A timeout that does not repeat is only a note.
----@param failure arena.grade.Failure
----@return arena.grade.Failure? confirmed, boolean repeated
-function Solution:confirm(failure)
-  local again = self:judge(failure.transcript)
-  local repeated = again ~= nil and again.verdict == failure.verdict
-  if failure.verdict == "hang" then
-    if not repeated and failure.timeout == self.timeout then
+---Runs a script that went wrong again. A timeout that does not repeat is only a note.
+---@param seen arena.grade.Observation
+---@return arena.grade.Observation? confirmed, boolean repeated, boolean varies
+function Solution:confirm(seen)
+  local again = self:judge(seen.transcript, true)
+  local repeated = again ~= nil and again.verdict == seen.verdict
+  if seen.verdict == "hang" then
+    if not repeated and seen.timeout == self.timeout then
       self:note("a run outlasted the timeout once, and did not when it was repeated")
     end
-    return repeated and with(failure, { timeout = self.timeout }) or again, repeated
+    return again, repeated, false
   end
-  local differs = again and again.verdict == "wrong" and again.run.output ~= failure.run.output
-  return with(failure, { varies = failure.varies or differs or not repeated }), repeated
+  return seen,
+    repeated,
+    not repeated or (seen.verdict == "wrong" and again.run.output ~= seen.run.output)
 end
 
 return Solution
