@@ -1,126 +1,159 @@
--- Finds the line of a failing script that is at fault, by running shorter ones.
-local Transcript = require("arena.grade.run").Transcript
-local bytes = require("arena.grade.run").bytes
+-- The rule of blame: the fault is at the first line whose own output, or whose effect on the bytes,
+-- differs. Prefixes of the script, each with a DUMP added, tell which line that is.
 local commands = require("arena.grade.run").commands
-local core = require("arena.core")
-local with = require("arena.host").tables.with
+
+local MORE_THAN_A_BUFFER = 1 << 14
+
+---@class arena.grade.Blame
+---@field seen arena.grade.Observation Of a script that ends where the fault shows.
+---@field cause? integer The line at fault.
+---@field line? integer Where it shows: there, or in a DUMP after it.
 
 ---@class arena.grade.Inquiry
 ---@field solution arena.grade.Solution
----@field lines string[]
----@field impatient boolean
+---@field seen arena.grade.Observation
+---@field answers table<string, arena.grade.Observation|false>
 local Inquiry = {}
 Inquiry.__index = Inquiry
 
 ---@param count integer Of the script's lines.
 ---@param ending string
----@return arena.grade.Failure?
+---@return arena.grade.Observation?
 function Inquiry:run(count, ending)
-  local closed = core.parse(self.lines[count]) == "FINALIZE"
-  local script = table.concat(self.lines, "\n", 1, count) .. "\n" .. (closed and "" or ending)
-  return (self.solution:judge(Transcript.new(script, self.solution.edition), self.impatient))
+  local transcript, is_patient = self.seen.transcript:prefix(count, ending), nil
+  if ending == "" then
+    is_patient = false -- many a right program waits for its FINALIZE for ever
+  end
+  if self.answers[transcript.script] == nil then
+    self.answers[transcript.script] = self.solution:judge(transcript, is_patient) or false
+  end
+  return self.answers[transcript.script] or nil
 end
 
----Finds where failing starts, between a place that passes and one that fails.
----@param low integer
----@param high integer
----@param failure arena.grade.Failure At `high`.
----@param fails fun(place: integer): arena.grade.Failure?
----@param guesses integer[] To try first.
----@return integer place, arena.grade.Failure
-local function bisect(low, high, failure, fails, guesses)
+---A checker's report needs no DUMP, and a DUMP that is known to die tells nothing.
+---@param count integer
+---@return arena.grade.Observation?
+function Inquiry:look_after(count)
+  local is_blind = self.seen.report or self.seen.transcript.mask["no DUMP"]
+  return self:run(count, is_blind and "FINALIZE\n" or "DUMP\nFINALIZE\n")
+    or self.seen.transcript.mask.DUMP and self:run(count, "FINALIZE\n") -- that hides a surplus
+    or nil
+end
+
+---@param high integer A line after which it has gone wrong.
+---@return integer line It has not gone wrong after the line before that.
+function Inquiry:bisect(high)
+  local low, guesses = 0, { high - 1, high - 2 }
   while high - low > 1 do
-    local place = table.remove(guesses, 1) or (low + high) // 2
-    local found = low < place and place < high and fails(place)
-    if found then
-      high, failure = place, found
-    elseif low < place and place < high then
-      low = place
+    local line = table.remove(guesses, 1) or (low + high) // 2
+    if self:look_after(line) then
+      high = line
+    else
+      low = line
     end
   end
-  return high, failure
+  return high
 end
 
----@param failure arena.grade.Failure
----@return integer line, arena.grade.Failure failure Of the shortest prefix that has one.
-function Inquiry:shortest_prefix(failure)
-  local last = #self.lines - (core.parse(self.lines[#self.lines]) == "FINALIZE" and 1 or 0)
-  local likely = math.min(last, failure.difference and failure.difference.piece or last)
-  return bisect(0, last, failure, function(count)
-    local found = self:run(count, "FINALIZE\n")
-    local is_another = failure.report and found and (found.report or {}).site ~= failure.report.site
-    return not is_another and found or nil
-  end, { likely, likely - 1 })
-end
-
----A command can leave wrong bytes long before any output shows it.
----@param before integer
----@return integer? line, arena.grade.Failure? failure Of a DUMP right after that line.
-function Inquiry:first_wrong_bytes(before)
-  local changes = {}
-  for number = 1, before - 1 do
-    local command = commands.named[core.parse(self.lines[number]) or ""]
-    changes[#changes + 1] = command and command.changes and number or nil
-  end
-  local function dump_after(place)
-    local found = self:run(changes[place], "DUMP\nFINALIZE\n")
-    local difference = found and found.difference
-    return difference and difference.piece > changes[place] and bytes.wrong(difference)[1] and found
-  end
-  local failure = changes[1] and dump_after(#changes)
-  if failure then
-    local place, first = bisect(0, #changes, failure, dump_after, { #changes - 1 })
-    return changes[place], first
-  end
-end
-
----@param line integer
----@param failure arena.grade.Failure
+---A program that dies loses its last output. So this asks for more than any buffer holds: if some
+---of that comes, the program got past the line.
+---@param count integer
 ---@return boolean
-function Inquiry:is_in_finalize(line, failure)
-  local difference, solution = failure.difference, self.solution
-  if failure.verdict == "leak" then
-    return line == 1
-  elseif (difference and difference.piece <= line) or solution.needs_finalize then
-    return false
-  end
-  local without = setmetatable(with(self, { impatient = true }), Inquiry):run(line, "")
-  local endless = without and (without.verdict == "hang" or without.verdict == "flood")
-  solution.needs_finalize = endless and difference ~= nil
-  return not without or (without.verdict ~= failure.verdict and not difference)
+function Inquiry:gets_past(count)
+  local transcript = self.seen.transcript
+  local before, one =
+    #transcript:prefix(count, "").expected, #transcript:prefix(count, "DUMP\n").expected
+  local dumps = ("DUMP\n"):rep(MORE_THAN_A_BUFFER // math.max(1, one - before) + 1)
+  local _, run = self.solution:halting():judge(transcript:prefix(count, dumps .. "FINALIZE\n"))
+  return (run.ending ~= "exit" or run.status ~= 0) and #run.output > before + 100
 end
+
+---Whether a prefix goes wrong in its FINALIZE, and not before it.
+---@param count integer
+---@param closed arena.grade.Observation
+---@return boolean
+function Inquiry:is_in_finalize(count, closed)
+  local transcript, difference = self.seen.transcript, closed.difference
+  if transcript:command(count) == "FINALIZE" or transcript.mask["no FINALIZE"] then
+    return false
+  elseif closed.verdict == "leak" then
+    return count == 1
+  elseif difference and difference.piece <= count then
+    return false
+  elseif difference and not (transcript.mask.DUMP or transcript.mask["no DUMP"]) then
+    local later = self:look_after(count).difference -- is the surplus before a DUMP, or after?
+    return later ~= nil and (later.piece > count + 1 or later.bytes[1] ~= nil and count == 1)
+  end
+  local open = self:run(count, "")
+  local has_died = closed.verdict == "crash" or closed.verdict == "memory"
+  return not open
+    or (open.verdict ~= closed.verdict and not difference)
+    or has_died and self:gets_past(count)
+end
+
+---@param count integer
+---@return arena.grade.Blame
+function Inquiry:blame(count)
+  local dumped, closed = assert(self:look_after(count)), self:run(count, "FINALIZE\n")
+  local difference = dumped.difference
+  local has_wrong_bytes = difference and difference.piece == count + 1 and difference.bytes[1]
+  if closed then
+    local line = self:is_in_finalize(count, closed) and count + 1 or count
+    if line == count or not has_wrong_bytes then
+      return { seen = closed, cause = line, line = line }
+    end
+  elseif difference and difference.piece <= count then -- its output ran into the DUMP's
+    return { seen = dumped, cause = difference.piece, line = difference.piece }
+  end
+  return { seen = dumped, cause = has_wrong_bytes and count or count + 1, line = count + 1 }
+end
+
+local blame = {}
 
 ---Blames the line whose output differs, if there is one, and runs nothing.
----@param failure arena.grade.Failure
----@return arena.grade.Failure
-local function at_face_value(failure)
-  local difference, transcript = failure.difference, failure.transcript
-  local line = difference and difference.expected[1] and not transcript.foreign and difference.piece
-  local command = line and core.parse(transcript:lines()[line])
-  return with(failure, { line = line, cause = line, command = command })
+---@param seen arena.grade.Observation
+---@return arena.grade.Blame
+function blame.at_face_value(seen)
+  local difference = not seen.transcript.foreign and seen.difference
+  local line = difference and difference.expected and difference.piece or nil
+  return { seen = seen, cause = line, line = line }
 end
 
 ---@param solution arena.grade.Solution
----@param failure arena.grade.Failure
----@return arena.grade.Failure failure Of a script that ends where the fault first shows.
-local function by_inquiry(solution, failure)
-  local inquiry = setmetatable({ solution = solution, lines = failure.transcript:lines() }, Inquiry)
-  inquiry.impatient = failure.verdict == "hang"
-  local line, shortest = inquiry:shortest_prefix(failure)
-  local cause, dumped = nil, nil
-  if not solution.plain then
-    cause, dumped = inquiry:first_wrong_bytes(line)
+---@param seen arena.grade.Observation
+---@return arena.grade.Blame
+function blame.by_inquiry(solution, seen)
+  local transcript, report = seen.transcript, seen.report
+  local inquiry = setmetatable({ seen = seen, answers = { [transcript.script] = seen } }, Inquiry)
+  inquiry.solution = not report and solution
+    or solution:wanting(function(other)
+      return other.site == report.site
+    end)
+  local last = #transcript:lines()
+  last = math.max(1, last - (transcript:command(last) == "FINALIZE" and 1 or 0))
+  local likely = math.min(last, seen.difference and seen.difference.piece or last)
+  local is_dump = not report and likely > 1 and transcript:command(likely) == "DUMP"
+  for _, high in ipairs({ is_dump and likely - 1 or likely, likely, last }) do
+    if inquiry:look_after(high) then
+      return inquiry:blame(inquiry:bisect(high))
+    end
   end
-  if dumped then
-    line, shortest = cause + 1, dumped
-  elseif
-    core.parse(inquiry.lines[line]) ~= "FINALIZE" and inquiry:is_in_finalize(line, shortest)
-  then
-    line = math.min(line + 1, #shortest.transcript:lines())
-  end
-  cause = cause or line
-  local command = core.parse(shortest.transcript:lines()[cause])
-  return with(shortest, { line = line, cause = cause, command = command })
+  return blame.at_face_value(seen)
 end
 
-return { at_face_value = at_face_value, by_inquiry = by_inquiry }
+---The earlier commands of a script that is as short as it can be. The first INITIALIZE is in all.
+---@param blamed arena.grade.Blame
+---@return string[] names
+function blame.conditions(blamed)
+  local transcript, used, names = blamed.seen.transcript, {}, {}
+  for number = 2, (blamed.cause or 0) - 1 do
+    used[transcript:command(number)] = true
+  end
+  used[transcript:command(blamed.cause or 0)] = nil
+  for _, command in ipairs(commands.ALL) do
+    names[#names + 1] = used[command.name] and command.name or nil
+  end
+  return names
+end
+
+return blame

@@ -1,17 +1,38 @@
--- Says which fault a failing scenario shows, so that one fault is known in all its guises.
+-- Says which fault a failing script shows, so that one fault is known in all its guises, and makes
+-- its script short.
 local Transcript = require("arena.grade.run").Transcript
 local blame = require("arena.grade.hunt.blame")
+local commands = require("arena.grade.run").commands
 local edits = require("arena.scenario.shrink").edits
 local player = require("arena.scenario.draw").player
+local shrink = require("arena.scenario.shrink").smallest
 local situations = require("arena.grade.hunt.situations")
 local with = require("arena.host").tables.with
 
----The C library meets damage to its heap in whichever command next allocates, or prints.
----@param errors string
----@return boolean
-local function is_from_malloc(errors)
-  return (errors:find("malloc") or errors:find("free%(%)") or errors:find("corrupt")) ~= nil
-end
+-- Shrinking is limited by work, and not by the clock, so that a busy machine gives the same script.
+-- A candidate costs its lines, and its runs cost this many more.
+local MOST_WORK, COST_OF_A_RUN, COST_OF_A_SLOW_RUN = 400000, 100, 3000
+
+---A blamed failure. `identify.fault` makes it, and whoever learns more makes a copy.
+---@class arena.grade.Fault: arena.grade.Blame
+---@field key string Equal for two that are one fault.
+---@field command string
+---@field case? arena.scenario.Case Up to the step at fault.
+---@field position? integer Of that step.
+---@field situation? string
+---@field corner? boolean
+---@field premise? string An earlier step that changes everything: a forging, or a new arena.
+---@field tainted? boolean A known fault shows earlier in its script.
+---@field is_aftermath? boolean That fault may be its cause.
+---@field is_misprint? boolean
+---@field varies? boolean
+---@field origin? string
+---@field original_lines? integer
+---@field report? arena.host.Report A checker's account of it.
+
+local PREMISES = { [situations.FORGING] = true, reinitialize = true }
+
+local identify = {}
 
 ---@param answer? string
 ---@return number index A refusal lies beyond every place.
@@ -20,89 +41,222 @@ local function as_place(answer)
   return index ~= 0 and index or math.huge
 end
 
----@param failure arena.grade.Failure
+---@param blamed arena.grade.Blame
+---@param command string
 ---@return string
-local function key_of(failure)
-  if failure.report then
-    return failure.report.site
-  elseif failure.run.signal == "SIGABRT" and is_from_malloc(failure.run.errors) then
-    return "damaged heap"
+local function key_of(blamed, command)
+  local seen, difference = blamed.seen, blamed.seen.difference
+  local symptom = difference and difference.symptoms[1] or ""
+  if seen.report then
+    return seen.report.site
+  elseif
+    seen.run.signal == "SIGABRT"
+    and (
+      seen.run.errors:find("alloc")
+      or seen.run.errors:find("free%(")
+      or seen.run.errors:find("corrupt")
+    )
+  then
+    return "damaged heap" -- the C library meets it in whichever command next allocates, or prints
+  elseif difference and command == "ALLOC" and blamed.line == blamed.cause then
+    symptom = as_place(difference.actual) < as_place(difference.expected) and "soon" or "late"
+  elseif command == "DUMP" then
+    symptom = ""
   end
-  local difference, detail = failure.difference, failure.line == failure.cause and "" or "bytes"
-  if difference and failure.command == "SHOW USAGE" then
-    detail = tostring(#difference.expected) -- each of its lines is a formula of its own
-  elseif difference and detail == "" and failure.command == "ALLOC" then
-    local too_soon = as_place(difference.actual[1]) < as_place(difference.expected[1])
-    detail = too_soon and "takes a gap that is too small" or "passes over a gap"
-  end
-  return ("%s %s %s"):format(failure.command, failure.verdict, detail)
+  return ("%s %s %s"):format(command, seen.verdict, symptom)
 end
 
+---@param blamed arena.grade.Blame
+---@param key? string
+---@return arena.grade.Fault
+function identify.plainly(blamed, key)
+  local command = blamed.seen.transcript:command(blamed.cause or 0)
+  return with(
+    blamed,
+    { command = command, key = key or key_of(blamed, command), report = blamed.seen.report }
+  )
+end
+
+---Wrong contents mislead no command but REALLOC, whose copy is masked too. Any may follow a wrong
+---link. In classic a FILL can mend that first, to see if the fault stays. In 2017 only an ALLOC's
+---answer is believed, and only from a program that has been seen to fill holes without the link.
+---@param solution arena.grade.Solution
+---@param blamed arena.grade.Blame
+---@param earlier arena.grade.Observation
+---@param fills_holes? boolean
+---@return boolean
+local function is_aftermath(solution, blamed, earlier, fills_holes)
+  local transcript, cause, mending = blamed.seen.transcript, blamed.cause, {}
+  for _, byte in ipairs(earlier.difference and earlier.difference.bytes or {}) do
+    local fill = ("FILL %d 1 %d\n"):format(byte.index, byte.expected)
+    mending[#mending + 1] = byte.field == "previous link" and fill or nil
+  end
+  local command = transcript:command(cause)
+  if not mending[1] or command == "DUMP" then
+    return false
+  elseif transcript.edition == "2017" then
+    local is_answer = command == "ALLOC" and blamed.line == cause and blamed.seen.verdict == "wrong"
+    return not (is_answer and fills_holes)
+  end
+  local mended, looking = table.concat(mending), "DUMP\nFINALIZE\n"
+  local strict = with(transcript.mask, { ["previous link"] = false })
+  return solution:judge(transcript:prefix(cause - 1, mended .. looking, strict)) ~= nil
+    or not solution:judge(
+      transcript:prefix(cause - 1, mended .. transcript:lines()[cause] .. "\n" .. looking)
+    )
+end
+
+---A FREE that follows a wrong link can spoil the program's variables, and leave the bytes right.
+---@param solution arena.grade.Solution
+---@param blamed arena.grade.Blame
+---@return boolean
+local function follows_wrong_link(solution, blamed)
+  local transcript = blamed.seen.transcript
+  if not transcript.mask["previous link"] or (blamed.cause or 0) < 2 then
+    return false
+  end
+  local before = table.concat(transcript:lines(), "\n", 1, blamed.cause - 1)
+  local script, count = before:gsub("\n[FR][RE][EA]%u+ ", "\nDUMP%0")
+  local mask = with(transcript.mask, { ["but links in use"] = true })
+  return count > 0
+    and solution:judge(Transcript.new(script .. "\nFINALIZE\n", transcript.edition, mask)) ~= nil
+end
+
+---@param solution arena.grade.Solution
+---@param blamed arena.grade.Blame
+---@return arena.grade.Observation? earlier The masked bytes that are wrong before its line.
+local function taint_of(solution, blamed)
+  local transcript = blamed.seen.transcript
+  if transcript.mask.contents and (blamed.cause or 0) > 1 and not transcript.mask["no DUMP"] then
+    local unmasked = with(transcript.mask, { contents = false, ["previous link"] = false })
+    return (solution:judge(transcript:prefix(blamed.cause - 1, "DUMP\nFINALIZE\n", unmasked)))
+  end
+end
+
+---@param solution arena.grade.Solution
 ---@param survey arena.grade.Survey
----@param line? integer
----@return integer position Of the step that wrote the line; 0 for the first line.
-local function step_at(survey, line)
-  local position = #survey.starts
-  while line and position > 0 and survey.starts[position] > line do
-    position = position - 1
+---@param seen arena.grade.Observation Of its script.
+---@param fills_holes? boolean
+---@return arena.grade.Fault
+function identify.fault(solution, survey, seen, fills_holes)
+  local blamed, case = blame.by_inquiry(solution, seen), survey.case
+  local fault, position = identify.plainly(blamed), situations.step_at(survey, blamed.cause)
+  local is_added = fault.command ~= seen.transcript:command(blamed.cause or 0)
+  position = position - (is_added and survey.starts[position] == blamed.cause and 1 or 0)
+  local situation = is_added and fault.command:lower() or survey.situations[position]
+  local premise, earlier = nil, taint_of(solution, blamed)
+  for step = 1, position do
+    premise = premise or PREMISES[survey.situations[step]] and survey.situations[step]
   end
-  return position
+  local has_dump = blamed.seen.transcript:command(#blamed.seen.transcript:lines() - 1) == "DUMP"
+  local cut = edits.without(case, position + 1, #case.steps)
+  return with(fault, {
+    case = has_dump and edits.without(cut, position + 1, position, { op = "dump" }) or cut,
+    position = not is_added and fault.command ~= "FINALIZE" and position > 0 and position,
+    situation = fault.command ~= "FINALIZE" and situation or false,
+    corner = fault.command ~= "FINALIZE" and (situation or ""):find("^corner") ~= nil,
+    premise = fault.command ~= "FINALIZE" and premise or false,
+    tainted = earlier ~= nil,
+    is_aftermath = earlier ~= nil
+        and (premise == situations.FORGING or is_aftermath(solution, blamed, earlier, fills_holes))
+      or follows_wrong_link(solution, blamed),
+  })
 end
 
----A checker's report names its own site, so that needs no inquiry.
+---Whether a wrong index is only misprinted, and the block lies where it should.
+---@param solution arena.grade.Solution
+---@param fault arena.grade.Fault
+---@return boolean
+function identify.is_misprint(solution, fault)
+  local transcript, difference = fault.seen.transcript, fault.seen.difference
+  local is_answer = difference and fault.command:find("ALLOC") and fault.line == fault.cause
+  local mask = with(transcript.mask, { [fault.command] = true })
+  return is_answer
+      and not mask["no DUMP"]
+      and not fault.command:find("^SHOW")
+      and not solution:judge(transcript:prefix(fault.cause, "DUMP\nFINALIZE\n", mask))
+    or false
+end
+
+---A fault that needs no corner, no premise and no other fault is the most telling form of it.
+---@param fault arena.grade.Fault
+---@return integer
+function identify.obscurity(fault)
+  return (fault.corner and 4 or 0) + (fault.premise and 2 or 0) + (fault.tainted and 1 or 0)
+end
+
 ---@param solution arena.grade.Solution
 ---@param case arena.scenario.Case
----@param failure arena.grade.Failure
----@return arena.grade.Failure, integer position Of the step at fault.
-local function examine(solution, case, failure)
-  local found = failure.report and with(failure, {}) or blame.by_inquiry(solution, failure)
-  local survey = situations.survey(case)
-  local position = step_at(survey, found.cause)
-  found.case, found.key = edits.without(case, position + 1, #case.steps), key_of(found)
-  if found.line ~= found.cause then
-    table.insert(found.case.steps, { op = "dump" })
+---@param fails fun(case: arena.scenario.Case): any
+---@param is_slow boolean
+---@param progress? arena.host.Progress
+function identify.shrink(solution, case, fails, is_slow, progress)
+  local work = 0
+  local function rehearse(candidate)
+    work = work + #candidate.steps
+    return player.SHRINKING.rehearse(candidate)
   end
-  for earlier = 1, position do
-    local situation = survey.situations[earlier]
-    local is_suspect = earlier == position or not found.cause
-    found.forged = found.forged or situation == situations.FORGING
-    found.corner = found.corner or (is_suspect and situation:find("^corner") ~= nil)
+  local function counting(candidate)
+    work = work + (is_slow and COST_OF_A_SLOW_RUN or COST_OF_A_RUN)
+    return fails(candidate)
   end
-  found.corner = found.corner and found.command ~= "FINALIZE"
-  found.situation = found.cause and survey.situations[position]
-  return found, position
+  local function should_stop()
+    return work > MOST_WORK
+  end
+  -- Any valid script shows a solution's fault, whatever the generator could have drawn.
+  case = with(case, { origin = { own = case.origin and case.origin.own or {} } })
+  local how =
+    { rehearse = rehearse, should_stop = should_stop, seconds = math.huge, progress = progress }
+  if select(2, shrink(case, counting, with(player.SHRINKING, how))) then
+    solution:note("shrinking was cut short, so a shorter script may show the same fault")
+  end
 end
 
----The case with a bonus command spelled in the basic ones that it is usually built on.
+---@param solution arena.grade.Solution
 ---@param case arena.scenario.Case
----@param position integer
----@return arena.scenario.Case?
-local function in_basic_commands(case, position)
-  local step = case.steps[position] or {}
-  local size = (step.op == "realloc" or step.align) and player.SHRINKING.rehearse(case).sizes[step]
+---@param like arena.grade.Fault Its mask is used.
+---@return arena.grade.Fault?
+local function fault_in(solution, case, like)
+  local transcript = Transcript.of(case, like.seen.transcript.mask)
+  local seen = transcript and solution:judge(transcript)
+  return seen and identify.fault(solution, situations.survey(case), seen, true)
+end
+
+---@param solution arena.grade.Solution
+---@param found arena.grade.Fault
+---@param progress? arena.host.Progress
+---@return arena.grade.Fault
+function identify.smallest(solution, found, progress)
+  local smallest = found
+  identify.shrink(solution, found.case, function(case)
+    local other = fault_in(solution, case, found)
+    local is_alike = other
+      and other.key == found.key
+      and not other.is_aftermath
+      and identify.obscurity(other) <= identify.obscurity(smallest)
+    smallest = is_alike and other or smallest
+    return is_alike
+  end, found.seen.verdict == "hang", progress)
+  return smallest
+end
+
+---A bonus command is mostly built on ALLOC and FREE. If its step also fails when it is spelled in
+---those, the fault is theirs.
+---@param solution arena.grade.Solution
+---@param fault arena.grade.Fault
+---@return arena.grade.Fault?
+function identify.underlying(solution, fault)
+  local case, position = fault.case, fault.position
+  local step = position and (commands.named[fault.command] or {}).bonus and case.steps[position]
+  local size = step and step.size and player.SHRINKING.rehearse(case).sizes[step]
   if not size then
     return nil
   end
   local free = { op = "free", block = step.block }
   local alloc = { op = "alloc", block = step.block, size = size.fit or size.plain }
-  return edits.without(case, position, #case.steps, free, alloc, { op = "dump" })
-end
-
----@param solution arena.grade.Solution
----@param case arena.scenario.Case
----@param failure arena.grade.Failure Of that case.
----@return arena.grade.Failure
-local function identify(solution, case, failure)
-  local found, position = examine(solution, case, failure)
-  local basic = found.cause and in_basic_commands(found.case, position)
-  local transcript = basic and Transcript.of(basic)
-  local also_fails = transcript and solution:judge(transcript, found.verdict == "hang")
-  local deeper = basic and also_fails and identify(solution, basic, also_fails)
-  if deeper and (deeper.command == "ALLOC" or deeper.command == "FREE") then
-    local also = with(deeper.also or {}, { [found.command] = true })
-    return with(deeper, { also = also, situation = found.situation })
-  end
-  return found
+  local basic = edits.without(case, position, #case.steps, free, alloc, { op = "dump" })
+  local deeper = fault_in(solution, basic, fault)
+  return deeper and (deeper.command == "ALLOC" or deeper.command == "FREE") and deeper or nil
 end
 
 return identify

@@ -1,161 +1,71 @@
--- Runs scenarios on a solution and gathers its distinct faults, each shrunk. It goes on after a
--- failure, and steers around the faults that it keeps meeting.
+-- Runs scripts on a solution and gathers its distinct faults, each shrunk. It goes on after a
+-- failure, by its steering.
+local Steering = require("arena.grade.hunt.steering")
 local Transcript = require("arena.grade.run").Transcript
 local blame = require("arena.grade.hunt.blame")
+local edits = require("arena.scenario.shrink").edits
 local identify = require("arena.grade.hunt.identify")
-local player = require("arena.scenario.draw").player
-local shrink = require("arena.scenario.shrink").smallest
 local situations = require("arena.grade.hunt.situations")
-local system = require("arena.host").system
+local commands = require("arena.grade.run").commands
+local sweep = require("arena.grade.run").sweep
 local with = require("arena.host").tables.with
 
--- All faults share the time for shrinking, but each has a little.
-local SHRINKING_SECONDS, LEAST_SHRINKING_SECONDS = 10, 1.5
-
--- Meeting a known fault again costs a few runs, and a hang a few waits. The hunt gives up when it
--- has paid this much.
-local MOST_COST, COST_OF_A_HANG = 250, 25
+-- Meeting a fault costs a few runs, and a hang a few waits. The hunt gives up when it has paid this
+-- much.
+local MOST_COST, COST_OF_A_HANG = 300, 10
+local MOST_ATTEMPTS = 4 -- at one script
 
 -- Junk is often one of a few values, so it takes some runs to see that it varies.
 local FURTHER_RUNS = 6
 
+---A script that gave right output, or right but for what was masked.
+---@class arena.grade.Pass
+---@field card fun(): arena.grade.Card
+---@field mask? arena.grade.Mask
+
 ---@class arena.grade.Hunt
 ---@field solution arena.grade.Solution
----@field progress? arena.host.Progress
----@field faults arena.grade.Failure[] In the order found.
----@field passed arena.scenario.Case[]
+---@field progress arena.host.Progress
+---@field steering arena.grade.Steering
+---@field faults arena.grade.Fault[] In the order found.
+---@field shared table<string, table<string, true>> By a fault's key: bonus commands that it spoils.
+---@field passed arena.grade.Pass[]
+---@field calls table<string, integer> In the scripts that passed, by command.
 ---@field private numbers table<string, integer> Each fault's place in `faults`, by its key.
----@field private costs table<string, integer> By situation.
 ---@field private cost integer
----@field private tried integer
----@field private shrinking_left number
----@field private has_hung? boolean
+---@field private premises table<string, true> All that goes wrong after one of these is one fault.
 local Hunt = {}
 Hunt.__index = Hunt
 
 ---@param solution arena.grade.Solution
----@param progress? arena.host.Progress
+---@param progress arena.host.Progress
 ---@return arena.grade.Hunt
 function Hunt.new(solution, progress)
   return setmetatable({
     solution = solution,
     progress = progress,
+    steering = Steering.new(),
     faults = {},
+    shared = {},
     passed = {},
+    calls = {},
     numbers = {},
-    costs = {},
+    premises = {},
     cost = 0,
-    tried = 0,
-    shrinking_left = SHRINKING_SECONDS,
   }, Hunt)
 end
 
----A fault that needs neither a corner nor a forged chain is the more telling form of it.
----@param a arena.grade.Failure
----@param b arena.grade.Failure
----@return boolean
-local function is_as_general(a, b)
-  return a.key == b.key and (b.corner or not a.corner) and (b.forged or not a.forged) or false
-end
-
----@private
----@param found arena.grade.Failure
----@return arena.grade.Failure
-function Hunt:shrink(found)
-  local solution, smallest, start = self.solution, found, system.now()
-  local function fails_alike(case)
-    local transcript = Transcript.of(case)
-    local failure = transcript
-      and solution:judge(transcript, found.verdict == "hang" or self.has_hung)
-    local other = failure and identify(solution, case, failure)
-    smallest = other and is_as_general(other, smallest) and other or smallest
-    return smallest == other
-  end
-  -- Any valid script shows a solution's fault, whatever the generator could have drawn.
-  local case = assert(found.case)
-  case = with(case, { origin = { own = case.origin and case.origin.own or {} } })
-  local seconds = math.max(self.shrinking_left, LEAST_SHRINKING_SECONDS)
-  local how = with(player.SHRINKING, { seconds = seconds, progress = self.progress })
-  if select(2, shrink(case, fails_alike, how)) then
-    solution:note("the time for shrinking ran out, so a shorter script may show the same fault")
-  end
-  self.shrinking_left = self.shrinking_left - (system.now() - start)
-  return smallest.cause and smallest or with(smallest, blame.by_inquiry(solution, smallest))
-end
-
 ---Keeps a fault, in place of a less telling form of it.
----@param fault arena.grade.Failure
+---@param fault arena.grade.Fault
 function Hunt:keep(fault)
   local number = self.numbers[fault.key] or #self.faults + 1
   self.faults[number], self.numbers[fault.key] = fault, number
-  self.has_hung = self.has_hung or fault.verdict == "hang"
-end
-
----Failures that do not repeat cannot be told apart, so the first stands for them all.
----@private
----@param failure arena.grade.Failure
----@param origin string
-function Hunt:keep_unsteady(failure, origin)
-  self.cost = self.cost + 1
-  if not self.numbers.varies then
-    self:keep(
-      with(blame.at_face_value(failure), { key = "varies", varies = true, origin = origin })
-    )
-  end
-end
-
----@private
----@param found arena.grade.Failure
----@param first arena.grade.Failure As the whole script failed.
----@param origin string
-function Hunt:add_fault(found, first, origin)
-  local solution = self.solution
-  solution.sought = found.report and found.report.site
-  local fault, repeated = solution:confirm(self:shrink(found))
-  if found.verdict == "hang" and not repeated then -- the short script was merely slow
-    fault, repeated = solution:confirm(first)
-  end
-  for _ = 1, found.verdict == "wrong" and FURTHER_RUNS or 0 do
-    if fault and repeated then
-      fault, repeated = solution:confirm(fault)
-    end
-  end
-  solution.sought = nil
-  if fault and repeated then
-    local lines = first.original_lines or #first.transcript:lines()
-    self:keep(
-      with(fault, { key = found.key, also = found.also, origin = origin, original_lines = lines })
-    )
-  elseif fault then
-    self:keep_unsteady(fault, origin)
-  end
-end
-
----Looks into a failure of the case.
----@param case arena.scenario.Case
----@param failure arena.grade.Failure
----@param origin string
-function Hunt:follow(case, failure, origin)
-  local found = identify(self.solution, case, failure)
-  local known = self.faults[self.numbers[found.key]]
-  if known and is_as_general(known, found) then
-    known.also = with(known.also or {}, found.also or {})
-  else
-    self:add_fault(found, failure, origin)
-    known = self.faults[self.numbers[found.key]]
-  end
-  local cost = found.verdict == "hang" and COST_OF_A_HANG or 1
-  local situation = known and known.forged and situations.FORGING
-    or found.situation
-    or known and known.situation
-    or ""
-  self.cost, self.costs[situation] = self.cost + cost, (self.costs[situation] or 0) + cost
 end
 
 ---@param key string
----@return boolean
-function Hunt:knows(key)
-  return self.numbers[key] ~= nil
+---@return arena.grade.Fault?
+function Hunt:known(key)
+  return self.faults[self.numbers[key]]
 end
 
 ---@return boolean
@@ -163,41 +73,212 @@ function Hunt:is_spent()
   return self.cost >= MOST_COST
 end
 
----The more a situation has cost, the rarer the scripts that keep it. Some do, as it may hold a
----second fault.
+---Failures that do not repeat cannot be told apart, so the first stands for them all.
 ---@private
----@param case arena.scenario.Case
----@param whole? boolean
----@return arena.scenario.Case, arena.grade.Transcript
-function Hunt:steer(case, whole)
-  local function is_left_out(situation)
-    local cost = self.costs[situation] or 0
-    return self.tried % (1 + cost // 3 + cost * cost // 20) ~= 0
+---@param seen arena.grade.Observation
+---@param origin string
+function Hunt:keep_unsteady(seen, origin)
+  self.cost = self.cost + 1
+  if not self:known("varies") then
+    local fault = identify.plainly(blame.at_face_value(seen), "varies")
+    self:keep(with(fault, { varies = true, origin = origin }))
   end
-  local steered = not whole and self.cost > 0 and situations.survey(case, is_left_out).case
-  local transcript = steered and Transcript.of(steered)
-  if steered and transcript then
-    return steered, transcript
-  end
-  return case, assert(Transcript.of(case))
 end
 
----@param given arena.scenario.Case
----@param origin string
----@param whole? boolean Leave out nothing.
-function Hunt:try(given, origin, whole)
-  self.tried = self.tried + 1
-  local solution, case, transcript = self.solution, self:steer(given, whole)
-  local failure, run = solution:judge(transcript, self.has_hung)
-  local again = failure and solution:judge(transcript, self.has_hung or failure.verdict == "hang")
-  if failure and again then
-    self:follow(case, failure, origin)
-  elseif failure and failure.verdict ~= "hang" then
-    self:keep_unsteady(failure, origin)
-  elseif not (failure and solution:confirm(failure)) then
-    self.passed[#self.passed + 1] = case
-    solution:note_status(run, transcript)
+---@private
+---@param seen arena.grade.Observation
+---@return arena.grade.Observation? confirmed, boolean repeated, boolean varies
+function Hunt:confirm(seen)
+  local confirmed, repeated, varies = self.solution:confirm(seen)
+  for _ = 1, seen.verdict == "wrong" and FURTHER_RUNS or 0 do
+    if repeated and not varies then
+      confirmed, repeated, varies = self.solution:confirm(seen)
+    end
   end
+  return confirmed, repeated, varies
+end
+
+---@private
+---@param found arena.grade.Fault
+---@param whole arena.grade.Observation As the whole script failed.
+---@param origin string
+---@return arena.grade.Fault? kept
+function Hunt:add_fault(found, whole, origin)
+  local fault = identify.smallest(self.solution, found, self.progress)
+  local seen, repeated, varies = self:confirm(fault.seen)
+  if fault.seen.verdict == "hang" and not repeated then -- the short script was merely slow
+    fault, seen, repeated, varies = found, self:confirm(whole)
+  end
+  if seen and repeated then
+    local lines = #whole.transcript:lines()
+    self:keep(
+      with(fault, { seen = seen, varies = varies, origin = origin, original_lines = lines })
+    )
+    return self:known(fault.key)
+  elseif seen then
+    self:keep_unsteady(seen, origin)
+  end
+end
+
+---Looks into a failure of a script.
+---@param survey arena.grade.Survey
+---@param seen arena.grade.Observation
+---@param origin string
+---@return arena.grade.Fault found, boolean masks_more
+function Hunt:follow(survey, seen, origin)
+  local found = identify.fault(self.solution, survey, seen, self.steering:has_seen_holes_filled())
+  local fault = not found.is_aftermath and identify.underlying(self.solution, found) or found
+  if fault ~= found then
+    self.shared[fault.key] = with(self.shared[fault.key] or {}, { [found.command] = true })
+  end
+  local known, kept = self:known(fault.key), nil
+  local is_new = not known or identify.obscurity(fault) < identify.obscurity(known)
+  if is_new and not fault.is_aftermath and not self.premises[fault.premise] then
+    kept = self:add_fault(fault, seen, origin)
+    if kept and kept.premise and kept.command ~= "FILL" then
+      self.premises[kept.premise] = true
+    end
+  end
+  self.cost = self.cost + (found.seen.verdict == "hang" and COST_OF_A_HANG or 1)
+  -- The shortest script has the fewest symptoms, and has a premise only if the fault needs it.
+  local lesson = kept and fault == found and with(kept, { situation = found.situation })
+    or with(found, { premise = not (known and not known.premise) and found.premise })
+  lesson = kept and with(lesson, { is_misprint = identify.is_misprint(self.solution, lesson) })
+    or lesson
+  return found, self.steering:learn(lesson)
+end
+
+---@param pass arena.grade.Pass
+---@param calls table<string, integer>
+function Hunt:add_pass(pass, calls)
+  self.passed[#self.passed + 1] = pass
+  for name, count in pairs(calls) do
+    self.calls[name] = (self.calls[name] or 0) + count
+  end
+end
+
+---@private
+---@param transcript arena.grade.Transcript
+---@param origin string
+---@param first? arena.grade.Observation If it has been run.
+---@return arena.grade.Observation? steady, boolean? passed
+function Hunt:run(transcript, origin, first)
+  local solution, seen, run = self.solution, first, nil
+  if not first then
+    seen, run = solution:judge(transcript)
+  end
+  if not seen then
+    solution:note_status(transcript.expected ~= "" and run.status or nil)
+    return nil, true
+  elseif solution:judge(transcript) then
+    return seen
+  elseif seen.verdict ~= "hang" then
+    return nil, self:keep_unsteady(seen, origin)
+  end
+  return nil, not solution:confirm(seen)
+end
+
+---Runs a script until it passes, each time with less of what is known to fail.
+---@private
+---@param survey arena.grade.Survey
+---@param origin string
+---@param shows_bytes? boolean
+---@param first? arena.grade.Observation
+---@return arena.grade.Survey? survey, arena.grade.Mask? mask As it passed.
+function Hunt:attempt(survey, origin, shows_bytes, first)
+  local steering = self.steering
+  for attempt = 1, shows_bytes and 1 or MOST_ATTEMPTS do
+    local mask = steering:mask_for(survey, shows_bytes)
+    local transcript = Transcript.new(survey.script, self.solution.edition, mask)
+    local seen, passed = self:run(transcript, origin, attempt == 1 and first or nil)
+    if not seen then
+      steering:note_pass(passed and survey or { situations = {} }, mask)
+      return passed and survey or nil, mask
+    end
+    local found, masks_more = self:follow(survey, seen, origin)
+    if not masks_more and found.position then
+      survey = situations.survey(edits.without(survey.case, found.position, found.position))
+    elseif not masks_more and not found.situation then
+      return nil
+    end
+    survey = steering:around(survey, not masks_more and 1 or nil)
+    if not survey.script then
+      return nil
+    end
+  end
+end
+
+---@param card arena.grade.Card
+---@param number? integer Of a drawn script. One without a number has no step left out at first.
+---@param first? arena.grade.Observation If it has been run as it is.
+function Hunt:try(card, number, first)
+  local drawn = card.survey or situations.survey(card.case)
+  self.steering:note_wanted(drawn)
+  local survey, mask = self:attempt(self.steering:around(drawn, number), card.origin, false, first)
+  if not survey then
+    return
+  end
+  local function as_it_passed()
+    return { case = survey.case, script = survey.script, origin = card.origin }
+  end
+  self:add_pass({ card = as_it_passed, mask = mask }, commands.calls(survey.script))
+  local start = self.steering:before_masked(survey)
+  if start then
+    self:attempt(start, card.origin, true)
+  end
+end
+
+---@private
+---@param deck arena.grade.Deck
+---@param number integer
+function Hunt:show(deck, number)
+  self.progress:show("script %d of %d", math.min(number, deck.numbered), deck.numbered)
+end
+
+---@param deck arena.grade.Deck
+---@param cores integer
+---@return integer runs Of the numbered scripts.
+---@return arena.grade.Pass[] others Those after them that passed, and are not among `passed`.
+function Hunt:try_deck(deck, cores)
+  local passed, seen = sweep({
+    solution = self.solution,
+    count = deck.count,
+    cores = cores,
+    script = function(number)
+      return deck.card(number).script
+    end,
+    show = function(number)
+      self:show(deck, number)
+    end,
+  })
+  local runs, numbered_passes = 0, 0
+  for number = 1, deck.count do
+    local function card()
+      return deck.card(number)
+    end
+    local is_tried = passed[number] or not self:is_spent() or number > deck.drawn
+    if passed[number] then
+      self:add_pass({ card = card }, passed[number])
+    elseif is_tried then
+      self:show(deck, number)
+      self:try(
+        card(),
+        number <= deck.drawn and number or nil,
+        number == #passed + 1 and seen or nil
+      )
+    else
+      self.solution:note(
+        "after %d scripts the same faults kept coming: mend them to see more",
+        runs
+      )
+    end
+    if number <= deck.numbered and is_tried then
+      runs, numbered_passes = number, #self.passed
+    end
+  end
+  local others = table.move(self.passed, numbered_passes + 1, #self.passed, 1, {})
+  self.passed = table.move(self.passed, 1, numbered_passes, 1, {})
+  return runs, others
 end
 
 return Hunt
