@@ -37,13 +37,14 @@ describe("a saved seed", function()
         end
         digests[edition .. " " .. profile] = digest(table.concat(scripts))
       end
-      local next_case, scripts = schedule.numbered(edition, 1, edition == "2017"), {}
+      local deck = schedule.deck(edition, { seed = 1, runs = 520, bonus = edition == "2017" })
+      local scripts = {}
       for run = 1, 520 do
-        local case = next_case()
+        local case = deck.card(run).case
         -- Each hundredth of 2017 had an arena larger than its statement allows.
         local is_resized = edition == "2017" and run % 100 == 0
         assert.is_true(edition == "classic" or case.size <= 65536)
-        scripts[run] = is_resized and "" or scenario.render(case)
+        scripts[run] = is_resized and "" or deck.card(run).script
       end
       digests[edition .. " grading"] = digest(table.concat(scripts))
     end

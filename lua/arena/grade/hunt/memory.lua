@@ -1,52 +1,97 @@
 -- Runs a share of the scripts that passed under the memory checkers, and finds where faults lie.
-local Hunt = require("arena.grade.hunt.search")
 local Transcript = require("arena.grade.run").Transcript
+local batch = require("arena.grade.run").batch
 local blame = require("arena.grade.hunt.blame")
+local checkers = require("arena.host").checkers
+local identify = require("arena.grade.hunt.identify")
 local program = require("arena.host").program
-local tools = require("arena.host").checkers
+local sweep = require("arena.grade.run").sweep
+local tables = require("arena.host").tables
+local text = require("arena.host").text
 
-local MOST_FAULTS = 4 -- of each checker: one bad index is often used in many places
+local with = tables.with
+
+local MOST_FAULTS = 4 -- of each kind: one bad index is often used in many places
+local BAREST = "INITIALIZE 100\nALLOC 10\nFINALIZE\n"
+local TELLTALE_SIZE = 5000 -- of an arena: more than the C library keeps for itself
 
 ---@class arena.grade.Checker
+---@field name string
 ---@field solution arena.grade.Solution
----@field locator arena.grade.Solution The same, with file names and lines in its reports.
+---@field strict? arena.grade.Solution The same, to which any block that is not freed is a leak.
 ---@field share integer How many scripts it has time for.
 
 local memory = {}
 
+---@param checked arena.grade.Solution
+---@return string? cause If the checker itself fails on a script that the program gets through.
+local function why_not_started(checked)
+  local limits = { timeout = checked.timeout, output = 1 << 20 }
+  local plain =
+    program.run(checked.plain.command, BAREST, with(limits, { timeout = checked.plain.timeout }))
+  if plain.ending ~= "exit" then
+    return nil
+  end
+  local started, run = pcall(program.run, checked.command, BAREST, limits)
+  if not started then
+    return run
+  end
+  local errors = run.errors:gsub("<%?xml.-</valgrindoutput>", ""):gsub("==%d+==", "")
+  local complaint = errors:match("[^\n]*Sanitizer[^\n]*")
+    or errors:match("[^\n]*ASan[^\n]*")
+    or errors:match("[Vv]algrind: +%w[^\n]*")
+  local has_failed = run.ending ~= "exit" or complaint
+  return has_failed
+      and not checkers.reports(run)[1]
+      and text.inline(complaint or "it did not finish")
+    or nil
+end
+
 ---@param solution arena.grade.Solution
 ---@param command arena.host.Command
----@return arena.grade.Checker
+---@return arena.grade.Checker?, string? why_not
 local function sanitizer(solution, command)
-  local function started(thorough, symbolized)
-    local environment = tools.sanitizer_settings(thorough, symbolized)
-    local changes =
-      { words = command.words, directory = command.directory, environment = environment }
-    return solution:under(changes, 3)
+  local function started(leaks)
+    local environment = checkers.sanitizer_settings(leaks, true)
+    return solution:under(
+      { words = command.words, directory = command.directory, environment = environment },
+      3
+    )
   end
-  local barest = Transcript.new("INITIALIZE 100\nFINALIZE\n", solution.edition)
-  local limits = { timeout = solution.timeout, output = 1 << 16 }
-  local errors = program.run(started(true).command, barest.script, limits).errors
-  local finds_leaks = not errors:find("LeakSanitizer has encountered")
-    and not errors:find("not supported")
-  if not finds_leaks then
-    solution:note("leaks were not checked: LeakSanitizer cannot run here")
+  if not why_not_started(started("lost")) then
+    return {
+      name = "AddressSanitizer",
+      solution = started("lost"),
+      strict = started("all"),
+      share = 90,
+    }
   end
-  return { solution = started(finds_leaks), locator = started(finds_leaks, true), share = 90 }
+  local why_not = why_not_started(started("none"))
+  return not why_not and { name = "AddressSanitizer", solution = started("none"), share = 90 }
+    or nil,
+    why_not
 end
 
 ---@param solution arena.grade.Solution
 ---@return arena.grade.Checker?, string? why_not
-local function valgrind(solution)
+function memory.valgrind(solution)
   local path, words = program.find("valgrind"), solution.command.words
-  if not path then
-    return nil, "valgrind is not installed"
-  elseif tools.is_sanitized(words[1]) then
-    return nil, "valgrind cannot run a sanitizer build"
+  local function started(leaks)
+    return solution:under(
+      { words = tables.joined({ path }, checkers.valgrind_flags(leaks), words) },
+      15
+    )
   end
-  local all = { path, table.unpack(tools.VALGRIND_FLAGS) }
-  local checked = solution:under({ words = table.move(words, 1, #words, #all + 1, all) }, 15)
-  return { solution = checked, locator = checked, share = 12 }
+  local why_not = not path and "valgrind is not installed"
+    or checkers.is_sanitized(words[1]) and "valgrind cannot run a sanitizer build"
+    or why_not_started(started("lost"))
+  return not why_not and {
+    name = "valgrind",
+    solution = started("lost"),
+    strict = started("all"),
+    share = 12,
+  } or nil,
+    why_not
 end
 
 ---@param solution arena.grade.Solution
@@ -54,118 +99,219 @@ end
 ---@param with_valgrind? boolean
 ---@return arena.grade.Checker[] checkers The quickest first.
 local function checkers_for(solution, prepared, with_valgrind)
-  local checkers = { prepared.sanitized and sanitizer(solution, prepared.sanitized) }
-  if prepared.unchecked then
-    local unchecked = "memory errors and leaks were not checked with AddressSanitizer: %s"
-    solution:note(unchecked, prepared.unchecked)
+  local first, why_not = nil, prepared.unchecked
+  if prepared.sanitized then
+    first, why_not = sanitizer(solution, prepared.sanitized)
   end
-  if with_valgrind or prepared.built then
-    local checker, why_not = valgrind(solution)
-    if checker and not with_valgrind then
-      checker.share = 0 -- it sees some causes of a crash that the sanitizer misses
-    elseif with_valgrind and not checker then
-      solution:note("uninitialised reads were not checked: %s", why_not)
-    end
-    checkers[#checkers + 1] = checker
+  if why_not then
+    solution:note("memory errors and leaks were not checked with AddressSanitizer: %s", why_not)
+  elseif first and not first.strict then
+    solution:note("leaks were not checked: LeakSanitizer cannot run here")
   end
-  return checkers
+  local all = { first }
+  if with_valgrind then
+    local second, cause = memory.valgrind(solution)
+    all[#all + 1] = second or solution:note("nothing was checked with valgrind: %s", cause)
+  end
+  return all
 end
 
----@param fault arena.grade.Failure
+---Gives a crash, or output that varies, the memory error that comes at or before its line.
+---@param fault arena.grade.Fault
+---@param checker arena.grade.Checker
+---@return arena.grade.Fault
+local function explained(fault, checker)
+  local checked = checker.solution:wanting(function(report)
+    return report.verdict ~= "leak" and report.frames[1] ~= nil
+  end)
+  local seen = checked:judge(fault.seen.transcript)
+  local blamed = seen and not seen.transcript.foreign and blame.by_inquiry(checked, seen)
+  local command = blamed and blamed.seen.transcript:command(blamed.cause or 0)
+  local is_at_end = command == "FINALIZE" and fault.command ~= "FINALIZE"
+  if not seen or (blamed and fault.line and ((blamed.cause or 0) > fault.line or is_at_end)) then
+    return fault
+  elseif blamed and fault.seen.verdict == "crash" and seen.verdict == "memory" then -- it came sooner
+    return with(fault, { report = seen.report, cause = blamed.cause, command = command })
+  end
+  return with(fault, { report = seen.report })
+end
+
+---@param fault arena.grade.Fault
 ---@return boolean
-local function lacks_place(fault)
-  local frame = fault.report and fault.report.frame
-  return (fault.verdict == "crash" or fault.varies or fault.report ~= nil)
-    and not (frame and frame.line)
-end
-
----Gives a fault the student's own file, line and function, if a checker sees where it is.
----@param fault arena.grade.Failure
----@param locator arena.grade.Solution
-local function locate(fault, locator)
-  locator.known, locator.sought = nil, fault.report and fault.report.site
-  local seen = locator:judge(fault.transcript)
-  local report = seen and seen.report
-  if
-    not (seen and report and report.frame)
-    or (report.verdict == "leak") ~= (fault.verdict == "leak")
-  then
-    return
-  elseif fault.verdict == "crash" and report.verdict == "memory" then -- the damage came sooner
-    locator.sought = report.site
-    local blamed = blame.by_inquiry(locator, seen)
-    fault.cause, fault.command = blamed.cause, blamed.command
-  end
-  fault.report, locator.sought = report, nil
+local function lacks_cause(fault)
+  return (fault.seen.verdict == "crash" or fault.varies or fault.key == "junk")
+    and not (fault.report and fault.report.frames[1])
 end
 
 ---Short scripts are the quickest to shrink, so the share leans toward the first.
----@param cases arena.scenario.Case[]
+---@param passes arena.grade.Pass[]
 ---@param share integer
----@return arena.scenario.Case[]
-local function share_of(cases, share)
+---@return arena.grade.Pass[]
+local function share_of(passes, share)
   local chosen, last = {}, 0
-  for i = 1, math.min(share, #cases) do
-    last = math.max(last + 1, i * i * #cases // (share * share))
-    chosen[i] = cases[last]
+  for i = 1, math.min(share, #passes) do
+    last = math.max(last + 1, i * i * #passes // (share * share))
+    chosen[i] = passes[last]
   end
   return chosen
 end
 
----@param faults arena.grade.Failure[]
----@param known table<string, true> Gains their sites, as either checker would name them.
-local function add_sites(faults, known)
-  for _, fault in ipairs(faults) do
-    local report = not fault.corner and fault.report
-    if report then
-      known[report.site] = true
-      known[report.verdict .. " " .. (report.frame and report.frame.name or "")] = true
-    end
+---@param checked arena.grade.Solution
+---@param case arena.scenario.Case
+---@param first arena.grade.Observation
+---@param checker arena.grade.Checker
+---@param progress arena.host.Progress
+---@return arena.grade.Fault
+local function shrunk(checked, case, first, checker, progress)
+  local smallest, sought =
+    first, checked:wanting(function(report)
+      return report.site == first.report.site
+    end)
+  identify.shrink(sought, case, function(candidate)
+    local transcript = Transcript.of(candidate, first.transcript.mask)
+    local seen = transcript and sought:judge(transcript)
+    smallest = seen or smallest
+    return seen
+  end, checker.name == "valgrind", progress)
+  local fault = identify.plainly(blame.by_inquiry(sought, smallest))
+  local lines = #first.transcript:lines()
+  return with(fault, { origin = "a script that it gets through", original_lines = lines })
+end
+
+---What has been reported, as either checker would name it.
+---@class arena.grade.Reported
+---@field sites table<string, true>
+---@field counts table<arena.grade.Verdict, integer>
+
+---@param reported arena.grade.Reported
+---@param fault arena.grade.Fault
+local function add_reported(reported, fault)
+  local report = not fault.corner and fault.seen.verdict ~= "wrong" and fault.report
+  if report and not reported.sites[report.site] then
+    local frame = checkers.own_frames(report)[1]
+    local name = report.verdict .. " " .. (frame and frame.name or "")
+    reported.sites[report.site], reported.sites[name] = true, true
+    reported.counts[report.verdict] = (reported.counts[report.verdict] or 0) + 1
   end
 end
 
+---@param hunt arena.grade.Hunt
 ---@param checker arena.grade.Checker
----@param cases arena.scenario.Case[]
----@param faults arena.grade.Failure[] Those found so far.
----@param progress? arena.host.Progress
----@return arena.grade.Failure[] more
-local function hunt_under(checker, cases, faults, progress)
-  local hunt, known = Hunt.new(checker.solution, progress), {}
-  checker.solution.known = known
-  add_sites(faults, known)
-  for number, case in ipairs(cases) do
-    if progress then
-      progress:show("checking memory: script %d of %d", number, #cases)
-    end
-    repeat -- a run may hold several reports
-      local count = #hunt.faults
-      if count < MOST_FAULTS then
-        hunt:try(case, "a script that gives right output", true)
-      end
-      add_sites(hunt.faults, known)
-    until #hunt.faults == count
+---@param passes arena.grade.Pass[]
+---@param reported arena.grade.Reported
+---@param cores integer
+---@return arena.grade.Fault[]
+local function hunt_under(hunt, checker, passes, reported, cores)
+  local faults, scripts, pending = {}, {}, {}
+  local checked = checker.solution:wanting(function(report)
+    return not reported.sites[report.site] and (reported.counts[report.verdict] or 0) < MOST_FAULTS
+  end)
+  for number, pass in ipairs(passes) do
+    scripts[number], pending[number] = pass.card().script, number
   end
-  return hunt.faults
+  local quick = checker.name ~= "valgrind" and batch(checked, scripts, cores) or {}
+  while pending[1] do
+    local doubtful = {}
+    for _, number in ipairs(pending) do
+      local transcript = quick[number]
+        and Transcript.new(scripts[number], checked.edition, passes[number].mask)
+      doubtful[#doubtful + 1] = (not transcript or checked:observe(transcript, quick[number]))
+          and number
+        or nil
+    end
+    local passed, seen = sweep({
+      solution = checked,
+      count = #doubtful,
+      cores = cores,
+      head_start = 2,
+      script = function(place)
+        return scripts[doubtful[place]], passes[doubtful[place]].mask
+      end,
+      show = function(place)
+        hunt.progress:show("checking memory: script %d of %d", doubtful[place], #passes)
+      end,
+    })
+    -- The script that went wrong stays, as it may hold more reports.
+    pending = table.move(doubtful, #passed + (seen and 1 or 2), #doubtful, 1, {})
+    if seen then
+      faults[#faults + 1] =
+        shrunk(checked, passes[pending[1]].card().case, seen, checker, hunt.progress)
+      add_reported(reported, faults[#faults])
+    end
+  end
+  return faults
+end
+
+---The classic course takes points off for an arena that is not freed, even if a global holds it.
+---@param checker arena.grade.Checker
+---@param reported arena.grade.Reported
+---@return arena.grade.Fault?
+local function unfreed_arena(checker, reported)
+  local strict = checker.strict:wanting(function(report)
+    return (report.bytes or 0) >= TELLTALE_SIZE - 100 and report.frames[1] ~= nil
+  end)
+  local script = ("INITIALIZE %d\nFINALIZE\n"):format(TELLTALE_SIZE)
+  local seen = strict:judge(Transcript.new(script, strict.edition))
+  if not seen or reported.sites[seen.report.site] then
+    return nil
+  elseif strict.edition == "2017" then
+    return strict:note(
+      "FINALIZE does not free the arena; a pointer to it is left, so this course takes nothing off"
+    )
+  end
+  return with(
+    identify.plainly({ seen = seen, cause = 2, line = 2 }),
+    { origin = "the barest script" }
+  )
+end
+
+---@param hunt arena.grade.Hunt
+---@return arena.grade.Pass pass For a program that gets no other script right.
+local function barest(hunt)
+  local case = {
+    edition = hunt.solution.edition,
+    size = 100,
+    steps = { { op = "alloc", block = 1, size = 10 } },
+  }
+  return {
+    mask = hunt.steering.mask,
+    card = function()
+      return { case = case, script = BAREST }
+    end,
+  }
 end
 
 ---@param hunt arena.grade.Hunt One that is over.
 ---@param prepared arena.grade.Prepared
----@param always arena.scenario.Case[] To be run whatever a checker's share.
----@param with_valgrind? boolean
----@return arena.grade.Failure[] faults The hunt's, and the checkers' own.
-function memory.check(hunt, prepared, always, with_valgrind)
-  local faults = table.move(hunt.faults, 1, #hunt.faults, 1, {})
-  for _, checker in ipairs(checkers_for(hunt.solution, prepared, with_valgrind)) do
-    local cases = share_of(hunt.passed, checker.share)
-    table.move(always, 1, checker.share > 0 and #always or 0, #cases + 1, cases)
-    local more = hunt_under(checker, cases, faults, hunt.progress)
-    for _, fault in ipairs(table.move(more, 1, #more, #faults + 1, faults)) do
-      if lacks_place(fault) then
-        locate(fault, checker.locator)
-      end
+---@param always arena.grade.Pass[] To be run whatever a checker's share.
+---@param options arena.grade.Options
+---@return arena.grade.Fault[] faults The hunt's, and the checkers' own.
+---@return {memory: boolean?, leak: boolean?} checked
+function memory.check(hunt, prepared, always, options)
+  local faults, reported, checked = tables.joined(hunt.faults), { sites = {}, counts = {} }, {}
+  local function explain_all(checker)
+    for number, fault in ipairs(faults) do
+      faults[number] = lacks_cause(fault) and explained(fault, checker) or fault
+      add_reported(reported, faults[number])
     end
   end
-  return faults
+  for _, checker in ipairs(checkers_for(hunt.solution, prepared, options.valgrind)) do
+    explain_all(checker)
+    local passes = tables.joined(share_of(hunt.passed, checker.share), always)
+    passes[1] = passes[1] or barest(hunt)
+    faults = tables.joined(faults, hunt_under(hunt, checker, passes, reported, options.cores))
+    faults[#faults + 1] = checker.strict and not checked.leak and unfreed_arena(checker, reported)
+      or nil
+    checked.memory, checked.leak = true, checked.leak or checker.strict ~= nil
+  end
+  for _, fault in ipairs(prepared.built and not options.valgrind and faults or {}) do
+    if lacks_cause(fault) then -- valgrind sees some causes that the sanitizer misses
+      local checker = memory.valgrind(hunt.solution)
+      local _ = checker and explain_all(checker)
+      break
+    end
+  end
+  return faults, checked
 end
 
 return memory

@@ -2,7 +2,11 @@
 --
 -- A saved `--seed` and `--runs` name one of the numbered scripts, so those may never change.
 local generate = require("arena.scenario.draw").generate
+local files = require("arena.host").files
 local scenario = require("arena.scenario")
+local situations = require("arena.grade.hunt.situations")
+local system = require("arena.host").system
+local tables = require("arena.host").tables
 
 local MOST_STEPS = 100
 
@@ -25,14 +29,31 @@ local LONG = {
   },
 }
 
+-- Up to this many scripts are kept once they are drawn.
+local MOST_KEPT = 5000
+
+---A script to try.
+---@class arena.grade.Card
+---@field origin string
+---@field case arena.scenario.Case
+---@field script string
+---@field survey? arena.grade.Survey
+
+---The scripts for one edition: the numbered ones, the long ones, and some fixed ones.
+---@class arena.grade.Deck
+---@field count integer
+---@field numbered integer
+---@field drawn integer The numbered and the long.
+---@field card fun(number: integer): arena.grade.Card
+
 local schedule = {}
 
----The numbered scripts, small ones first.
+---The options of the numbered scripts, small ones first.
 ---@param edition arena.Edition
 ---@param seed integer
 ---@param bonus? boolean
 ---@param only? string|arena.scenario.Profile
----@return fun(): arena.scenario.Case, string? profile
+---@return fun(): arena.scenario.Options
 function schedule.numbered(edition, seed, bonus, only)
   local random, profiles, count = scenario.random(seed), scenario.profiles(edition, bonus), 0
   return function()
@@ -45,34 +66,18 @@ function schedule.numbered(edition, seed, bonus, only)
       size = edition == "2017" and MOST_IN_2017 - size % (MOST_IN_2017 // 2) or size
       options.profile, options.size, options.steps = "course", size, 40
     end
-    return generate.whole(options), not only and options.profile or nil
+    return options
   end
-end
-
----Scripts as long as the stored cases, with hundreds of live blocks.
----@param edition arena.Edition
----@param seed integer
----@param bonus? boolean
----@return arena.scenario.Case[]
-function schedule.long(edition, seed, bonus)
-  local cases = {}
-  for i, steps in ipairs(LONG_STEPS) do
-    local options = { edition = edition, bonus = bonus, profile = LONG, steps = steps }
-    options.seed = seed + i
-    cases[i] = generate.whole(options)
-  end
-  return cases
 end
 
 ---Each classic SHOW, on arenas that none, one and several blocks fill to the last byte.
----@param edition arena.Edition
 ---@param bonus? boolean
 ---@return arena.scenario.Case[]
-function schedule.corners(edition, bonus)
+local function corners(bonus)
   local cases, topics = {}, { "FREE", "USAGE", "ALLOCATIONS", bonus and "MAP" or nil }
-  for _, topic in ipairs(edition == "classic" and topics or {}) do
+  for _, topic in ipairs(topics) do
     for _, sizes in ipairs({ {}, { 84 }, { 22, 50 }, { 1, 2, 3 } }) do
-      local case = { edition = edition, size = 4, steps = {} }
+      local case = { edition = "classic", size = 4, steps = {} }
       for block, size in ipairs(sizes) do
         case.steps[block], case.size =
           { op = "alloc", block = block, size = size }, case.size + 12 + size
@@ -85,6 +90,118 @@ function schedule.corners(edition, bonus)
     end
   end
   return cases
+end
+
+---A large arena and then a small one, in which any index that is kept from the first is far out.
+---@return arena.scenario.Case[]
+local function shrinking_arenas()
+  local cases = {}
+  for _, freed in ipairs({ {}, { 1 }, { 3 }, { 1, 2, 3 } }) do
+    local steps = {}
+    for block = 1, 3 do
+      steps[block] = { op = "alloc", block = block, size = 20000 }
+    end
+    for _, block in ipairs(freed) do
+      steps[#steps + 1] = { op = "free", block = block }
+    end
+    cases[#cases + 1] = {
+      edition = "2017",
+      size = MOST_IN_2017,
+      steps = tables.joined(steps, {
+        { op = "reinitialize", arena_size = 100 },
+        { op = "alloc", block = 4, size = 10 },
+        { op = "alloc", block = 5, size = 10 },
+        { op = "fill", block = 4, extra = 5, value = 255 },
+        { op = "free", block = 4 },
+        { op = "dump" },
+      }),
+    }
+  end
+  return cases
+end
+
+---@param options arena.scenario.Options
+---@param origin string
+---@param is_own? boolean The profile is the user's, and may have any action for a DUMP.
+---@return arena.grade.Card
+local function draw(options, origin, is_own)
+  local case, lines = generate.whole(options)
+  local script = is_own and scenario.render(case)
+    or table.concat(lines, "\n") .. "\nDUMP\nFINALIZE\n"
+  return { origin = origin, case = case, script = script }
+end
+
+---@param edition arena.Edition
+---@param given arena.grade.Options
+---@return arena.grade.Deck
+local function lazy_deck(edition, given)
+  local seed, bonus, only, runs = given.seed, given.bonus, given.profile, given.runs
+  local next_options, planned = schedule.numbered(edition, seed, bonus, only), {}
+  local fixed = only and {} or edition == "classic" and corners(bonus) or shrinking_arenas()
+  local drawn, kept = runs + (only and 0 or #LONG_STEPS), {}
+  local function make(number)
+    if number > drawn then
+      local origin = edition == "classic" and "a script that fills its arena"
+        or "a script with two arenas"
+      return {
+        origin = origin,
+        case = fixed[number - drawn],
+        script = scenario.render(fixed[number - drawn]),
+      }
+    elseif number > runs then
+      local options =
+        { edition = edition, bonus = bonus, profile = LONG, seed = seed + number - runs }
+      return draw(tables.with(options, { steps = LONG_STEPS[number - runs] }), "a long script")
+    end
+    for later = #planned + 1, number do
+      planned[later] = next_options()
+    end
+    local profile = only and "" or (" (%s profile)"):format(planned[number].profile)
+    local origin = ("script %d of seed %d%s"):format(number, seed, profile)
+    return draw(planned[number], origin, type(only) == "table")
+  end
+  local function card(number)
+    local made = kept[number] or make(number)
+    kept[number] = number <= MOST_KEPT and made or nil
+    return made
+  end
+  return { count = drawn + #fixed, numbered = runs, drawn = drawn, card = card }
+end
+
+---@param deck arena.grade.Deck
+---@param path string
+local function store(deck, path)
+  local cards = {}
+  for number = 1, deck.count do
+    local card = deck.card(number)
+    local survey = situations.survey(tables.with(card.case, { profile = false, origin = false }))
+    cards[number] = { origin = card.origin, survey = survey }
+  end
+  local draft = ("%s.%d"):format(path, system.process_id()) -- another worker may be at it too
+  files.write(draft, string.dump(assert(load("return " .. tables.serialize(cards))), true))
+  assert(os.rename(draft, path))
+end
+
+---@param edition arena.Edition
+---@param given arena.grade.Options
+---@param shelf? string A folder where a class's workers keep the scripts for one another.
+---@return arena.grade.Deck
+function schedule.deck(edition, given, shelf)
+  local deck = lazy_deck(edition, given)
+  if not shelf or type(given.profile) == "table" or given.runs > MOST_KEPT then
+    return deck
+  end
+  local path = ("%s/%s%s"):format(shelf, edition, given.bonus and "-bonus" or "")
+  if not system.kind(path) then
+    store(deck, path)
+  end
+  local cards = assert(loadfile(path, "b", {}))()
+  return tables.with(deck, {
+    card = function(number)
+      local card = cards[number]
+      return tables.with(card, { case = card.survey.case, script = card.survey.script })
+    end,
+  })
 end
 
 return schedule

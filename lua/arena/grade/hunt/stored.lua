@@ -1,9 +1,15 @@
--- Stored cases. NAME.ref lies beside NAME.in, or in a ref/ folder that mirrors input/.
+-- Finds and runs stored cases. NAME.ref lies beside NAME.in, or under a ref/ that mirrors input/.
 local Transcript = require("arena.grade.run").Transcript
 local arena = require("arena")
+local blame = require("arena.grade.hunt.blame")
 local compare = require("arena.grade.run").compare
 local files = require("arena.host").files
+local identify = require("arena.grade.hunt.identify")
+local scenario = require("arena.scenario")
+local situations = require("arena.grade.hunt.situations")
 local system = require("arena.host").system
+local commands = require("arena.grade.run").commands
+local with = require("arena.host").tables.with
 
 ---@class arena.grade.StoredCase
 ---@field input string
@@ -61,18 +67,103 @@ end
 local cases = {}
 
 ---@param case arena.grade.StoredCase
----@param solution arena.grade.Solution
+---@param edition arena.Edition
+---@param rule arena.grade.Rule
 ---@return arena.grade.Transcript
-function cases.transcript(case, solution)
-  local transcript = Transcript.new(read(case.input), solution.edition)
-  local reference = case.reference and read(case.reference) or transcript.expected
-  if
-    reference ~= transcript.expected
-    and compare({ transcript.expected }, reference, solution:rule())
-  then
-    transcript.expected, transcript.foreign = reference, true
+function cases.transcript(case, edition, rule)
+  local ours = Transcript.new(read(case.input), edition)
+  local reference = case.reference and read(case.reference) or ours.expected
+  local agrees = reference == ours.expected or not compare(ours, reference, rule)
+  return agrees and ours or Transcript.new(ours.script, edition, nil, reference)
+end
+
+---@param hunt arena.grade.Hunt
+---@param seen arena.grade.Observation
+---@param stored arena.grade.StoredCase
+---@param cause string Why it is not shrunk.
+local function keep_as_it_is(hunt, seen, stored, cause)
+  local edition = hunt.solution.edition
+  local other = edition == "classic" and "2017" or "classic"
+  local is_for_other = seen.transcript.foreign
+    and not cases.transcript(stored, other, other).foreign
+  local fault = identify.plainly(blame.at_face_value(seen))
+  local key = is_for_other and "edition" or ("stored %s %s"):format(fault.command, seen.verdict)
+  if hunt:known(key) then
+    return
+  elseif is_for_other then
+    hunt.solution:note(
+      "the cases are for the %s edition, but the program is graded as %s",
+      other,
+      edition
+    )
+  else
+    hunt.solution:note("%s is not shrunk: %s", stored.input, cause)
   end
-  return transcript
+  hunt:keep(with(fault, { key = key, origin = stored.input }))
+end
+
+---@param hunt arena.grade.Hunt
+---@param seen arena.grade.Observation
+---@param stored arena.grade.StoredCase
+local function follow(hunt, seen, stored)
+  local solution, transcript = hunt.solution, seen.transcript
+  local case, cause = nil, ("its .ref is not what the %s edition prints"):format(solution.edition)
+  if not transcript.foreign then
+    case, cause = scenario.parse(transcript.script, { edition = solution.edition })
+  end
+  local survey = case and situations.survey(case)
+  local respelled = survey and survey.script and Transcript.new(survey.script, solution.edition)
+  local repeats = respelled and solution:judge(respelled)
+  if repeats then
+    hunt:try({ case = case, survey = survey, script = survey.script, origin = stored.input })
+  end
+  if not repeats or not hunt.faults[1] then
+    keep_as_it_is(hunt, seen, stored, cause or "it fails only as it is written")
+  end
+end
+
+---@param hunt arena.grade.Hunt
+---@param transcript arena.grade.Transcript
+local function add_pass(hunt, transcript)
+  local options = { edition = transcript.edition }
+  local case = not transcript.foreign and scenario.parse(transcript.script, options)
+  local survey = case and situations.survey(case)
+  if survey and survey.script then
+    local function card()
+      return { case = case, script = survey.script }
+    end
+    hunt:add_pass({ card = card }, commands.calls(survey.script))
+    hunt.steering:note_pass(survey, {})
+  end
+end
+
+---Runs every case, and then looks into those that fail, the shortest first.
+---@param hunt arena.grade.Hunt
+---@param stored arena.grade.StoredCase[]
+---@return table<string, true> passed By path.
+function cases.try(hunt, stored)
+  local solution, passed, tried = hunt.solution, {}, {}
+  for number, case in ipairs(stored) do
+    hunt.progress:show("case %d of %d", number, #stored)
+    local transcript = cases.transcript(case, solution.edition, solution:rule())
+    local seen, run = solution:judge(transcript)
+    seen = seen and solution:confirm(seen)
+    passed[case.input] = not seen or nil
+    solution:note_status(not seen and transcript.expected ~= "" and run.status or nil)
+    local rank = #transcript.script * #stored + number
+    tried[number] = { case = case, seen = seen, transcript = transcript, rank = rank }
+  end
+  table.sort(tried, function(a, b)
+    return a.rank < b.rank
+  end)
+  for _, one in ipairs(tried) do
+    if not one.seen then
+      add_pass(hunt, one.transcript)
+    elseif not hunt:is_spent() then
+      follow(hunt, one.seen, one.case)
+    end
+  end
+  return passed
 end
 
 ---@param directory string
