@@ -126,13 +126,13 @@ describe("arena grade", function()
       local set = shell.directory()
       local script = "INITIALIZE 90;ALLOC 4;FILL 0 4 0;FILL 0 1 4;FILL 16 4 1;ALLOC 1;FREE 16;DUMP;"
       shell.write(set .. "/a.in", (script:gsub(";", "\n")))
-      expect.contains(grade(stale, "--cases " .. set).output, "Shrunk from 8 lines")
+      expect.contains(grade(stale, "--cases " .. set).output, "Shrunk from 9 lines")
 
       -- This fault needs the data FILL, so shrinking tries it with the block still dropped.
       local no_ones = solutions.build("classic", { "index, value, (", "index, value & ~1, (" })
       script = "INITIALIZE 90;ALLOC 4;FILL 0 4 0;SHOW FREE;FILL 0 1 4;FILL 16 4 1;DUMP;"
       shell.write(set .. "/a.in", (script:gsub(";", "\n")))
-      expect.contains(grade(no_ones, "--cases " .. set).output, "Shrunk from 7 lines")
+      expect.contains(grade(no_ones, "--cases " .. set).output, "Shrunk from 8 lines")
     end)
 
     it("finds references under ref/, and believes them over the core", function()

@@ -5,9 +5,11 @@ local Transcript = require("arena.grade.run").Transcript
 local blame = require("arena.grade.hunt").blame
 local failure = require("arena.scenario.draw").failure
 local finding = require("arena.grade.hunt").finding
+local identify = require("arena.grade.hunt").identify
 local options_of = require("arena.host").options
 local program = require("arena.host").program
 local report = require("arena.grade.report").words
+local with = require("arena.host").tables.with
 
 local grade = { examine = require("arena.grade.examine") }
 
@@ -16,9 +18,10 @@ local grade = { examine = require("arena.grade.examine") }
 ---@field exact? boolean Compare white space too.
 
 ---@param solution arena.grade.Solution
----@param found arena.grade.Failure
-local function raise(solution, found)
-  local told = finding.of(found, {})
+---@param blamed arena.grade.Blame
+local function raise(solution, blamed)
+  local seen = with(blamed.seen, { timeout = solution.timeout })
+  local told = finding.of(identify.plainly(with(blamed, { seen = seen })), {})
   local message = ("%s does not match: %s\n%s"):format(
     solution.command.words[1],
     report.headline(told),
@@ -39,18 +42,16 @@ function grade.matches(command, options)
   end
   words[1] = program.find(words[1], ".")
     or error(("cannot run %s: no such file"):format(words[1]), 2)
-  local solution, has_hung = Solution.new({ words = words }, options or {}), false
+  local solution, is_sure = Solution.new({ words = words }, options or {}), false
 
   return function(world)
     solution.edition = world.edition
-    local found = solution:judge(Transcript.new(world:script(), world.edition), has_hung)
-    if found and found.verdict == "hang" and not has_hung then
-      found, has_hung = solution:confirm(found)
+    local found = solution:judge(Transcript.new(world:script(), world.edition))
+    if found and found.verdict == "hang" and not is_sure then
+      found, is_sure = solution:confirm(found)
     end
     if found then
-      local blamed = blame.by_inquiry(solution, found)
-      blamed.timeout = blamed.verdict == "hang" and solution.timeout or blamed.timeout
-      raise(solution, blamed)
+      raise(solution, blame.by_inquiry(solution, found))
     end
   end
 end

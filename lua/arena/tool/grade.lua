@@ -13,6 +13,8 @@ local profiles = require("arena.scenario.draw").profiles
 local program = require("arena.host").program
 local report = require("arena.grade.report").words
 local submission = require("arena.grade.intake").submission
+local system = require("arena.host").system
+local with = require("arena.host").tables.with
 local workers = require("arena.host").workers
 
 ---@param text string
@@ -99,6 +101,7 @@ local function options_of(given)
     arguments = given.passed or {},
     seed = given.seed or 1,
     runs = given.runs or 500,
+    cores = given.jobs or system.cores(),
     edition = given.edition or profile and profiles.resolve(profile, given.bonus).edition,
     bonus = given.bonus,
     timeout = given.timeout,
@@ -143,11 +146,13 @@ local function examine_all(paths, options, at_once)
   local results, count = {}, 0
   local function work(number, scratch)
     local own_progress <close> = Progress.new(paths[2] ~= nil)
-    return examine.submission(paths[number], options, scratch, own_progress)
+    local shared = paths[2]
+      and { cores = math.max(1, options.cores // #paths), shelf = scratch:match("^(.*)/") }
+    return examine.submission(paths[number], with(options, shared or {}), scratch, own_progress)
   end
   local function done(number, result)
     results[number], count =
-      result or examine.blank(paths[number], "its grading was killed"), count + 1
+      result or examine.refused(paths[number], "its grading was killed"), count + 1
     if paths[2] then
       progress:show("graded %d of %d", count, #paths)
     end

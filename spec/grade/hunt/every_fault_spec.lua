@@ -44,9 +44,9 @@ describe("#slow arena grade", function()
   end)
 
   it("says which commands a fault kept it from reaching", function()
-    local program = solutions.build("classic", { "return data;", "return data + 1;" })
+    local program = solutions.build("classic", { "return data;", "abort();" })
     local report = shell.run(shell.tool .. " grade --runs 20 " .. program).output
-    assert.matches("ALLOC +wrong %(1%)\n  FREE +not reached\n  FILL +not reached", report)
+    assert.matches("ALLOC +wrong %(1%)\n  FREE +not reached\n  FILL +partly tested", report)
   end)
 
   it("overruns a table of 100 blocks", function()

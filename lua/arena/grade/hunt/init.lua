@@ -4,6 +4,7 @@ return {
   Hunt = require("arena.grade.hunt.search"),
   blame = require("arena.grade.hunt.blame"),
   finding = require("arena.grade.hunt.finding"),
+  identify = require("arena.grade.hunt.identify"),
   memory = require("arena.grade.hunt.memory"),
   schedule = require("arena.grade.hunt.schedule"),
   stored = require("arena.grade.hunt.stored"),

@@ -16,6 +16,8 @@ local PUBLIC = {
   "signal",
   "status",
   "place",
+  "stack",
+  "conditions",
   "varies",
 }
 
@@ -41,6 +43,7 @@ function formats.fields(result, scheme)
     notes = result.notes,
     warnings = result.warnings,
     failures = {},
+    commands = result.commands,
     explanation = result.error,
     failed_cases = scheme.cases and marks.failed_cases(result, scheme),
     total = scheme.points and tonumber(marks.spell(select(2, marks.groups(result, scheme)))),
@@ -61,6 +64,7 @@ end
 ---@field name string
 ---@field status "passed"|"failed"|"skipped"
 ---@field worth number
+---@field is_earned? boolean Though it is skipped.
 ---@field output? string
 
 ---@param result arena.grade.Result
@@ -79,14 +83,16 @@ end
 ---@param row arena.grade.Row
 ---@return arena.grade.Check
 local function check_of_command(result, row)
-  local passes = row.status == "right" or (row.status == "corner" and result.verdict == "passed")
-  local status = passes and "passed" or row.failures[1] and "failed" or "skipped"
-  local output = row.failures[1] and failures_text(result, row.failures) or row.status
+  local is_faulty = row.status == "wrong" or (row.status == "corner" and result.verdict ~= "passed")
+  local is_open = row.status == "suspect" or row.status == "partly tested"
   return {
     name = row.name,
-    status = status,
+    status = is_faulty and "failed"
+      or (is_open or row.status:find("^not")) and "skipped"
+      or "passed",
     worth = row.status == "not tried" and 0 or 1,
-    output = output,
+    is_earned = is_open,
+    output = is_faulty and failures_text(result, row.failures) or report.status(row),
   }
 end
 
@@ -116,12 +122,12 @@ end
 function formats.gradescope(result, scheme)
   local tests, total = {}, 0
   for number, check in ipairs(checks_of(result, scheme)) do
-    local score = check.status == "passed" and check.worth or 0
+    local score = (check.status == "passed" or check.is_earned) and check.worth or 0
     tests[number] = {
       name = check.name,
       score = score,
       max_score = check.worth,
-      status = check.status == "passed" and "passed" or "failed",
+      status = check.status ~= "skipped" and check.status or nil,
       output = check.output and text.clean(check.output),
       output_format = "text",
     }

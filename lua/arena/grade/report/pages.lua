@@ -79,9 +79,12 @@ end
 local function command_table(result)
   local rows = { { "command", "result" } }
   for number, row in ipairs(result.commands) do
-    local status = report.status(row):gsub("%d+", '<a href="#fault-%0">%0</a>')
-    rows[number + 1] =
-      { row.name, row.status:find("^not") and status or coloured(row.status == "right", status) }
+    local status =
+      report.status(row):gsub("%d+", row.failures[1] and '<a href="#fault-%0">%0</a>' or "%0")
+    local is_judged = row.status == "no fault seen"
+      or row.status == "wrong"
+      or row.status == "corner"
+    rows[number + 1] = { row.name, is_judged and coloured(not row.failures[1], status) or status }
   end
   return rows[2] and html_table(rows) or ""
 end

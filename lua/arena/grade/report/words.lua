@@ -30,8 +30,14 @@ end
 ---@param row arena.grade.Row
 ---@return string
 function report.status(row)
-  local numbers = row.failures[1] and (" (%s)"):format(table.concat(row.failures, ", ")) or ""
-  return (row.status == "corner" and "wrong in a corner" or row.status) .. numbers
+  local numbers = table.concat(row.failures, ", ")
+  if row.status == "suspect" then
+    return ("a suspect (%s)"):format(numbers)
+  elseif row.failures[1] then
+    return ("%s (%s)"):format(row.status == "corner" and "wrong in a corner" or row.status, numbers)
+  end
+  return row.status
+    .. (row.calls > 0 and (" in %d call%s"):format(row.calls, row.calls == 1 and "" or "s") or "")
 end
 
 ---@param into string[]
@@ -82,13 +88,7 @@ function report.account(found)
     lines[#lines + 1] = "  expected: " .. text.printable(found.expected or "(nothing more)")
     lines[#lines + 1] = "  actual:   " .. text.printable(found.actual or "(nothing more)")
   end
-  local told = ("expected '%s', found '%s'"):format(
-    text.printable(found.expected or ""),
-    text.printable(found.actual or "")
-  )
-  local repeats = found.explanation:sub(1, #told) == told -- the two lines above
-  local explanation = found.explanation:sub(repeats and #told + 3 or 1)
-  lines[#lines + 1] = explanation ~= "" and explanation or nil
+  lines[#lines + 1] = found.explanation
   append(lines, found.details)
   return lines
 end
