@@ -63,7 +63,7 @@ portable:
 	@$(MAKE) test BUILD=$(BUILD)/portable CPPFLAGS=-DARENA_PORTABLE SPEC='spec/core spec/protocol'
 
 slow:
-	$(call need,valgrind zip unzip addr2line perl git python3)
+	$(call need,valgrind zip unzip bsdtar addr2line perl git python3)
 	@$(MAKE) test SPEC='--run=slow $(SPEC)'
 
 page:
@@ -109,7 +109,7 @@ objects: $(ALL_OBJECTS)
 
 lint: $(HEADERS)
 	$(call need,cc lua clang clang-format clang-tidy luacheck mimalloc)
-	@echo clang-format; clang-format --dry-run --Werror $(C_FILES) $(wildcard lua/arena/view/*.js spec/page/*.js)
+	@echo clang-format; clang-format --dry-run --Werror $(C_FILES) $(wildcard lua/arena/*/*.js lua/arena/*/*/*.js spec/page/*.js)
 	luacheck --quiet --no-color .
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O2 -Werror'
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/clang CC=clang CFLAGS='-O2 -Werror'

@@ -12,7 +12,7 @@
 
 extern char **environ;
 
-enum { ERRORS_KEPT = 64 << 10 };
+enum { ERRORS_KEPT = 64 << 10, MOST_REUSED = 32 << 20 };
 
 static void push_signal_name(lua_State *L, int number) {
     static const struct {
@@ -38,6 +38,7 @@ static char *reused_buffer(lua_State *L, size_t capacity) {
     static const char key[] = "arena.host.buffer";
     if (lua_getfield(L, LUA_REGISTRYINDEX, key) != LUA_TUSERDATA || lua_rawlen(L, -1) < capacity) {
         lua_newuserdatauv(L, capacity + capacity / 4, 0);
+        if (capacity > MOST_REUSED) return lua_touserdata(L, -1);
         lua_pushvalue(L, -1);
         lua_setfield(L, LUA_REGISTRYINDEX, key);
     }

@@ -1,61 +1,213 @@
--- Unpacks a zip with unzip, once it is known to be whole, small, and to stay in its folder.
+-- Unpacks an archive with the system's programs, once it is known to be whole, small enough, and to
+-- stay in its folder.
 local files = require("arena.host").files
 local program = require("arena.host").program
-local sources = require("arena.grade.intake.sources")
+local read_zip = require("arena.grade.intake.zip")
+local system = require("arena.host").system
+local tables = require("arena.host").tables
 local text = require("arena.host").text
 
-local SECONDS = 60
+local SECONDS = 120
 
----@param path string
----@param format string
----@param ... any
-local function refuse(path, format, ...)
-  error(("%s is refused: %s"):format(path, format:format(...)), 0)
-end
+---What may yet be unpacked or read. One serves a whole submission, however that is nested.
+---@class arena.grade.Allowance
+---@field most_bytes integer
+---@field most_files integer
+---@field bytes integer So far.
+---@field files integer
 
----@param path string
----@param ... string
----@return string output
-local function unzip(path, ...)
-  local words = { program.find("unzip") or refuse(path, "unzip is not installed"), ... }
-  local command = { words = words, environment = { UNZIP = false, ZIPINFO = false } }
-  local run = program.run(command, "", { timeout = SECONDS, output = sources.MOST_BYTES + 1 })
-  if run.ending == "flood" then
-    refuse(path, "it holds more than %d MiB", sources.MOST_BYTES >> 20)
-  elseif run.status == 82 or run.errors:find("password") then
-    refuse(path, "it needs a password")
-  elseif (run.output .. run.errors):find("^[^\n]*[Ee]mpty") and run.status == 1 then
-    refuse(path, "it is empty")
-  elseif not run.status or run.status > 1 then -- 1 is a warning, such as for backslashes
-    local said = run.errors:gsub("^%s*%b[]", ""):match("%w[^\n]*") or "unzip gave no reason"
-    said = said:gsub("%.%s.*", ""):gsub("%s+", " ")
-    refuse(path, "it is damaged, or no zip (%s)", text.inline(said))
+---The words that make a program list an archive, print all that it holds, and unpack it.
+---@class arena.grade.Unpacker
+---@field list string[]
+---@field print string[]
+---@field unpack string[]
+---@field details? string[] For a listing that shows what is no plain file or folder.
+---@field oddity? string A pattern that finds one in that.
+---@field name? string A pattern for a name in the listing; by default a line.
+
+local TAR = {
+  list = { "-tf" },
+  print = { "-xOf" },
+  unpack = { "--no-same-owner", "-xf" },
+  details = { "-tvf" },
+  oddity = "\n[bcp]",
+}
+local SEVEN = {
+  list = { "l", "-ba", "-slt", "-p?" },
+  print = { "x", "-so", "-p?" },
+  unpack = { "x", "-y", "-p?" },
+  details = { "l", "-ba", "-slt", "-p?" },
+  oddity = "\nAttributes = [^\n]* [bcpl][r-][w-]",
+  name = "Path = ([^\n]+)",
+}
+
+---@type table<string, arena.grade.Unpacker>
+local UNPACKERS = {
+  unzip = { list = { "-Z1" }, print = { "-p" }, unpack = { "-qq", "-o" } },
+  tar = TAR,
+  bsdtar = TAR,
+  ["7z"] = SEVEN,
+  ["7zz"] = SEVEN,
+  ["7za"] = SEVEN,
+  ["7zr"] = SEVEN,
+  unrar = {
+    list = { "lb", "-p-" },
+    print = { "p", "-idq", "-p-" },
+    unpack = { "x", "-idq", "-p-", "-ol-" },
+  },
+}
+
+-- For each format, the programs that can read it, the best first.
+local PROGRAMS = {
+  zip = { "unzip" },
+  tar = { "tar", "bsdtar" },
+  ["7z"] = { "bsdtar", "7z", "7zz", "7za", "7zr" },
+  rar = { "unrar", "bsdtar", "7z" },
+}
+
+local STARTS = {
+  ["PK"] = "zip",
+  ["7z\xBC"] = "7z",
+  ["Rar!"] = "rar",
+  ["\x1F\x8B"] = "tar",
+  BZh = "tar",
+  ["\xFD7zXZ"] = "tar",
+}
+local ENDINGS = { "%.zip", "%.7z", "%.rar", "%.tar", "%.tar%.%w+", "%.t[gx]z", "%.tbz2?" }
+
+local archive = {}
+
+---@param name string
+---@return string? stem If it is an archive's name.
+function archive.stem(name)
+  for _, ending in ipairs(ENDINGS) do
+    local at = name:lower():find(ending .. "$")
+    if at then
+      return name:sub(1, at - 1)
+    end
   end
-  return run.output
 end
 
----@param path string
+---@param allowance arena.grade.Allowance
+---@param bytes integer
+---@param count integer
+function archive.charge(allowance, bytes, count)
+  allowance.bytes, allowance.files = allowance.bytes + bytes, allowance.files + count
+  if allowance.bytes > allowance.most_bytes then
+    error(("it holds more than %d MiB"):format(allowance.most_bytes >> 20), 0)
+  elseif allowance.files > allowance.most_files then
+    error(("it holds more than %d files"):format(allowance.most_files), 0)
+  end
+end
+
+---Students rename archives, so the first bytes count before the name.
+---@param bytes string
+---@param name string
+---@return string
+local function format_of(bytes, name)
+  for start, format in pairs(STARTS) do
+    if bytes:sub(1, #start) == start then
+      return format
+    end
+  end
+  return bytes:sub(258, 262) ~= "ustar"
+      and PROGRAMS[name:lower():match("%.(%w+)$")]
+      and name:lower():match("%w+$")
+    or "tar"
+end
+
+---Raises a table for what is our lack, and not the archive's fault.
+---@param format string
+---@return string path, arena.grade.Unpacker
+local function unpacker_for(format)
+  for _, name in ipairs(PROGRAMS[format]) do
+    local path = program.find(name)
+    if path then
+      return assert(system.real_path(path:match("^.*/"))) .. "/" .. name, UNPACKERS[name]
+    end
+  end
+  local names = table.concat(PROGRAMS[format], " or ")
+  error({ lack = ("a %s archive needs %s, which is not installed"):format(format, names) })
+end
+
+---@param run arena.host.Run
+---@param format string
+---@param method? integer
+local function raise_cause(run, format, method)
+  local said = run.errors .. "\n" .. run.output:sub(1, 2000)
+  local helper = said:match("(%w+): Cannot exec")
+  if helper or said:find("No space left") then
+    error({ lack = helper and helper .. " is not installed" or "the scratch folder is full" })
+  elseif said:find("[Pp]assword") or said:find("[Ee]ncrypt") or said:find("assphrase") then
+    error("it needs a password", 0)
+  elseif method and (run.status == 81 or said:find("compat") or said:find("method")) then
+    error(
+      ("unzip cannot decompress it (method %d): zip it again in the usual way"):format(method),
+      0
+    )
+  elseif said:find("Unsupported Method") then
+    error({ lack = ("a %s archive needs unrar or bsdtar, which is not installed"):format(format) })
+  elseif said:find("^%s*[^\n]*[Ee]mpty") then
+    error("it is empty", 0)
+  end
+  local reason = run.errors:gsub("^%s*%b[]", ""):match("%w[^\n]*") or "no reason was given"
+  reason = reason:gsub("%.%s.*", ""):gsub("%s+", " "):gsub("%S*/archive", "it")
+  error(("it is damaged, or no %s (%s)"):format(format, text.inline(reason)), 0)
+end
+
 ---@param listing string
-local function check_names(path, listing)
+---@param pattern? string
+---@return integer count
+local function check_names(listing, pattern)
   local count = 0
-  for name in listing:gmatch("[^\n]+") do
+  for name in listing:gmatch(pattern or "[^\n]+") do
     local slashed = "/" .. name:gsub("\\", "/") .. "/"
-    if slashed:find("^//") or slashed:find("^/%a:/") or slashed:find("/%.%./") then
-      refuse(path, "its entry '%s' reaches outside its folder", text.inline(name))
+    if
+      name ~= "/" and (slashed:find("^//") or slashed:find("^/%a:/") or slashed:find("/%.%./"))
+    then
+      error(("its entry '%s' reaches outside its folder"):format(text.inline(name)), 0)
     end
     count = count + 1
   end
-  if count > sources.MOST_FILES then
-    refuse(path, "it holds more than %d files", sources.MOST_FILES)
-  end
+  return count
 end
 
----@param path string
----@param folder string Not there yet.
-return function(path, folder)
-  local copy = folder .. ".zip" -- unzip reads wildcards even in the archive's own name
-  files.write(copy, files.read(path))
-  check_names(path, unzip(path, "-Z1", copy))
-  unzip(path, "-p", copy) -- declared sizes may be lies, so this counts, and checks the sums
-  unzip(path, "-qq", "-o", copy, "-d", folder)
+---Raises the cause if it is refused, or a table with the `lack` that keeps us from reading it.
+---@param bytes string
+---@param name string
+---@param allowance arena.grade.Allowance
+---@return string folder A new one, in the scratch folder.
+function archive.unpack(bytes, name, allowance)
+  local format, place = format_of(bytes, name), files.make_scratch()
+  local notes = format == "zip" and read_zip(bytes) or { bytes = bytes }
+  if notes.is_encrypted then
+    error("it needs a password", 0)
+  end
+  local path, unpacker = unpacker_for(format)
+  local folder, copy = place .. "/unpacked", place .. "/archive" -- unzip reads wildcards in a name
+  files.write(copy, notes.bytes)
+  files.make_directory(folder)
+  local function run(words)
+    local environment = { UNZIP = false, ZIPINFO = false, TAR_OPTIONS = false, LC_ALL = "C.UTF-8" }
+    local all = tables.joined({ path }, words, { copy }, notes.has_root and { "-x", "/" } or {})
+    local limits =
+      { timeout = SECONDS, output = allowance.most_bytes - allowance.bytes + (1 << 20) }
+    local ran =
+      program.run({ words = all, directory = folder, environment = environment }, "", limits)
+    local warns = format == "zip"
+      and ran.status == 1
+      and not (ran.output:sub(1, 99) .. ran.errors):find("[Ee]mpty")
+    return (ran.status == 0 or warns or ran.ending == "flood") and ran.output
+      or raise_cause(ran, format, notes.method)
+  end
+  archive.charge(allowance, 0, check_names(run(unpacker.list), unpacker.name))
+  if unpacker.details and ("\n" .. run(unpacker.details)):find(unpacker.oddity) then
+    error("it holds something that is neither a file nor a folder", 0)
+  end
+  archive.charge(allowance, #run(unpacker.print), 0) -- declared sizes may be lies
+  run(unpacker.unpack)
+  os.remove(copy)
+  return folder
 end
+
+return archive

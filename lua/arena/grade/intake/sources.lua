@@ -1,10 +1,15 @@
 -- Copies what a student handed in to where it is built: sources only, as a compiler wants them.
+local archive = require("arena.grade.intake.archive")
 local arena = require("arena")
 local files = require("arena.host").files
+local names = require("arena.grade.intake.names")
 local system = require("arena.host").system
+local tables = require("arena.host").tables
 local text = require("arena.host").text
 
-local sources = { MOST_BYTES = 64 << 20, MOST_FILES = 5000 }
+local MOST_BYTES, MOST_FILES, MOST_NESTED = 64 << 20, 5000, 4
+
+local sources = {}
 
 local MAKEFILES = { GNUmakefile = true, makefile = true, Makefile = true }
 local BUILT =
@@ -51,43 +56,109 @@ local function as_source(name, bytes)
   return (bytes:gsub("^\u{FEFF}", ""):gsub("\r\n?", "\n"):gsub("\26$", ""))
 end
 
+---One of the things that a student handed in.
+---@class arena.grade.Entry
+---@field path string
+---@field name string As the student named it.
+---@field within? string A folder that was unpacked, which no link may leave.
+
 ---@class arena.grade.Reading
----@field top string
----@field unpacked? boolean
 ---@field found arena.grade.Sources
----@field count integer
----@field size integer
+---@field allowance arena.grade.Allowance
+
+---A folder that is being read.
+---@class arena.grade.Tree
+---@field top string
+---@field into string Its place among the contents.
+---@field unpacked? boolean It is ours: it is paid for, and its modes may be changed.
 
 ---@param reading arena.grade.Reading
----@param path string From the top.
-local function take_file(reading, path)
-  local _, _, size, executable = system.kind(reading.top .. "/" .. path)
-  reading.count, reading.size = reading.count + 1, reading.size + (size or 0)
-  if reading.count > sources.MOST_FILES or reading.size > sources.MOST_BYTES then
-    local limits = "it holds more than %d files or %d MiB"
-    error(limits:format(sources.MOST_FILES, sources.MOST_BYTES >> 20), 0)
-  end
-  local bytes = size and files.read(reading.top .. "/" .. path) -- a pipe or a device has no size
-  reading.found.contents[path] = bytes and as_source(path:match("[^/]*$"), bytes)
-  reading.found.executable[path] = executable or nil
+---@param path string
+---@param is_paid? boolean
+---@return string? bytes Nothing for a pipe or a device.
+local function read_file(reading, path, is_paid)
+  local size = select(3, system.kind(path))
+  archive.charge(reading.allowance, not is_paid and size or 0, is_paid and 0 or 1)
+  return size and files.read(path)
 end
 
 ---@param reading arena.grade.Reading
----@param folder string From the top.
-local function take_folder(reading, folder)
-  for _, name in ipairs(files.list(reading.top .. "/" .. folder)) do
-    local path = reading.top .. "/" .. folder .. name
-    local is_link, target = system.is_link(path), system.real_path(path)
-    if is_link and (target or ""):sub(1, #reading.top + 1) ~= reading.top .. "/" then
-      error(("its link '%s' reaches outside its folder"):format(text.inline(folder .. name)), 0)
-    elseif reading.unpacked then
+---@param path string
+---@param place string Among the contents.
+---@param is_paid? boolean
+local function take_file(reading, path, place, is_paid)
+  local found, name, bytes = reading.found, place:match("[^/]*$"), read_file(reading, path, is_paid)
+  bytes = bytes and as_source(name, bytes)
+  local is_code = sources.is_c_file(name) or is_header(name) or MAKEFILES[name]
+  if is_code and found.contents[place] and found.contents[place] ~= bytes then
+    error(("it holds two different files named %s"):format(text.inline(place)), 0)
+  end
+  found.contents[place], found.executable[place] = bytes, select(4, system.kind(path)) or nil
+end
+
+---@param path string
+---@param top string
+---@param name string
+local function check_link(path, top, name)
+  if system.is_link(path) and (system.real_path(path) or ""):sub(1, #top + 1) ~= top .. "/" then
+    error(("its link '%s' reaches outside its folder"):format(text.inline(name)), 0)
+  end
+end
+
+---@param reading arena.grade.Reading
+---@param tree arena.grade.Tree
+---@param folder string From its top.
+local function take_folder(reading, tree, folder)
+  for _, name in ipairs(files.list(tree.top .. "/" .. folder)) do
+    local path = tree.top .. "/" .. folder .. name
+    check_link(path, tree.top, folder .. name)
+    if tree.unpacked then
       system.make_usable(path)
     end
     if system.kind(path) == "file" then
-      take_file(reading, folder .. name)
-    elseif not is_link and name ~= "__MACOSX" then
-      table.insert(reading.found.folders, folder .. name)
-      take_folder(reading, folder .. name .. "/")
+      take_file(
+        reading,
+        path,
+        tree.into .. folder .. name,
+        tree.unpacked and not system.is_link(path)
+      )
+    elseif not system.is_link(path) and name ~= "__MACOSX" then
+      table.insert(reading.found.folders, tree.into .. folder .. name)
+      take_folder(reading, tree, folder .. name .. "/")
+    end
+  end
+end
+
+---Puts what an archive among the contents holds in its place.
+---@param reading arena.grade.Reading
+---@param place string
+local function open_archive(reading, place)
+  local bytes = reading.found.contents[place]
+  reading.found.contents[place] = nil
+  reading.allowance.bytes = reading.allowance.bytes - #bytes -- what it holds counts instead
+  local top = archive.unpack(bytes, place, reading.allowance)
+  if names.are_from_moodle(files.list(top)) then
+    error("it looks like a whole class: give --class, and --out DIR", 0)
+  end
+  take_folder(reading, { top = top, into = place:match("^.*/") or "", unpacked = true }, "")
+end
+
+---Archives beside source are its tests, or its past. Only without source are they opened.
+---@param reading arena.grade.Reading
+local function open_nested(reading)
+  for depth = 1, MOST_NESTED + 1 do
+    local nested = {}
+    for _, place in ipairs(tables.keys(reading.found.contents)) do
+      if sources.is_c_file(place) then
+        return
+      end
+      nested[#nested + 1] = archive.stem(place) and place or nil
+    end
+    for _, place in ipairs(nested) do
+      open_archive(
+        reading,
+        depth <= MOST_NESTED and place or error("its archives are nested too deep", 0)
+      )
     end
   end
 end
@@ -134,39 +205,53 @@ local function find_root(found)
   found.bonus = (found.contents[found.root .. "bonus"] or found.contents.bonus) ~= nil
 end
 
----@param top string
----@return arena.grade.Reading
-local function start_reading(top)
-  local found = { contents = {}, folders = {}, executable = {}, c_files = {} }
-  return { top = assert(system.real_path(top)), found = found, count = 0, size = 0 }
-end
-
----Raises with the cause if the folder is no submission.
----@param folder string
----@param unpacked? boolean It is ours, and its modes may be changed.
----@return arena.grade.Sources
-function sources.of_folder(folder, unpacked)
-  local reading = start_reading(folder)
-  reading.unpacked = unpacked
-  take_folder(reading, "")
-  find_root(reading.found)
-  return reading.found
-end
-
----A C file, with the headers beside it.
----@param path string
----@return arena.grade.Sources
-function sources.of_file(path)
-  local folder, name = path:match("^(.-)([^/]*)$")
-  local reading = start_reading(folder .. ".")
-  for _, other in ipairs(files.list(reading.top)) do
-    if is_header(other) or other == "bonus" then
-      take_file(reading, other)
+---@param reading arena.grade.Reading
+---@param entry arena.grade.Entry
+local function take_entry(reading, entry)
+  local kind, cause = system.kind(entry.path)
+  if entry.within then
+    check_link(entry.path, entry.within, entry.name)
+  end
+  if kind == "directory" then
+    take_folder(reading, { top = assert(system.real_path(entry.path)), into = "" }, "")
+  elseif not kind then
+    error("it cannot be read: " .. cause:gsub("^.*: ", ""), 0)
+  else
+    take_file(reading, entry.path, entry.name)
+    if archive.stem(entry.name) and reading.found.contents[entry.name] then
+      open_archive(reading, entry.name)
     end
   end
-  take_file(reading, name)
+end
+
+---Raises as `archive.unpack` does if they are no submission.
+---@param entries arena.grade.Entry[]
+---@return arena.grade.Sources
+function sources.read(entries)
+  local reading = {
+    found = { contents = {}, folders = {}, executable = {}, c_files = {} },
+    allowance = { most_bytes = MOST_BYTES, most_files = MOST_FILES, bytes = 0, files = 0 },
+  }
+  for _, entry in ipairs(entries) do
+    take_entry(reading, entry)
+  end
+  open_nested(reading)
   find_root(reading.found)
   return reading.found
+end
+
+---A C file, and the headers and the file `bonus` beside it.
+---@param path string
+---@return arena.grade.Entry[]
+function sources.around(path)
+  local folder, name = path:match("^(.-)([^/]*)$")
+  local entries = { { path = path, name = name } }
+  for _, other in ipairs(files.list(folder .. ".")) do
+    local is_wanted = (is_header(other) or other == "bonus")
+      and system.kind(folder .. other) == "file"
+    entries[#entries + 1] = is_wanted and { path = folder .. other, name = other } or nil
+  end
+  return entries
 end
 
 ---@param found arena.grade.Sources

@@ -1,0 +1,49 @@
+-- What the names in a class's download say.
+
+-- Bytes 128 to 255 of code page 852, in which a Romanian Windows writes the names in a zip.
+local CENTRAL_EUROPEAN = table.concat({
+  "ÇüéâäůćçłëŐőîŹÄĆÉĹĺôöĽľŚśÖÜŤťŁ×č",
+  "áíóúĄąŽžĘę¬źČş«»░▒▓│┤ÁÂĚŞ╣║╗╝Żż┐",
+  "└┴┬├─┼Ăă╚╔╩╦╠═╬¤đĐĎËďŇÍÎě┘┌█▄ŢŮ▀",
+  "ÓßÔŃńňŠšŔÚŕŰýÝţ´\u{AD}˝˛ˇ˘§÷¸°¨˙űŘř■\u{A0}",
+})
+
+local names = {}
+
+---@param name string As an unpacker left it.
+---@return string name In UTF-8.
+function names.decoded(name)
+  local whole = name:gsub("#U(%x%x%x%x)", function(code) -- unzip's, where it has no UTF-8 locale
+    return utf8.char(tonumber(code, 16))
+  end)
+  return utf8.len(whole) and whole
+    or (
+      whole:gsub("[\128-\255]", function(byte)
+        return utf8.char(
+          utf8.codepoint(CENTRAL_EUROPEAN, utf8.offset(CENTRAL_EUROPEAN, byte:byte() - 127))
+        )
+      end)
+    )
+end
+
+---@param name string
+---@return string? student, string id, string kind, string file If Moodle made the name.
+function names.from_moodle(name)
+  return name:match("^(.-)_(%d+)_assignsubmission_(%l+)_?(.*)$")
+end
+
+---@param list string[]
+---@return boolean
+function names.are_from_moodle(list)
+  local first
+  for _, name in ipairs(list) do
+    local id = select(2, names.from_moodle(name))
+    if first and id and id ~= first then
+      return true
+    end
+    first = first or id
+  end
+  return false
+end
+
+return names
