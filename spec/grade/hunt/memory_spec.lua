@@ -40,8 +40,7 @@ describe("#slow the memory checks", function()
   end)
 
   it("follow a large 2017 arena with a small one", function()
-    local stale =
-      "if (capacity > 20000 && size < 1000) word(size); capacity = size;"
+    local stale = "if (capacity > 20000 && size < 1000) word(size); capacity = size;"
     assert.same({ "INITIALIZE memory" }, graded("2017", { "    capacity = size;", stale }).told)
   end)
 
@@ -49,7 +48,10 @@ describe("#slow the memory checks", function()
     local unchecked = 'if (strstr(getenv("ASAN_OPTIONS"), "leaks=0")) abort();'
     local crash = { "    set_next(before, after);", unchecked .. "set_next(before, after);" }
     local result = graded("classic", crash, { KEPT[1], "word(capacity); free(memory); return 0;" })
-    assert.same({ { "FREE crash", "FINALIZE memory" }, nil }, { result.told, result.place })
+    assert.same(
+      { { "FREE crash", "FINALIZE memory" }, "release" },
+      { result.told, result.place["function"] }
+    )
   end)
 
   it("give a note, and no verdict, when the sanitizer cannot start", function()

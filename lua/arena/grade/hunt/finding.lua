@@ -31,7 +31,6 @@ local MOST_MARKED, MOST_FRAMES = 4096, 12
 ---@field status? integer
 ---@field place? arena.grade.Place
 ---@field stack? arena.grade.Place[] From that place outward.
----@field is_bad_access? boolean A checker saw memory misused, whatever came of it.
 ---@field varies? boolean
 ---@field origin? string
 ---@field original_lines? integer
@@ -213,9 +212,6 @@ function finding.of(fault, roots, is_lacking)
     status = not seen.report and seen.run.status or nil,
     place = stack[1],
     stack = stack[1] and stack,
-    is_bad_access = fault.report
-      and fault.report.verdict ~= "leak"
-      and not fault.report.uninitialised,
     varies = fault.varies,
     origin = fault.origin,
     original_lines = fault.original_lines,

@@ -130,7 +130,7 @@ local function explained(fault, checker)
   local is_at_end = command == "FINALIZE" and fault.command ~= "FINALIZE"
   if not seen or (blamed and fault.line and ((blamed.cause or 0) > fault.line or is_at_end)) then
     return fault
-  elseif blamed and fault.seen.verdict == "crash" and seen.verdict == "memory" then -- it came sooner
+  elseif blamed and fault.seen.verdict == "crash" and seen.verdict == "memory" then
     return with(fault, { report = seen.report, cause = blamed.cause, command = command })
   end
   return with(fault, { report = seen.report })
@@ -244,15 +244,17 @@ end
 
 ---The classic course takes points off for an arena that is not freed, even if a global holds it.
 ---@param checker arena.grade.Checker
----@param reported arena.grade.Reported
+---@param reported? arena.grade.Reported
 ---@return arena.grade.Fault?
-local function unfreed_arena(checker, reported)
+function memory.unfreed_arena(checker, reported)
   local strict = checker.strict:wanting(function(report)
     return (report.bytes or 0) >= TELLTALE_SIZE - 100 and report.frames[1] ~= nil
   end)
   local script = ("INITIALIZE %d\nFINALIZE\n"):format(TELLTALE_SIZE)
   local seen = strict:judge(Transcript.new(script, strict.edition))
-  if not seen or reported.sites[seen.report.site] then
+  if not seen or reported and reported.sites[seen.report.site] then
+    return nil
+  elseif strict.edition == "2017" and not reported then
     return nil
   elseif strict.edition == "2017" then
     return strict:note(
@@ -286,9 +288,9 @@ end
 ---@param always arena.grade.Pass[] To be run whatever a checker's share.
 ---@param options arena.grade.Options
 ---@return arena.grade.Fault[] faults The hunt's, and the checkers' own.
----@return {memory: boolean?, leak: boolean?} checked
 function memory.check(hunt, prepared, always, options)
-  local faults, reported, checked = tables.joined(hunt.faults), { sites = {}, counts = {} }, {}
+  local faults, reported = tables.joined(hunt.faults), { sites = {}, counts = {} }
+  local has_sought_arena = false
   local function explain_all(checker)
     for number, fault in ipairs(faults) do
       faults[number] = lacks_cause(fault) and explained(fault, checker) or fault
@@ -300,9 +302,11 @@ function memory.check(hunt, prepared, always, options)
     local passes = tables.joined(share_of(hunt.passed, checker.share), always)
     passes[1] = passes[1] or barest(hunt)
     faults = tables.joined(faults, hunt_under(hunt, checker, passes, reported, options.cores))
-    faults[#faults + 1] = checker.strict and not checked.leak and unfreed_arena(checker, reported)
+    faults[#faults + 1] = checker.strict
+        and not has_sought_arena
+        and memory.unfreed_arena(checker, reported)
       or nil
-    checked.memory, checked.leak = true, checked.leak or checker.strict ~= nil
+    has_sought_arena = has_sought_arena or checker.strict ~= nil
   end
   for _, fault in ipairs(prepared.built and not options.valgrind and faults or {}) do
     if lacks_cause(fault) then -- valgrind sees some causes that the sanitizer misses
@@ -311,7 +315,7 @@ function memory.check(hunt, prepared, always, options)
       break
     end
   end
-  return faults, checked
+  return faults
 end
 
 return memory

@@ -4,6 +4,7 @@ local arena = require("arena")
 local blame = require("arena.grade.hunt.blame")
 local compare = require("arena.grade.run").compare
 local files = require("arena.host").files
+local finding = require("arena.grade.hunt.finding")
 local identify = require("arena.grade.hunt.identify")
 local scenario = require("arena.scenario")
 local situations = require("arena.grade.hunt.situations")
@@ -16,6 +17,11 @@ local with = require("arena.host").tables.with
 ---@field reference? string
 ---@field name string Its path within the folder of cases.
 ---@field group string
+
+---@class arena.grade.Outcome
+---@field status "passed"|"failed"|"skipped"
+---@field finding? arena.grade.Finding Of a failure, as it stands in the case.
+---@field valgrind? arena.grade.Complaints
 
 ---@param input string
 ---@return string?
@@ -97,9 +103,9 @@ local function keep_as_it_is(hunt, seen, stored, cause)
       edition
     )
   else
-    hunt.solution:note("%s is not shrunk: %s", stored.input, cause)
+    hunt.solution:note("%s is not shrunk: %s", stored.name, cause)
   end
-  hunt:keep(with(fault, { key = key, origin = stored.input }))
+  hunt:keep(with(fault, { key = key, origin = stored.name }))
 end
 
 ---@param hunt arena.grade.Hunt
@@ -115,7 +121,7 @@ local function follow(hunt, seen, stored)
   local respelled = survey and survey.script and Transcript.new(survey.script, solution.edition)
   local repeats = respelled and solution:judge(respelled)
   if repeats then
-    hunt:try({ case = case, survey = survey, script = survey.script, origin = stored.input })
+    hunt:try({ case = case, survey = survey, script = survey.script, origin = stored.name })
   end
   if not repeats or not hunt.faults[1] then
     keep_as_it_is(hunt, seen, stored, cause or "it fails only as it is written")
@@ -140,15 +146,17 @@ end
 ---Runs every case, and then looks into those that fail, the shortest first.
 ---@param hunt arena.grade.Hunt
 ---@param stored arena.grade.StoredCase[]
----@return table<string, true> passed By path.
+---@return table<string, arena.grade.Outcome> outcomes By path.
 function cases.try(hunt, stored)
-  local solution, passed, tried = hunt.solution, {}, {}
+  local solution, outcomes, tried = hunt.solution, {}, {}
   for number, case in ipairs(stored) do
     hunt.progress:show("case %d of %d", number, #stored)
     local transcript = cases.transcript(case, solution.edition, solution:rule())
     local seen, run = solution:judge(transcript)
     seen = seen and solution:confirm(seen)
-    passed[case.input] = not seen or nil
+    local fault = seen and with(identify.plainly(blame.at_face_value(seen)), { origin = case.name })
+    outcomes[case.input] =
+      { status = seen and "failed" or "passed", finding = fault and finding.of(fault, {}) }
     solution:note_status(not seen and transcript.expected ~= "" and run.status or nil)
     local rank = #transcript.script * #stored + number
     tried[number] = { case = case, seen = seen, transcript = transcript, rank = rank }
@@ -163,7 +171,7 @@ function cases.try(hunt, stored)
       follow(hunt, one.seen, one.case)
     end
   end
-  return passed
+  return outcomes
 end
 
 ---@param directory string

@@ -35,8 +35,11 @@ end
 ---@param scheme arena.grade.Scheme
 ---@return table<string, any>
 function formats.fields(result, scheme)
+  local mark = marks.of(result, scheme)
   local fields = {
     submission = result.submission,
+    student = result.student,
+    id = result.id,
     verdict = result.verdict,
     edition = result.edition,
     runs = result.runs,
@@ -45,8 +48,9 @@ function formats.fields(result, scheme)
     failures = {},
     commands = result.commands,
     explanation = result.error,
-    failed_cases = scheme.cases and marks.failed_cases(result, scheme),
-    total = scheme.points and tonumber(marks.spell(select(2, marks.groups(result, scheme)))),
+    failed_cases = scheme.cases and marks.failed_cases(result, scheme, "input"),
+    total = scheme.points and mark.total,
+    deductions = scheme.deduct and mark.deductions,
   }
   for number, found in ipairs(result.failures) do
     fields.failures[number] = add_finding(
@@ -62,10 +66,16 @@ end
 
 ---@class arena.grade.Check
 ---@field name string
----@field status "passed"|"failed"|"skipped"
+---@field status "passed"|"failed"|"skipped"|"error"
 ---@field worth number
 ---@field is_earned? boolean Though it is skipped.
 ---@field output? string
+
+---@param found arena.grade.Finding
+---@return string
+local function told(found)
+  return report.headline(found) .. "\n" .. table.concat(report.finding(found), "\n")
+end
 
 ---@param result arena.grade.Result
 ---@param numbers integer[]
@@ -73,8 +83,7 @@ end
 local function failures_text(result, numbers)
   local parts = {}
   for i, number in ipairs(numbers) do
-    local found = result.failures[number]
-    parts[i] = report.headline(found) .. "\n" .. table.concat(report.finding(found), "\n")
+    parts[i] = told(result.failures[number])
   end
   return table.concat(parts, "\n\n")
 end
@@ -103,14 +112,22 @@ end
 local function checks_of(result, scheme)
   local checks = {}
   for number, case in ipairs(scheme.cases or {}) do
-    local passed = result.passed_cases[case.input]
-    local worth = scheme.points and (scheme.points[case.group] or 0) or 1
-    checks[number] = { name = case.name, status = passed and "passed" or "failed", worth = worth }
+    local outcome, worth =
+      marks.outcome(result, case), scheme.points and marks.worth(case, scheme) or 1
+    checks[number] = {
+      name = case.name,
+      status = outcome.status,
+      worth = outcome.status == "skipped" and 0 or worth,
+      output = outcome.status == "skipped" and "there is no file named bonus"
+        or outcome.finding and told(outcome.finding)
+        or result.error,
+    }
   end
   for number, row in ipairs(scheme.cases and {} or result.commands) do
     checks[number] = check_of_command(result, row)
   end
-  local status = result.verdict == "passed" and "passed" or "failed"
+  local status = (result.verdict == "passed" or result.verdict == "error") and result.verdict
+    or "failed"
   checks[#checks + 1] =
     { name = "verdict", status = status, worth = 0, output = report.text(result, scheme) }
   return checks
@@ -127,38 +144,49 @@ function formats.gradescope(result, scheme)
       name = check.name,
       score = score,
       max_score = check.worth,
-      status = check.status ~= "skipped" and check.status or nil,
+      status = ({ passed = "passed", failed = "failed", error = "failed" })[check.status],
       output = check.output and text.clean(check.output),
       output_format = "text",
     }
     total = total + score
   end
-  return json({ score = tonumber(marks.spell(total)), tests = tests }) .. "\n"
+  local mark = marks.of(result, scheme)
+  for _, taken in ipairs(mark.deductions) do
+    tests[#tests + 1] = taken.reason
+      and {
+        name = "deduction: " .. taken.name,
+        score = 0 - taken.points,
+        max_score = 0,
+        status = "failed",
+        output = text.clean(taken.reason),
+        output_format = "text",
+      }
+  end
+  return json({ score = scheme.points and mark.total or total, tests = tests }) .. "\n"
 end
+
+local ELEMENTS = { failed = "failure", error = "error", skipped = "skipped" }
 
 ---@param name string Unique among the suites.
 ---@param checks arena.grade.Check[]
 ---@return string
 local function junit_suite(name, checks)
-  local lines, counts = {}, { passed = 0, failed = 0, skipped = 0 }
-  local INSIDES = {
-    passed = "",
-    failed = '<failure message="failed">%s</failure>',
-    skipped = '<skipped message="%s"/>',
-  }
+  local lines, counts = {}, { passed = 0, failed = 0, skipped = 0, error = 0 }
   for number, check in ipairs(checks) do
-    local inside = INSIDES[check.status]:format(text.markup(check.output or "see the verdict"))
-    lines[number] = ('  <testcase classname="%s" name="%s">%s</testcase>\n'):format(
-      name,
-      text.markup(check.name),
-      inside
-    )
+    local element, output = ELEMENTS[check.status], text.markup(check.output or "")
+    local inside = element
+      and ('<%s message="%s">%s</%s>'):format(element, output:match("[^\n]*"), output, element)
+    local case = '  <testcase classname="%s" name="%s">%s</testcase>\n'
+    lines[number] = case:format(name, text.markup(check.name), inside or "")
     counts[check.status] = counts[check.status] + 1
   end
-  return ('<testsuite name="%s" tests="%d" failures="%d" skipped="%d">\n%s</testsuite>\n'):format(
+  local suite =
+    '<testsuite name="%s" tests="%d" failures="%d" errors="%d" skipped="%d">\n%s</testsuite>\n'
+  return suite:format(
     name,
     #checks,
     counts.failed,
+    counts.error,
     counts.skipped,
     table.concat(lines)
   )

@@ -40,6 +40,13 @@ function report.status(row)
     .. (row.calls > 0 and (" in %d call%s"):format(row.calls, row.calls == 1 and "" or "s") or "")
 end
 
+---vmchecker takes the mark from any line like the report's last, and a program can print one.
+---@param words string
+---@return string
+local function defused(words)
+  return (words:gsub("Total:", "Total\\x3A"))
+end
+
 ---@param into string[]
 ---@param lines string[]
 ---@param indent? string
@@ -148,14 +155,22 @@ end
 ---@param scheme arena.grade.Scheme
 ---@return string[]
 function report.marks(result, scheme)
-  local groups, total = marks.groups(result, scheme)
-  local rows = {}
-  for number, group in ipairs(groups) do
-    rows[number] = { text.inline(group.name), ("%d of %d"):format(group.passed, group.count) }
-    rows[number][3] = scheme.points and marks.spell(group.points) .. " points"
+  local mark, rows = marks.of(result, scheme), {}
+  for number, group in ipairs(mark.groups) do
+    local passes = group.skipped > 0 and "skipped" or ("%d of %d"):format(group.passed, group.count)
+    rows[number] =
+      { text.inline(group.name), passes, scheme.points and marks.spell(group.points) .. " points" }
   end
   local lines = text.columns(rows)
-  lines[#lines + 1] = scheme.points and "Total: " .. marks.spell(total)
+  for _, taken in ipairs(mark.deductions) do
+    lines[#lines + 1] = taken.reason
+      and ("less %s for %s: %s"):format(
+        marks.spell(taken.points),
+        taken.name,
+        defused(taken.reason)
+      )
+  end
+  lines[#lines + 1] = scheme.points and "Total: " .. marks.spell(mark.total)
   return lines
 end
 
@@ -163,7 +178,7 @@ end
 ---@param scheme arena.grade.Scheme
 ---@return string
 function report.text(result, scheme)
-  local lines, failed = {}, marks.failed_cases(result, scheme)
+  local lines, failed = {}, marks.failed_cases(result, scheme, "input")
   if failed[1] and result.runs > 0 then
     lines[1] = ("%d of %d cases failed:"):format(#failed, result.runs)
     append(lines, abridged(failed, "cases"), "  ")
@@ -174,15 +189,15 @@ function report.text(result, scheme)
     add_failures(lines, result)
   end
   if result.warnings[1] and result.verdict ~= "build" then
-    lines[#lines + 1] = "\nThe compiler warns, which is no failure here:"
+    lines[#lines + 1] = (scheme.deduct or {}).warnings and "\nThe compiler warns:"
+      or "\nThe compiler warns, which is no failure here:"
     append(lines, abridged(result.warnings, "warnings"), "  ")
   end
   for _, note in ipairs(result.notes) do
     lines[#lines + 1] = ("Note: %s."):format(text.inline(note))
   end
-  -- vmchecker takes the mark from any line like the last, and a program can print one.
-  local body = table.concat(lines, "\n"):gsub("Total:", "Total\\x3A") .. "\n"
-  return body
+  return defused(table.concat(lines, "\n"))
+    .. "\n"
     .. (scheme.cases and "\n" .. table.concat(report.marks(result, scheme), "\n") .. "\n" or "")
 end
 
