@@ -33,33 +33,51 @@ describe("the #page", function()
 
   it("steps by key, button, slider and click", function()
     local shown = { "INITIALIZE 100", "16\n", "38\n", "4 of 4", "ALLOC 4", "INITIALIZE 100" }
-    assert.same(shown, drive(page_of(TWO_BLOCKS), [[
+    assert.same(
+      shown,
+      drive(
+        page_of(TWO_BLOCKS),
+        [[
       text("#command");
       press("ArrowRight"); text("#output");
       click("#forward"); text("#output");
       slide(4); text("#position");
       click("#script .row:nth-child(3)"); text("#command");
-      press("Home"); text("#command");]]))
+      press("Home"); text("#command");]]
+      )
+    )
   end)
 
   it("marks fields, changes and links, and explains a byte", function()
-    assert.same({
-      "1A 00 00 00 00 00 00 00", "AB AB", "2", "1",
-      "Byte 30 (0x1E) = 4: the previous link in the header at 26, which is 4.",
-      "Byte 39 (0x27) = 171: offset 1 in the data at 38. This command changed it from 0.",
-      "use (solid) 42% · fragmentation (dashed) 0%",
-    }, drive(page_of(TWO_BLOCKS), [[
+    assert.same(
+      {
+        "1A 00 00 00 00 00 00 00",
+        "AB AB",
+        "2",
+        "1",
+        "Byte 30 (0x1E) = 4: the previous link in the header at 26, which is 4.",
+        "Byte 39 (0x27) = 171: offset 1 in the data at 38. This command changed it from 0.",
+        "use (solid) 42% · fragmentation (dashed) 0%",
+      },
+      drive(
+        page_of(TWO_BLOCKS),
+        [[
       press("End"); text(".byte.next"); text(".byte.changed");
       count("#chain .link.next"); count("#chain .link.previous");
       hover(byte(30)); text("#meaning");
       press("ArrowRight", "#hex"); text("#meaning");
-      text("#reading");]]))
+      text("#reading");]]
+      )
+    )
   end)
 
   it("shows a broken chain at its field, and the error of a command", function()
-    local notes = drive(page_of(TWO_BLOCKS .. "FILL 34 1 200\nALLOC 1\nFILL 34 1 16"), [[
+    local notes = drive(
+      page_of(TWO_BLOCKS .. "FILL 34 1 200\nALLOC 1\nFILL 34 1 16"),
+      [[
       slide(6); text(".byte.broken"); count("#chain rect.broken"); text("#fault"); text("#error");
-      slide(7); count(".broken"); text("#summary");]])
+      slide(7); count(".broken"); text("#summary");]]
+    )
     assert.same({ "C8 00 00 00", "1" }, { notes[1], notes[2] })
     expect.contains(notes[3], "the length in the header at 26 is 200")
     expect.contains(notes[4], "ALLOC 1: broken chain")
@@ -80,9 +98,11 @@ describe("the #page", function()
       local session, states = arena.session({ edition = options.edition }), {}
       for number, line in ipairs(arena.lines(script)) do
         session:exec(line)
-        states[number] = (session:arena() and session:arena():bytes() or ""):gsub(".", function(c)
-          return ("%02X "):format(c:byte())
-        end):sub(1, -2)
+        states[number] = (session:arena() and session:arena():bytes() or "")
+          :gsub(".", function(c)
+            return ("%02X "):format(c:byte())
+          end)
+          :sub(1, -2)
       end
       local random, actions, expected = scenario.random(1), {}, {}
       for i = 1, 200 do
@@ -101,9 +121,16 @@ describe("the #page", function()
   end)
 
   it("needs no sideways scrolling in a narrow window", function()
-    assert.same({ "true" }, drive(page_of(TWO_BLOCKS), [[
+    assert.same(
+      { "true" },
+      drive(
+        page_of(TWO_BLOCKS),
+        [[
       note(["html", "#hex"].every((name) => all(name)[0].scrollWidth <= all(name)[0].clientWidth));
-    ]], 400))
+    ]],
+        400
+      )
+    )
   end)
 
   it("of a graded failure opens at the wrong bytes", function()
@@ -112,5 +139,27 @@ describe("the #page", function()
     local notes = drive(shell.read(page), [[text("#command"); count(".wrong"); text("#meaning");]])
     assert.same({ "DUMP", "1" }, { notes[1], notes[2] })
     assert.matches("^Byte 21 .* The graded program printed 4 here", notes[3])
+  end)
+end)
+
+describe("the index #page of a class", function()
+  it("sorts, and filters by a name or a common fault", function()
+    local folder, out = shell.directory(), shell.path()
+    for name, fault in pairs({ ["Ștefan"] = "STALE_LINK", Bo = "STALE_LINK", Al = "EXACT_FIT" }) do
+      shell.write(("%s/%s.c"):format(folder, name), solutions.source("classic", solutions[fault]))
+    end
+    shell.run(("%s grade --class %s --runs 40 --out %s"):format(shell.tool, folder, out))
+    assert.same(
+      { "Ștefan Bo Al", "Ștefan Bo", "Ștefan", "1 of 3 shown" },
+      drive(
+        shell.read(out .. "/index.html"),
+        [[
+      const shown = () => text("tbody tr:not([hidden]) a");
+      click("th"); click("th"); shown();
+      click(".shared button"); shown();
+      Object.assign(all("#filter")[0], {value: "stef"}).dispatchEvent(new Event("input"));
+      shown(); text("#count");]]
+      )
+    )
   end)
 end)

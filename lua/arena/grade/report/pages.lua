@@ -8,30 +8,43 @@ local view = require("arena.view")
 
 local markup = text.markup
 
+local MOST_SHARED, MOST_IN_A_NAME = 6, 60
+
 local FRAME = [[
 <!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; style-src 'unsafe-inline'%s">
 <title>%s</title>
 <style>
-:root { color-scheme: light dark; --good: #17692f; --bad: #b3261e; --faint: #8883; }
-@media (prefers-color-scheme: dark) { :root { --good: #7ad694; --bad: #ff9a91; } }
-body { font: 15px/1.5 system-ui, sans-serif; max-width: 80rem; margin: 2rem auto; padding: 0 1rem; }
-h1 { font-size: 1.4rem; overflow-wrap: anywhere; }
-h2 { font-size: 1.1rem; margin: 2rem 0 0.5rem; }
-pre, .wide { overflow-x: auto; }
-pre { background: #8881; padding: 0.75rem; white-space: pre-wrap; }
-table { border-collapse: collapse; }
-th, td { border-bottom: 1px solid var(--faint); padding: 0.25rem 1rem 0.25rem 0; }
-th, td { text-align: left; vertical-align: top; }
-.good { color: var(--good); }
-.bad { color: var(--bad); font-weight: 600; }
-</style>
+%s</style>
 %s
 </html>
 ]]
+
+---@param name string
+---@return string
+local function asset(name)
+  local here = assert(package.searchpath("arena.grade.report.pages", package.path))
+  return files.read((here:gsub("pages%.lua$", name)))
+end
+
+---@param title string
+---@param parts string[]
+---@param script? string
+---@return string
+local function framed(title, parts, script)
+  local body = table.concat(parts, "\n")
+    .. (script and "\n<script>\n" .. script .. "</script>" or "")
+  return FRAME:format(
+    script and "; script-src 'unsafe-inline'" or "",
+    title,
+    asset("pages.css"),
+    body
+  )
+end
 
 local pages = {}
 
@@ -41,13 +54,21 @@ local pages = {}
 function pages.step_through(result, found)
   local message = report.headline(found) .. ": " .. found.explanation
   local edition = result.edition == "2017" and "2017" or "classic"
-  local title = text.inline(result.submission:match("([^/]*)/*$"))
+  local title = text.inline(result.student)
   return view(
     found.script,
     edition,
     title,
     { line = found.line, message = message, bytes = found.bytes }
   )
+end
+
+---@param name string
+---@return string
+local function address(name)
+  return (name:gsub("[^%w._-]", function(byte)
+    return ("%%%02X"):format(byte:byte())
+  end))
 end
 
 ---@param is_good boolean
@@ -95,7 +116,7 @@ end
 ---@param stem string
 ---@return string html
 local function write_failure(result, number, folder, stem)
-  local found, name = result.failures[number], ("%s-%d.html"):format(stem, number)
+  local found, name = result.failures[number], ("%s.%d.html"):format(stem, number)
   local drawn, page = pcall(pages.step_through, result, found) -- its script may be none, or huge
   if drawn then
     files.write(folder .. "/" .. name, page)
@@ -103,7 +124,9 @@ local function write_failure(result, number, folder, stem)
   return ('<h2 id="fault-%d">%d. %s</h2>\n'):format(number, number, markup(report.headline(found)))
     .. (found.corner and "<p>" .. markup(report.CORNERS) .. "</p>\n" or "")
     .. preformatted(report.finding(found))
-    .. (drawn and ('\n<p><a href="%s">Step through this script</a></p>'):format(name) or "")
+    .. (
+      drawn and ('\n<p><a href="%s">Step through this script</a></p>'):format(address(name)) or ""
+    )
 end
 
 ---@param result arena.grade.Result
@@ -111,44 +134,120 @@ end
 ---@param folder string
 ---@param stem string
 local function write_student(result, scheme, folder, stem)
-  local title = markup(text.inline(result.submission))
-  local verdict = coloured(result.verdict == "passed", markup(report.verdict(result, scheme)))
-  local parts = { "<h1>" .. title .. "</h1>", "<p>" .. verdict .. "</p>", command_table(result) }
+  local title = markup(text.inline(class.name(result)))
+  local verdict = coloured(
+    result.verdict == "passed",
+    markup(result.error and "NOT GRADED: " .. class.cause(result) or report.verdict(result, scheme))
+  )
+  local parts = { "<h1>" .. title .. "</h1>", "<p>" .. verdict .. "</p>" }
+  parts[#parts + 1] = scheme.cases and preformatted(report.marks(result, scheme))
+  parts[#parts + 1] = result.verdict ~= "build" and command_table(result) or nil
   for number in ipairs(result.failures) do
     parts[#parts + 1] = write_failure(result, number, folder, stem)
   end
   for _, section in ipairs({
-    { "Cases", report.marks(result, scheme) },
-    { "Failed cases", marks.failed_cases(result, scheme) },
+    { "Failed cases", marks.failed_cases(result, scheme, "name") },
     { "Warnings", result.warnings },
     { "Notes", result.notes },
   }) do
     parts[#parts + 1] = section[2][1]
       and ("<h2>%s</h2>\n%s"):format(section[1], preformatted(section[2]))
   end
-  files.write(("%s/%s.html"):format(folder, stem), FRAME:format(title, table.concat(parts, "\n")))
+  files.write(("%s/%s.html"):format(folder, stem), framed(title, parts))
+end
+
+---A file's name that no other page has, even where letter case does not count.
+---@param result arena.grade.Result
+---@param taken table<string, true>
+---@return string
+local function stem_for(result, taken)
+  local name = text.clean(result.student):gsub("[%c%p%s]+", "_"):gsub("^_", ""):gsub("_$", "")
+  name = name:sub(1, (utf8.offset(name, MOST_IN_A_NAME + 1) or #name + 1) - 1)
+  name = (name == "" and "student" or name) .. (result.id and "_" .. result.id:sub(1, 10) or "")
+  local stem, number = name, 1
+  while taken[stem:lower()] do
+    number = number + 1
+    stem = ("%s-%d"):format(name, number)
+  end
+  taken[stem:lower()] = true
+  return stem
+end
+
+---@param shared {headline: string, count: integer}[]
+---@param students integer
+---@return string
+local function shared_list(shared, students)
+  local items, item = {}, '<li><meter max="%d" value="%d"></meter><button>%d of %d: %s</button>'
+  for number, fault in ipairs(shared) do
+    items[number] =
+      item:format(students, fault.count, fault.count, students, markup(fault.headline))
+  end
+  local list = '<h2>The commonest faults</h2>\n<ul class="shared">\n%s\n</ul>'
+  return items[1] and list:format(table.concat(items, "\n")) or ""
+end
+
+local LEFT_OUT = { edition = true, corners = true } -- summary.csv has them
+
+---@param cells string[]
+---@param headings string[]
+---@param form string
+---@return string
+local function index_cells(cells, headings, form)
+  local kept = {}
+  for column, cell in ipairs(cells) do
+    kept[#kept + 1] = not LEFT_OUT[headings[column]] and form:format(cell) or nil
+  end
+  return table.concat(kept)
+end
+
+---@param results arena.grade.Result[]
+---@param scheme arena.grade.Scheme
+---@param stems string[]
+---@return string html
+local function index(results, scheme, stems)
+  local rows = class.rows(results, scheme, function(words)
+    return markup(text.inline(words))
+  end)
+  local shared, lines = table.move(class.shared_faults(results), 1, MOST_SHARED, 1, {}), {}
+  for number, result in ipairs(results) do
+    local row, faults = rows[number + 1], {}
+    for place, fault in ipairs(shared) do
+      faults[#faults + 1] = fault.students[number] and place or nil
+    end
+    row[1] = ('<a href="%s.html">%s</a>'):format(
+      address(stems[number]),
+      markup(text.inline(class.name(result)))
+    )
+    row[2] = coloured(result.verdict == "passed", row[2])
+    row[#row] = result.error and markup(text.inline(class.cause(result))) or row[#row]
+    lines[number] = ('<tr data-faults="%s">%s'):format(
+      table.concat(faults, " "),
+      index_cells(row, rows[1], "<td>%s")
+    )
+  end
+  rows[1][1] = "student"
+  return framed(class.tally(results), {
+    "<h1>" .. class.tally(results) .. "</h1>",
+    '<p><a href="summary.csv">summary.csv</a>'
+      .. (scheme.points and ' <a href="marks.csv">marks.csv</a>' or ""),
+    shared_list(shared, #results),
+    '<p><input id="filter" type="search" placeholder="Filter" aria-label="Filter">',
+    '<span id="count"></span>',
+    '<table id="class"><thead><tr>' .. index_cells(rows[1], rows[1], "<th><button>%s</button>"),
+    "<tbody>\n" .. table.concat(lines, "\n") .. "\n</table>",
+  }, asset("index.js"))
 end
 
 ---@param results arena.grade.Result[]
 ---@param scheme arena.grade.Scheme
 ---@param folder string
 function pages.write(results, scheme, folder)
-  local rows = class.rows(results, scheme, function(words)
-    return markup(text.inline(words))
-  end)
+  local stems, taken = {}, { index = true }
   for number, result in ipairs(results) do
-    local name, row = result.submission:match("([^/]*)/*$"):gsub("%.%w+$", ""), rows[number + 1]
-    local stem = ("%03d-%s"):format(number, name:gsub("[^%w]+", "_"):sub(1, 60))
-    write_student(result, scheme, folder, stem)
-    row[1] = ('<a href="%s.html">%s</a>'):format(stem, row[1])
-    row[2] = coloured(result.verdict == "passed", row[2])
+    stems[number] = stem_for(result, taken)
+    write_student(result, scheme, folder, stems[number])
   end
-  local tally = class.tally(results)
-  local body = ('<h1>%s</h1>\n%s\n<p><a href="summary.csv">summary.csv</a></p>'):format(
-    tally,
-    html_table(rows)
-  )
-  files.write(folder .. "/index.html", FRAME:format(tally, body))
+  files.write(folder .. "/index.html", index(results, scheme, stems))
 end
 
 return pages

@@ -1,9 +1,24 @@
 -- A class's results as one table: for the terminal, for a spreadsheet, and for the index page.
 local marks = require("arena.grade.report.marks")
 local report = require("arena.grade.report.words")
+local tables = require("arena.host").tables
 local text = require("arena.host").text
 
 local class = {}
+
+---@param result arena.grade.Result
+---@return string
+function class.name(result)
+  return result.student .. (result.id and (" (%s)"):format(result.id) or "")
+end
+
+---@param result arena.grade.Result One that could not be graded.
+---@return string cause Without the path.
+function class.cause(result)
+  return (
+    result.error:gsub(result.submission:gsub("%p", "%%%0"), "it"):gsub("^it is refused: ", "")
+  )
+end
 
 ---@param result arena.grade.Result
 ---@return string
@@ -23,10 +38,10 @@ local function cells_of(result, scheme)
   for _, found in ipairs(result.failures) do
     corners = corners + (found.corner and 1 or 0)
   end
-  local groups, total = marks.groups(result, scheme)
+  local mark = marks.of(result, scheme)
   local cells = { { "submission", result.submission }, { "verdict", result.verdict } }
-  cells[#cells + 1] = scheme.points and { "total", total }
-  for _, group in ipairs(groups) do
+  cells[#cells + 1] = scheme.points and { "total", mark.total }
+  for _, group in ipairs(mark.groups) do
     cells[#cells + 1] = { ("%s (of %d)"):format(group.name, group.count), group.passed }
   end
   local rest = {
@@ -64,21 +79,28 @@ end
 ---@param results arena.grade.Result[]
 ---@return string
 function class.tally(results)
-  local passed = 0
+  local passed, ungraded = 0, 0
   for _, result in ipairs(results) do
     passed = passed + (result.verdict == "passed" and 1 or 0)
+    ungraded = ungraded + (result.error and 1 or 0)
   end
   return ("%d of %d submissions passed"):format(passed, #results)
+    .. (ungraded > 0 and ("; %d could not be graded"):format(ungraded) or "")
 end
 
 ---@param results arena.grade.Result[]
 ---@param scheme arena.grade.Scheme
+---@param by_name? boolean
 ---@return string
-function class.text(results, scheme)
+function class.text(results, scheme, by_name)
   local rows = class.rows(results, scheme, text.inline)
   for number, row in ipairs(rows) do
     local explanation, result = table.remove(row), results[number - 1] -- too long for a terminal
-    row[#row] = result and result.error and explanation or row[#row]
+    row[#row] = result and (result.error or result.verdict == "build") and explanation or row[#row]
+    if by_name then
+      row[1] = result and text.inline(class.name(result)) or "student"
+      row[#row] = result and result.error and text.inline(class.cause(result)) or row[#row]
+    end
   end
   return table.concat(text.columns(rows), "\n") .. "\n\n" .. class.tally(results) .. "\n"
 end
@@ -103,6 +125,48 @@ function class.csv(results, scheme)
     lines[number] = table.concat(row, ",") .. "\n"
   end
   return table.concat(lines)
+end
+
+---For a grade book. A total is left empty where the cause lies with this machine.
+---@param results arena.grade.Result[]
+---@param scheme arena.grade.Scheme
+---@return string
+function class.marks_csv(results, scheme)
+  local lines = {}
+  for number, result in ipairs(results) do
+    local mark, headings = marks.of(result, scheme), { "student", "id", "total" }
+    local cells = {
+      csv_cell(result.student),
+      result.id or "",
+      result.is_unmarked and "" or marks.spell(mark.total),
+    }
+    for _, part in ipairs(tables.joined(mark.groups, mark.deductions)) do
+      headings[#headings + 1], cells[#cells + 1] = csv_cell(part.name), marks.spell(part.points)
+    end
+    lines[1], lines[number + 1] = table.concat(headings, ","), table.concat(cells, ",")
+  end
+  return "\u{FEFF}" .. table.concat(lines, "\n") .. "\n" -- the mark tells Excel that it is UTF-8
+end
+
+---The faults that several students have, the commonest first.
+---@param results arena.grade.Result[]
+---@return {headline: string, students: table<integer, true>, count: integer}[]
+function class.shared_faults(results)
+  local named, shared = {}, {}
+  for number, result in ipairs(results) do
+    for _, found in ipairs(result.failures) do
+      local headline = report.headline(found)
+      local fault = named[headline] or { headline = headline, students = {}, count = 0 }
+      if not fault.students[number] then
+        named[headline], fault.students[number], fault.count = fault, true, fault.count + 1
+        shared[#shared + 1] = fault.count == 2 and fault or nil
+      end
+    end
+  end
+  table.sort(shared, function(a, b)
+    return a.count > b.count or (a.count == b.count and a.headline < b.headline)
+  end)
+  return shared
 end
 
 return class
