@@ -1,10 +1,12 @@
 -- Reads a verb's command line, and writes its help, from one table.
+local with = require("arena.host").tables.with
 
 ---@class arena.tool.Flag
 ---@field name string Without the dashes; also its key in the result.
 ---@field short? string
 ---@field value? string What the help calls its value. A switch has none.
 ---@field read? fun(text: string): any, string Gives the value, or nil and what was wanted.
+---@field adds_up? boolean Its value is a table, and a second use adds to the first.
 ---@field help string
 
 ---@class arena.tool.Verb
@@ -113,7 +115,10 @@ function arguments.parse(verb, words)
       return { help = true }
     else
       local name, value = take_flag(verb, word, words)
-      given[name] = value
+      given[name] = given[name]
+          and find_flag(verb, "--" .. name).adds_up
+          and with(given[name], value)
+        or value
     end
   end
   if verb.operand and not given.operands[1] then

@@ -1,34 +1,48 @@
 -- arena grade
-local Progress = require("arena.host").Progress
 local arguments = require("arena.tool.arguments")
 local cases = require("arena.grade.hunt").stored
-local class = require("arena.grade.report").roster
+local class = require("arena.grade.intake").class
 local examine = require("arena.grade").examine
+local exports = require("arena.grade.report").exports
 local files = require("arena.host").files
-local formats = require("arena.grade.report").exports
 local json = require("arena.host").json
 local marks = require("arena.grade.report").marks
 local pages = require("arena.grade.report").pages
 local profiles = require("arena.scenario.draw").profiles
 local program = require("arena.host").program
 local report = require("arena.grade.report").words
-local submission = require("arena.grade.intake").submission
+local roster = require("arena.grade.report").roster
 local system = require("arena.host").system
+local text = require("arena.host").text
 local with = require("arena.host").tables.with
 local workers = require("arena.host").workers
 
----@param text string
+---@param list string
 ---@return table<string, number>?, string
-local function read_points(text)
-  local points, wanted = {}, "GROUP=N,GROUP=N,..."
-  for item in (text .. ","):gmatch("(.-),") do
-    local group, number = item:match("^%s*(.-)%s*=%s*(%d+%.?%d*)%s*$")
-    if not group or points[group] then
+local function read_points(list)
+  local points, wanted = {}, "GROUP=N,CASE=N,..."
+  for item in (list .. ","):gmatch("(.-),") do
+    local name, number = item:match("^%s*(.-)%s*=%s*(%d+%.?%d*)%s*$")
+    if not name or points[name] then
       return nil, wanted
     end
-    points[group] = tonumber(number)
+    points[name] = tonumber(number)
   end
   return points, wanted
+end
+
+---@param list string
+---@return table<string, number>?, string
+local function read_deductions(list)
+  local bare, shares = list:gsub("(valgrind%s*=%s*[%d.]+)%%", "%1")
+  local amounts = read_points(bare)
+  local others = amounts
+    and with(amounts, { memory = false, leak = false, warnings = false, valgrind = false })
+  local is_sound = others
+    and not next(others)
+    and (amounts.valgrind ~= nil) == (shares == 1)
+    and (amounts.valgrind or 0) <= 100
+  return is_sound and amounts or nil, "some of memory=N,leak=N,warnings=N,valgrind=N%"
 end
 
 ---@type arena.tool.Verb
@@ -37,8 +51,9 @@ local grade = {
   operand = "SUBMISSION",
   several = true,
   about = [[
-Tests SUBMISSION (a .c file, a folder, a .zip or a program) on many scripts, and shrinks each
-of its faults to a few lines. Words after -- are passed to it. Several submissions need --out.
+Tests SUBMISSION (a .c file, a folder, an archive or a program) on many scripts, and shrinks
+each of its faults to a few lines. Words after -- are passed to it. Several submissions need
+--out. With --class, SUBMISSION is a folder or an archive, and each entry in it is a student.
 This is no sandbox: a submission is built and run with your rights.
 Exit status: 0 passed, 1 failed, 2 could not run.
 ]],
@@ -57,14 +72,26 @@ Exit status: 0 passed, 1 failed, 2 could not run.
       name = "points",
       value = "LIST",
       read = read_points,
-      help = "for a case: basic=5,random=7.5",
+      help = "for a case, by group or name: basic=5,random=10,random_1=5",
     },
+    {
+      name = "deduct",
+      value = "LIST",
+      read = read_deductions,
+      adds_up = true,
+      help = "takes off: memory=5,leak=2,warnings=3,valgrind=10%",
+    },
+    { name = "class", help = "grades a whole class, such as Moodle's download" },
     { name = "save", value = "FILE", help = "writes the first fault's script there" },
     { name = "html", value = "FILE", help = "writes a page that steps through it" },
     { name = "json", help = "prints the result as JSON" },
     { name = "junit", value = "FILE", help = "writes it as JUnit XML" },
     { name = "gradescope", value = "FILE", help = "writes it for Gradescope" },
-    { name = "out", value = "DIR", help = "writes summary.csv, and a page for each submission" },
+    {
+      name = "out",
+      value = "DIR",
+      help = "writes summary.csv, marks.csv, and a page for each student",
+    },
     { name = "jobs", value = "N", read = arguments.integer(1, 1024), help = "default: all cores" },
   },
 }
@@ -76,6 +103,10 @@ local WRITTEN = { "save", "html", "junit", "gradescope" }
 local function check_flags(given, paths)
   if paths[2] and not given.out then
     arguments.reject(grade, "several submissions need --out DIR; a program's arguments go after --")
+  elseif given.class and (paths[2] or not given.out) then
+    arguments.reject(grade, "--class takes one folder or archive, and needs --out DIR")
+  elseif given.deduct and not given.points then
+    arguments.reject(grade, "--deduct needs --points")
   elseif given.points and not given.cases then
     arguments.reject(grade, "--points needs --cases")
   elseif given.profile and given.cases then
@@ -84,7 +115,7 @@ local function check_flags(given, paths)
   for _, name in ipairs(WRITTEN) do
     if given[name] == "-" and given.json then
       arguments.reject(grade, "--json takes standard output, so --%s needs a file", name)
-    elseif given[name] and name ~= "junit" and paths[2] then
+    elseif given[name] and name ~= "junit" and (paths[2] or given.class) then
       arguments.reject(grade, "--%s is for one submission", name)
     end
     for _, path in ipairs(paths) do
@@ -96,7 +127,7 @@ end
 ---@param given table<string, any>
 ---@return arena.grade.Options
 local function options_of(given)
-  local profile = given.profile and profiles.load(given.profile)
+  local profile, deduct = given.profile and profiles.load(given.profile), given.deduct or {}
   return {
     arguments = given.passed or {},
     seed = given.seed or 1,
@@ -110,6 +141,8 @@ local function options_of(given)
     lenient = given.lenient,
     profile = profile,
     cases = given.cases and cases.find(given.cases),
+    audit = (deduct.memory or deduct.leak) and "all" or deduct.valgrind and "passed",
+    needs_source = deduct.warnings ~= nil,
   }
 end
 
@@ -134,31 +167,28 @@ local function reproducing_command(given, tool_name, result)
   return table.concat(words, " ")
 end
 
----@param paths string[]
----@param options arena.grade.Options
----@param at_once? integer
----@return arena.grade.Result[]
-local function examine_all(paths, options, at_once)
-  local progress <close> = Progress.new()
-  if not paths[2] and submission.kind(paths[1]) == "program" then
-    return { examine.submission(paths[1], options, nil, progress) }
-  end
-  local results, count = {}, 0
-  local function work(number, scratch)
-    local own_progress <close> = Progress.new(paths[2] ~= nil)
-    local shared = paths[2]
-      and { cores = math.max(1, options.cores // #paths), shelf = scratch:match("^(.*)/") }
-    return examine.submission(paths[number], with(options, shared or {}), scratch, own_progress)
-  end
-  local function done(number, result)
-    results[number], count =
-      result or examine.refused(paths[number], "its grading was killed"), count + 1
-    if paths[2] then
-      progress:show("graded %d of %d", count, #paths)
+---Puts the zips of a folder of zips in that folder's place, and says what that leaves out.
+---@param given table<string, any>
+---@return string[] paths
+local function spread(given)
+  local paths = {}
+  for _, path in ipairs(given.operands) do
+    local zips, others = class.zips_in(path)
+    local is_spread, likeness = given.out and zips[1], class.resembled_by(path)
+    local advice = ("%s looks like a class: give --class, and --out DIR"):format(text.inline(path))
+    if is_spread and others[1] then
+      local listed = text.clean(table.concat(others, "\n  "))
+      files.warn(
+        ("arena: only zips are taken, unless --class is given. Left out:\n  %s\n"):format(listed)
+      )
+    elseif not is_spread and likeness == "surely" then
+      error(advice, 0)
+    elseif not is_spread and likeness then
+      files.warn(("arena: %s. It is taken as one submission.\n"):format(advice))
     end
+    table.move(is_spread and zips or { path }, 1, is_spread and #zips or 1, #paths + 1, paths)
   end
-  workers.run({ count = #paths, at_once = at_once, work = work, done = done })
-  return results
+  return paths
 end
 
 ---@param given table<string, any>
@@ -167,10 +197,13 @@ end
 local function print_results(given, results, scheme)
   local all = {}
   for number, result in ipairs(results) do
-    all[number] = formats.fields(result, scheme)
+    all[number] = exports.fields(result, scheme)
   end
   if given.out then
-    files.print(given.json and json({ submissions = all }) .. "\n" or class.text(results, scheme))
+    files.print(
+      given.json and json({ submissions = all }) .. "\n"
+        or roster.text(results, scheme, given.class)
+    )
   elseif not results[1].error then
     files.print(given.json and json(all[1]) .. "\n" or report.text(results[1], scheme))
   end
@@ -182,14 +215,17 @@ end
 local function write_results(given, results, scheme)
   local first = results[1].failures[1]
   if given.out then
-    files.write(given.out .. "/summary.csv", class.csv(results, scheme))
+    files.write(given.out .. "/summary.csv", roster.csv(results, scheme))
     pages.write(results, scheme, given.out)
   end
+  if given.out and given.points then
+    files.write(given.out .. "/marks.csv", roster.marks_csv(results, scheme))
+  end
   if given.junit then
-    files.write(given.junit, formats.junit(results, scheme))
+    files.write(given.junit, exports.junit(results, scheme))
   end
   if given.gradescope then
-    files.write(given.gradescope, formats.gradescope(results[1], scheme))
+    files.write(given.gradescope, exports.gradescope(results[1], scheme))
   end
   if given.save and first and first.script ~= "" then
     files.write(given.save, first.script)
@@ -200,17 +236,22 @@ local function write_results(given, results, scheme)
 end
 
 function grade.run(given, tool_name)
-  local paths = given.out and submission.spread(given.operands) or given.operands
+  local paths = given.class and given.operands or spread(given)
   check_flags(given, paths)
   local options = options_of(given)
-  local scheme, status = { cases = options.cases, points = given.points }, 0
+  local scheme, status = { cases = options.cases, points = given.points, deduct = given.deduct }, 0
   marks.check(scheme)
   if given.out then
     files.make_directory(given.out)
   end
-  local results = examine_all(paths, options, given.jobs)
-  for _, result in ipairs(results) do
-    result.reproduce = result.failures[1] and reproducing_command(given, tool_name, result)
+  local results = not given.class and examine(class.of_paths(paths), options)
+    or workers.alone(function()
+      return examine(class.students(paths[1], given.out), options)
+    end)
+  for number, result in ipairs(results) do
+    local can_repeat = result.failures[1] and (not given.class or system.kind(result.submission))
+    results[number] =
+      with(result, { reproduce = can_repeat and reproducing_command(given, tool_name, result) })
     status = result.verdict == "passed" and status or 1
   end
   print_results(given, results, scheme)

@@ -1,11 +1,10 @@
--- Turns what was handed in (a program, a C file, a folder or a zip) into something to run.
+-- Turns what was handed in (a program, a C file, a folder or an archive) into something to run.
+local archive = require("arena.grade.intake.archive")
 local build = require("arena.grade.intake.build")
-local files = require("arena.host").files
 local checkers = require("arena.host").checkers
 local program = require("arena.host").program
 local sources = require("arena.grade.intake.sources")
 local system = require("arena.host").system
-local unpack_archive = require("arena.grade.intake.archive")
 local text = require("arena.host").text
 local workers = require("arena.host").workers
 
@@ -16,58 +15,41 @@ local workers = require("arena.host").workers
 ---@field built? arena.grade.Build
 ---@field roots string[] The folders that its file names are shown relative to.
 ---@field bonus? boolean
+---@field lacks_bonus? boolean It could have had the file `bonus`.
 ---@field notes string[]
 
-local submission = {}
+-- The sign of a cause that lies with the submission, and not with this machine.
+local submission = { REFUSED = " is refused: " }
 
----@param path string
----@return "folder"|"zip"|"c"|"program"
-function submission.kind(path)
-  if system.kind(path) == "directory" then
-    return "folder"
-  end
-  return path:lower():match("%.(zip)$") or sources.is_c_file(path) and "c" or "program"
+---@param student arena.grade.Student
+---@return boolean
+function submission.is_program(student)
+  local path = student.submission
+  return not (
+    student.entries
+    or system.kind(path) == "directory"
+    or archive.stem(path)
+    or sources.is_c_file(path)
+  )
 end
 
----@param folder string
----@return string[] zips Those in a folder that holds no source of its own.
-local function zips_in(folder)
-  local zips = {}
-  for _, name in ipairs(files.list(folder)) do
-    if sources.is_c_file(name) or name:lower():find("makefile$") then
-      return {}
-    end
-    zips[#zips + 1] = name:lower():find("%.zip$") and folder:gsub("/$", "") .. "/" .. name or nil
-  end
-  return zips
-end
-
----Puts the zips of a folder of zips in that folder's place.
----@param paths string[]
----@return string[]
-function submission.spread(paths)
-  local all = {}
-  for _, path in ipairs(paths) do
-    local is_folder, zips = pcall(zips_in, path)
-    local these = is_folder and zips[1] and zips or { path }
-    table.move(these, 1, #these, #all + 1, all)
-  end
-  return all
-end
-
----@param path string
----@param scratch string
+---@param student arena.grade.Student
 ---@return arena.grade.Sources
-local function read(path, scratch)
-  local kind, exists, cause = submission.kind(path), system.kind(path)
-  if not exists then
-    error("cannot read " .. cause, 0)
-  elseif kind == "zip" then
-    unpack_archive(path, scratch .. "/unpacked")
+local function read(student)
+  local path, entries = student.submission, student.entries
+  if not entries then
+    local exists, cause = system.kind(path)
+    local is_file = (exists or error("cannot read " .. cause, 0)) == "file"
+    entries = is_file and sources.is_c_file(path) and sources.around(path)
+      or { { path = path, name = path:match("([^/]*)/*$") } }
   end
-  local reader = kind == "c" and sources.of_file or sources.of_folder
-  local ok, found = pcall(reader, kind == "zip" and scratch .. "/unpacked" or path, kind == "zip")
-  return ok and found or error(("%s is refused: %s"):format(path, found), 0)
+  local ok, found = pcall(sources.read, entries)
+  if ok then
+    return found
+  elseif type(found) == "table" then
+    error(("cannot unpack %s: %s"):format(path, found.lack), 0)
+  end
+  error(("%s%s%s"):format(path, submission.REFUSED, found), 0)
 end
 
 ---@param path string
@@ -85,16 +67,16 @@ local function as_program(path, arguments)
 end
 
 ---Raises with the cause if it is refused.
----@param path string
+---@param student arena.grade.Student
 ---@param arguments string[]
 ---@param scratch? string Needed for all but a program.
 ---@param cores integer
 ---@return arena.grade.Prepared
-function submission.prepare(path, arguments, scratch, cores)
-  if submission.kind(path) == "program" then
-    return as_program(path, arguments)
+function submission.prepare(student, arguments, scratch, cores)
+  if submission.is_program(student) then
+    return as_program(student.submission, arguments)
   end
-  local found = read(path, assert(scratch))
+  local found = read(student)
   local has_failed = false -- on one core, a build that fails is not made twice
   local plain, checked = table.unpack(workers.map(2, cores, function(number)
     local folder = scratch .. (number == 1 and "/plain" or "/sanitized")
@@ -118,6 +100,7 @@ function submission.prepare(path, arguments, scratch, cores)
       or nil,
     roots = { plain.root, checked.root },
     bonus = found.bonus,
+    lacks_bonus = not found.bonus and not student.is_bare,
     notes = {
       has_other_name and "the program that was graded is " .. text.inline(plain.name) or nil,
     },
