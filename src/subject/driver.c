@@ -1,5 +1,5 @@
 /* The process in which an allocator is tested. It makes the calls that arrive on its standard
- * input, a socket, and knows no law: lua/arena/scenario/subject/in_c.lua is the other end.
+ * input, a socket, and knows no law: lua/arena/scenario/native/driver.lua is the other end.
  *
  * Orders and replies are fixed records. PAINT and COMPARE get no reply, so that many go in one
  * message; the next REPORT gives the first wrong byte that they met. An order that is marked silent
@@ -137,14 +137,17 @@ static void touch(volatile unsigned char *block, size_t size) {
     block[size - 1] = block[size - 1];
 }
 
+/* Not inlined, so that no variable of its own lives across the sigsetjmp. */
+__attribute__((noinline)) static void reach(const order *o) {
+    if (o->what == PAINT) paint(o, as_pointer(o->a), (size_t)o->b);
+    if (o->what == COMPARE) compare(o, as_pointer(o->a), (size_t)o->b);
+    if (o->what == TOUCH) touch(as_pointer(o->a), (size_t)o->b);
+}
+
 static void probe(const order *o) {
     if (damage.value != 0) return;
     probing = 1;
-    if (sigsetjmp(escape, 0) == 0) {
-        if (o->what == PAINT) paint(o, as_pointer(o->a), (size_t)o->b);
-        if (o->what == COMPARE) compare(o, as_pointer(o->a), (size_t)o->b);
-        if (o->what == TOUCH) touch(as_pointer(o->a), (size_t)o->b);
-    }
+    if (sigsetjmp(escape, 0) == 0) reach(o);
     if (damage.detail == INACCESSIBLE && damage.value - o->a >= o->b) damage.value = o->a;
     probing = 0;
 }

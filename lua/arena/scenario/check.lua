@@ -1,10 +1,11 @@
 -- The property runner: finds a failure, makes sure that it repeats, shrinks it, and reports it.
 local failure = require("arena.scenario.draw").failure
 local generate = require("arena.scenario.draw").generate
+local lua_stage = require("arena.scenario.subject").lua_stage
+local native = require("arena.scenario.native")
 local options_of = require("arena.host").options
 local player = require("arena.scenario.draw").player
 local simplify = require("arena.scenario.shrink").simplify
-local subject = require("arena.scenario.subject")
 local with = require("arena.host").tables.with
 
 ---@param options arena.scenario.CheckOptions
@@ -27,7 +28,7 @@ end
 ---@return string? report Of the first failure.
 ---@return arena.scenario.Figures?
 local function until_failure(options)
-  local stage = options.subject and subject.lua_stage(options) or on_the_core(options)
+  local stage = options.subject and lua_stage(options) or on_the_core(options)
   for run = 0, options_of.whole_number(options.runs or 100, "runs") - 1 do
     local seed = (options.seed or 1) + run
     local case, on_the_way = stage.generate(seed)
@@ -49,9 +50,9 @@ end
 ---@param options arena.scenario.CheckOptions
 ---@return string? report, arena.scenario.Figures?
 return function(options)
-  if not subject.native.is(options.subject) then
+  if not native.is(options.subject) then
     return until_failure(options)
   end
-  local verdict = subject.audit(options.subject --[[@as arena.scenario.Native]], options)
-  return verdict.failures[1] and subject.telling.for_a_spec(verdict), verdict.figures
+  local verdict = native.audit(options.subject --[[@as arena.scenario.Native]], options)
+  return verdict.failures[1] and native.telling.for_a_spec(verdict), verdict.figures
 end

@@ -1,10 +1,10 @@
 -- Seeded random scenarios that shrink to a few lines when they fail. Options come in, and a report
--- goes out as an error. This is the public face of subject, over shrink, over draw.
+-- goes out as an error. This is the public face of the folders below it.
 local Random = require("arena.scenario.draw").Random
 local check = require("arena.scenario.check")
 local files = require("arena.host").files
 local generate = require("arena.scenario.draw").generate
-local native = require("arena.scenario.subject").native
+local native = require("arena.scenario.native")
 local options_of = require("arena.host").options
 local player = require("arena.scenario.draw").player
 local shrink = require("arena.scenario.shrink").smallest

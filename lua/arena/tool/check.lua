@@ -2,7 +2,7 @@
 local arguments = require("arena.tool.arguments")
 local files = require("arena.host").files
 local json = require("arena.host").json
-local subject = require("arena.scenario.subject")
+local native = require("arena.scenario.native")
 local text = require("arena.host").text
 local workers = require("arena.host").workers
 
@@ -61,18 +61,18 @@ end
 ---@param given table<string, any>
 ---@return arena.tool.Checked
 local function examine(given)
-  local native, problem, log = subject.native.build(given.operands, {
+  local subject, problem, log = native.build(given.operands, {
     prefix = given.prefix, size = given.size, align = given.align, merges = given.merges,
     timeout = given.timeout, cc = given.passed,
   })
-  if not native then
+  if not subject then
     return unbuilt(problem, log)
   end
   collectgarbage("generational") -- nearly all that a trial makes dies young
-  local verdict = subject.audit(native, { seed = given.seed, runs = given.runs })
-  local checked = { fields = subject.telling.fields(verdict), text = subject.telling.text(verdict) }
+  local verdict = native.audit(subject, { seed = given.seed, runs = given.runs })
+  local checked = { fields = native.telling.fields(verdict), text = native.telling.text(verdict) }
   if given.save and verdict.failures[1] then
-    checked.source, checked.fields.build = subject.telling.program(native, verdict, given.save)
+    checked.source, checked.fields.build = native.telling.program(subject, verdict, given.save)
     checked.text = ("%s\nThe first is saved. To build it:\n%s\n"):format(
       checked.text, checked.fields.build)
   end

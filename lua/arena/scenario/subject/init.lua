@@ -1,9 +1,8 @@
--- Holds a user's own allocator to the laws. One in Lua gives a stage for `check`. C files give a
--- native subject, and its audit gives a verdict. A trial and its laws serve both, each through a
--- port of its own. It uses shrink, draw and host.
+-- Holds a user's own allocator to the laws. A trial plays a case through a port, and raises the law
+-- that breaks. An allocator in Lua gives a stage for `check`. It uses draw and host.
 return {
-  audit = require("arena.scenario.subject.audit"),
+  Coverage = require("arena.scenario.subject.coverage"),
+  Trial = require("arena.scenario.subject.trial"),
+  laws = require("arena.scenario.subject.laws"),
   lua_stage = require("arena.scenario.subject.lua_stage"),
-  native = require("arena.scenario.subject.native"),
-  telling = require("arena.scenario.subject.telling"),
 }

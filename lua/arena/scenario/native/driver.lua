@@ -1,5 +1,5 @@
 -- Our end of the talk with src/subject/driver.c, which makes the calls in a process of its own.
-local laws = require("arena.scenario.subject.laws")
+local laws = require("arena.scenario.subject").laws
 local program = require("arena.host").program
 local system = require("arena.host").system
 

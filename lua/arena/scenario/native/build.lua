@@ -1,6 +1,6 @@
 -- Builds a user's C files and the driver of src/subject into one program, in a scratch folder.
 local compile = require("arena.host").compile
-local convention_of = require("arena.scenario.subject.conventions")
+local convention_of = require("arena.scenario.native.conventions")
 local files = require("arena.host").files
 local options_of = require("arena.host").options
 local program = require("arena.host").program

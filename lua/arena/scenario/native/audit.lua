@@ -1,12 +1,12 @@
 -- Tests a native subject from start to end. It goes on after a failure, with that law waived where
 -- the heap survives it, and gives each broken law once, shrunk.
-local Coverage = require("arena.scenario.subject.coverage")
-local Port = require("arena.scenario.subject.in_c")
+local Coverage = require("arena.scenario.subject").Coverage
+local Port = require("arena.scenario.native.in_c")
 local Progress = require("arena.host").Progress
-local Trial = require("arena.scenario.subject.trial")
-local cases = require("arena.scenario.subject.c_cases")
+local Trial = require("arena.scenario.subject").Trial
+local cases = require("arena.scenario.native.cases")
 local edits = require("arena.scenario.shrink").edits
-local laws = require("arena.scenario.subject.laws")
+local laws = require("arena.scenario.subject").laws
 local lines_of = require("arena.host").lines
 local options_of = require("arena.host").options
 local simplify = require("arena.scenario.shrink").simplify

@@ -1,6 +1,6 @@
 -- Tells an audit's verdict: as text, as plain fields, and as a C program that shows a failure.
 local files = require("arena.host").files
-local native = require("arena.scenario.subject.native")
+local native = require("arena.scenario.native.build")
 local tables = require("arena.host").tables
 local text = require("arena.host").text
 

@@ -1,6 +1,6 @@
 -- The port to an allocator that is written in C. It writes each call down as C.
-local Driver = require("arena.scenario.subject.driver")
-local laws = require("arena.scenario.subject.laws")
+local Driver = require("arena.scenario.native.driver")
+local laws = require("arena.scenario.subject").laws
 
 local PAGE, MOAT, MOST_BREAK = 4096, 1 << 21, 1 << 30
 local PERIOD = 251 -- of a ramp
