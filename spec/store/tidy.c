@@ -7,7 +7,7 @@
 #include "../support/check.h"
 
 int main(int count, char **words) {
-    arena_t *arena;
+    arena_t *arena = NULL;
     CHECK(count == 3 && arena_open(&arena, words[1], NULL) == ARENA_OK);
     CHECK(arena_free(arena, strtoul(words[2], NULL, 10)) == ARENA_OK);
     if (arena_compact(arena, 1, NULL, NULL) == ARENA_BAD_RECORD)

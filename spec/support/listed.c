@@ -144,7 +144,8 @@ int main(void) {
         if (sscanf(line, "FILL %d %d %d", n, n + 1, n + 2) == 3) fill(n[0], n[1], n[2]);
         if (sscanf(line, "SHOW %s", topic) == 1) show(topic);
         if (line[0] == 'D') dump();
-        if (strncmp(line, "FINALIZE", 8) == 0) free(arena);
+        if (strncmp(line, "FINALIZE", 8) == 0) break;
     }
+    free(arena);
     return 0;
 }

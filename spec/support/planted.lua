@@ -64,7 +64,7 @@ planted.listed = {
   },
   { "SHOW USAGE", "classic", "(total - unused)", "total" },
   { "SHOW ALLOCATIONS", "classic", 'bytes\\n", HEADER + table', 'bytes\\n", table' },
-  { "FINALIZE", "both", "== 0) free(arena);", '== 0) free(arena), puts("bye");' },
+  { "FINALIZE", "both", "    free(arena);", '    free(arena), puts("bye");' },
 }
 
 -- The program of a design, with some of its bugs.

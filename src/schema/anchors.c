@@ -26,14 +26,18 @@ static bool grow(anchors *table) {
     uint32_t capacity = table->capacity > 0 ? 2 * table->capacity : FIRST_CAPACITY;
     anchors grown = {calloc(capacity, sizeof(anchor)), calloc(capacity, sizeof(uint32_t)), capacity,
                      .serials = table->serials};
-    bool has_room = grown.all != NULL && grown.buckets != NULL;
-    for (uint32_t place = capacity - 1; has_room && place > 0; place--) {
+    if (grown.all == NULL || grown.buckets == NULL) {
+        arn_free_anchors(&grown);
+        return false;
+    }
+    for (uint32_t place = capacity - 1; place > 0; place--) {
         if (place < table->capacity) grown.all[place] = table->all[place];
         file(&grown, place);
     }
-    arn_free_anchors(has_room ? table : &grown);
-    if (has_room) *table = grown;
-    return has_room;
+    anchors old = *table;
+    *table = grown;
+    arn_free_anchors(&old);
+    return true;
 }
 
 bool arn_anchor(anchors *table, uint32_t block, ticket *out) {
