@@ -55,6 +55,7 @@ static void on_clean(void) {
 
 /* ---- Fork: the child must not inherit a lock that another thread holds ---- */
 
+#ifndef HEAP_UNDER_GUARD /* whose own lock covers ours */
 static void before_fork(void) {
     pthread_mutex_lock(&lock);
 }
@@ -66,6 +67,7 @@ static void after_fork(void) {
 __attribute__((constructor(101))) static void watch_forks(void) {
     pthread_atfork(before_fork, after_fork, after_fork);
 }
+#endif
 
 /* ---- For the report and the guard ---- */
 

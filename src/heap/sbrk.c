@@ -3,7 +3,8 @@
  * its own.
  *
  * Under a limit on address space a reservation would count against the rest of the program. Then
- * the break starts far below all other mappings, and its pages are mapped as it rises. */
+ * the break starts far below all other mappings, and its pages are mapped as it rises. The
+ * guard always does so, since its program may set such a limit at any time. */
 #define _DEFAULT_SOURCE /* NOLINT: the C library's own switch, for MAP_ANONYMOUS */
 
 #include "sbrk.h"
@@ -44,21 +45,24 @@ void arn_unmap_pages(void *pages, size_t size) {
     if (pages != NULL && size > 0) munmap(pages, size);
 }
 
-/* Maps at exactly that place, unless something is there. */
-static bool map_at(char *at, size_t size) {
+bool arn_map_at(char *at, size_t size) {
     void *pages = map(at, size, PROT_READ | PROT_WRITE, 0);
     if (pages != at) arn_unmap_pages(pages, size);
     return pages == at;
 }
 
 /* New mappings come beside the last one, and the limit keeps them from spreading this far. */
-static char *far_place(void) {
+char *arn_far_place(size_t room) {
     struct rlimit most;
-    if (getrlimit(RLIMIT_AS, &most) != 0 || most.rlim_cur > SIZE_MAX / 8) return NULL;
-    size_t distance = 2 * (size_t)most.rlim_cur / STEP * STEP + MOST_RESERVED;
+    if (getrlimit(RLIMIT_AS, &most) != 0) return NULL;
+#ifdef HEAP_UNDER_GUARD
+    if (most.rlim_cur > (rlim_t)1 << 36) most.rlim_cur = (rlim_t)1 << 36;
+#endif
+    if (most.rlim_cur > SIZE_MAX / 8) return NULL;
+    size_t distance = 2 * (size_t)most.rlim_cur / STEP * STEP + MOST_RESERVED + room;
     char *last = arn_map_pages(STEP);
     arn_unmap_pages(last, STEP);
-    if ((uintptr_t)last <= distance || !map_at(last - distance, STEP)) return NULL;
+    if ((uintptr_t)last <= distance || !arn_map_at(last - distance, STEP)) return NULL;
     arn_unmap_pages(last - distance, STEP);
     return last - distance;
 }
@@ -66,7 +70,7 @@ static char *far_place(void) {
 static bool find_place(void) {
     if (base != NULL) return true;
     capacity = MOST_RESERVED;
-    base = far_place();
+    base = arn_far_place(0);
     is_reserved = base == NULL;
     while (base == NULL && capacity >= STEP) {
         base = map(NULL, capacity, PROT_NONE, MAP_NORESERVE);
@@ -83,7 +87,8 @@ __attribute__((destructor)) static void leave_place(void) {
 }
 
 static bool add_pages(char *start, size_t size) {
-    return is_reserved ? mprotect(start, size, PROT_READ | PROT_WRITE) == 0 : map_at(start, size);
+    return is_reserved ? mprotect(start, size, PROT_READ | PROT_WRITE) == 0
+                       : arn_map_at(start, size);
 }
 
 static bool drop_pages(char *start, size_t size) {

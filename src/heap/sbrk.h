@@ -15,4 +15,11 @@ enum { DISCARD_STEP = 1 << 18 }; /* a multiple of every page size */
  * then read as zero. False if it cannot, as for the memory of a program's own custom_sbrk. */
 bool arn_discard_pages(char *start, char *end);
 
+/* Maps at exactly that place, unless something is there. */
+bool arn_map_at(char *at, size_t size);
+
+/* Where the break starts if it reserves nothing, or `room` bytes below. NULL if it should reserve.
+ */
+char *arn_far_place(size_t room);
+
 #endif
