@@ -7,18 +7,25 @@ local system = require("arena.host.system")
 ---@field file string Relative to the current directory, if it lies under that.
 ---@field line integer
 ---@field name string The function's.
+---@field inlined_into? arena.host.Line
 
 ---A call that was inlined from a system header belongs to the line that it was inlined into.
 ---@param frames string The innermost first.
 ---@param here? string
 ---@return arena.host.Line?
 local function own_line(frames, here)
-  local found
+  local found, last
   for name, place in frames:gmatch("([^\n]+)\n([^\n]+)") do
     local file, line = place:match("^(.*):([1-9]%d*)")
-    if file and (not found or found.file:find("^/usr/.*include/")) then
+    if file then
       file = (here and here ~= "/" and files.without_prefix(file, here) or file):gsub("^%./", "")
-      found = { file = file, line = math.tointeger(tonumber(line)), name = name }
+      local frame = { file = file, line = math.tointeger(tonumber(line)), name = name }
+      if not found or found.file:find("^/usr/.*include/") then
+        found = frame
+      else
+        last.inlined_into = frame
+      end
+      last = frame
     end
   end
   return found

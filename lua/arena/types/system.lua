@@ -98,10 +98,11 @@ function system.cores() end
 ---@field signal_number? integer
 
 ---Runs a program with our own streams and terminal, and passes our signals on to it.
----@param words string[]
+---@param path string
+---@param words string[] The name that it is called by, and the arguments.
 ---@param environment string[]
 ---@return arena.host.Ending?, string? cause
-function system.attend(words, environment) end
+function system.attend(path, words, environment) end
 
 ---A program whose standard input is a socket to us, and whose output is dropped.
 ---@class arena.host.Partner

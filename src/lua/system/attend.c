@@ -19,10 +19,11 @@ static void restore(const inherited *signals) {
     sigprocmask(SIG_SETMASK, &signals->mask, NULL);
 }
 
-static _Noreturn void become(const program *what, const inherited *signals, int complaints) {
+static _Noreturn void become(const char *path, const program *what, const inherited *signals,
+                             int complaints) {
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* the one signal that we cannot pass on */
     restore(signals);
-    execve(what->words[0], what->words, what->environment);
+    execve(path, what->words, what->environment);
     int error = errno;
     _exit(write(complaints, &error, sizeof error) > 0 ? 127 : 126);
 }
@@ -38,7 +39,7 @@ static void relay_signals(pid_t child, const sigset_t *relayed, int *status) {
     }
 }
 
-int attend(const program *what, int *status) {
+int attend(const char *path, const program *what, int *status) {
     inherited signals;
     sigset_t relayed;
     sigfillset(&relayed);
@@ -51,7 +52,7 @@ int attend(const program *what, int *status) {
     int reading = -1;
     int writing = -1;
     pid_t child = open_pipe(&reading, &writing) ? fork() : -1;
-    if (child == 0) become(what, &signals, writing);
+    if (child == 0) become(path, what, &signals, writing);
     int error = child < 0 ? errno : 0;
     close_end(&writing);
     if (child > 0 && read(reading, &error, sizeof error) <= 0) error = 0;
@@ -65,8 +66,8 @@ int attend(const program *what, int *status) {
 
 #else
 
-int attend(const program *what, int *status) {
-    (void)what, (void)status;
+int attend(const char *path, const program *what, int *status) {
+    (void)path, (void)what, (void)status;
     return ENOSYS;
 }
 

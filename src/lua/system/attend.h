@@ -6,7 +6,7 @@
 
 /* Waits for the program, and gives its wait status. Returns 0, or the errno of why it did not
  * start. Linux only: elsewhere ENOSYS. */
-int attend(const program *what, int *status);
+int attend(const char *path, const program *what, int *status);
 
 /* Ends this process by a signal, and leaves no core file. */
 void die_by(int number);

@@ -110,10 +110,11 @@ int push_ending(lua_State *L, int status) {
 }
 
 static int attend_program(lua_State *L) {
-    lua_settop(L, 2);
-    program what = {check_words(L, 1), check_words(L, 2), NULL};
+    lua_settop(L, 3);
+    const char *path = luaL_checkstring(L, 1);
+    program what = {check_words(L, 2), check_words(L, 3), NULL};
     int status = 0;
-    int error = attend(&what, &status);
+    int error = attend(path, &what, &status);
     if (error != 0) return push_failure(L, strerror(error));
     return push_ending(L, status);
 }
