@@ -1,4 +1,4 @@
-/* What the guard keeps of a block, in the line number of its header. */
+/* What the guard writes into blocks, and keeps of one in the line number of its header. */
 #ifndef GUARD_TAG_H
 #define GUARD_TAG_H
 
@@ -6,10 +6,31 @@
 #include "sites.h"
 
 enum {
+    NEW_BYTE = 0xBE,
+    FREED_BYTE = 0xDD,
+    MOST_FILLED = 8 << 20 /* of one block: a huge buffer that is hardly used must stay cheap */
+};
+
+/* A live block, of either kind. */
+typedef struct {
+    const char *data;
+    size_t size;
+    caller who;
+} live_block;
+
+enum {
     TAG_THROUGH_RUNTIME = MOST_SITES,
     TAG_EMPTY =
         2 * MOST_SITES /* the heap has no size 0, so it holds one byte that acts as a fence */
 };
+
+/* What memory a pointer was read from, if it is made of junk, give or take an offset. */
+static inline const char *junk_kind(uint64_t pointer) {
+    uint32_t middle = (uint32_t)(pointer >> 24);
+    return middle == NEW_BYTE * 0x01010101U     ? "new"
+           : middle == FREED_BYTE * 0x01010101U ? "freed"
+                                                : NULL;
+}
 
 static inline int tag_of(caller who, size_t size) {
     return (int)who.site | (who.through_runtime ? TAG_THROUGH_RUNTIME : 0) |
