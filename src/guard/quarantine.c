@@ -65,9 +65,14 @@ held_block quarantine_take_for(size_t size) {
 }
 
 const held_block *quarantine_next(size_t *place) {
-    while (oldest + *place < end) {
-        const held_block *block = &ring[(oldest + (*place)++) % MOST_BLOCKS].block;
+    if (*place < oldest) *place = oldest;
+    while (*place < end) {
+        const held_block *block = &ring[(*place)++ % MOST_BLOCKS].block;
         if (block->data != NULL) return block;
     }
     return NULL;
+}
+
+size_t quarantine_end(void) {
+    return end;
 }

@@ -25,7 +25,8 @@ void quarantine_add(held_block block);
 held_block quarantine_take_oldest(void);
 held_block quarantine_take_for(size_t size);
 
-/* Gives each block in turn, and then NULL. *place starts as 0. */
+/* Gives each block in turn, and then NULL. *place starts as 0, or as quarantine_end once was. */
 const held_block *quarantine_next(size_t *place);
+size_t quarantine_end(void);
 
 #endif
