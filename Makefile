@@ -100,7 +100,7 @@ $(BUILD)/library/%.o: %.c $(BUILD)/flags
 	$(call say,CC) $(COMPILE) -DARENA_BUILDING_LIBRARY -MMD -MP -c $< -o $@
 
 # The guard's heap is 16-byte aligned and holds 32 GiB. It is a malloc, so it takes no sanitizer.
-GUARD_FLAGS := -DHEAP_GRAIN=16 -DHEAP_CAPACITY_LOG2=31 -DHEAP_RESERVED_LOG2=35 -fasynchronous-unwind-tables
+GUARD_FLAGS := -DHEAP_UNDER_GUARD -DHEAP_GRAIN=16 -DHEAP_CAPACITY_LOG2=31 -DHEAP_RESERVED_LOG2=35 -fasynchronous-unwind-tables
 $(BUILD)/guard/%.o: %.c $(BUILD)/flags
 	$(call say,CC) $(filter-out -fsanitize%,$(COMPILE)) $(GUARD_FLAGS) -MMD -MP -c $< -o $@
 
