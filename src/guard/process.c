@@ -1,8 +1,9 @@
-/* Checks the heap however the process ends: by exit, by _exit, or in a crash. */
 #define _GNU_SOURCE /* NOLINT: the C library's own switch */
 
+#include "process.h"
+
+#include <dlfcn.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
@@ -10,13 +11,18 @@
 
 #include "blocks.h"
 #include "leaks.h"
+#include "lock.h"
 #include "report.h"
 
-static pid_t owner; /* a child of vfork shares our memory, and must leave it alone */
+static pid_t owner;
 static bool lists_leaks;
 
-static void check_heap(void) {
-    if (getpid() != owner || guard_is_busy()) return;
+bool guard_owns_memory(void) {
+    return owner == 0 || getpid() == owner;
+}
+
+void guard_check_heap(void) {
+    if (!guard_owns_memory() || guard_is_busy()) return;
     guard_lock();
     guard_check_all();
     guard_unlock();
@@ -24,42 +30,45 @@ static void check_heap(void) {
 
 static void check_at_exit(int status, void *context) {
     (void)status, (void)context;
-    check_heap();
+    guard_check_heap();
     if (lists_leaks && !guard_is_busy()) guard_report_leaks();
 }
 
-__attribute__((visibility("default"))) void _exit(int status) { /* NOLINT: it replaces libc's */
-    check_heap();
+REPLACES void _exit(int status) { /* NOLINT: it replaces libc's */
+    guard_check_heap();
     for (;;) syscall(SYS_exit_group, status);
 }
 
-__attribute__((visibility("default"))) void _Exit(int status) { /* NOLINT: it replaces libc's */
+REPLACES void _Exit(int status) { /* NOLINT: it replaces libc's */
     _exit(status);
-}
-
-static void check_in_crash(int number) {
-    check_heap();
-    raise(number); /* the handler is reset by now */
-}
-
-static void watch_crashes(void) {
-    static const int crashes[] = {SIGSEGV, SIGBUS, SIGABRT, SIGILL, SIGFPE};
-    static char spare_stack[1 << 17]; /* for when the crash is a full stack */
-    sigaltstack(&(stack_t){.ss_sp = spare_stack, .ss_size = sizeof spare_stack}, NULL);
-    for (size_t i = 0; i < sizeof crashes / sizeof crashes[0]; i++) {
-        struct sigaction action;
-        if (sigaction(crashes[i], NULL, &action) != 0 || action.sa_handler != SIG_DFL) continue;
-        action = (struct sigaction){.sa_handler = check_in_crash,
-                                    .sa_flags = (int)(SA_ONSTACK | SA_RESETHAND)};
-        sigaction(crashes[i], &action, NULL);
-    }
 }
 
 /* A child's unfreed blocks are mostly its parent's. */
 static void start_child(void) {
     owner = getpid();
     lists_leaks = false;
+    guard_inherit_blocks();
     guard_unlock();
+}
+
+typedef void fork_handler(void);
+typedef int registrar(fork_handler *, fork_handler *, fork_handler *, void *);
+
+static registrar *register_in_libc;
+
+static void register_our_own(void) {
+    *(void **)&register_in_libc = dlsym(RTLD_NEXT, "__register_atfork");
+    register_in_libc(guard_lock, guard_unlock, start_child, NULL);
+}
+
+/* pthread_atfork calls this. Other handlers may allocate, so ours must be the first that is
+ * registered, and so the nearest to the fork, even if a library starts before we do. */
+/* NOLINTNEXTLINE: libc's name */
+REPLACES int __register_atfork(fork_handler *prepare, fork_handler *parent, fork_handler *child,
+                               void *module) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, register_our_own);
+    return register_in_libc(prepare, parent, child, module);
 }
 
 /* False if the program has a malloc of its own, which comes before ours. */
@@ -69,15 +78,25 @@ static bool serves_libc(void) {
     return guard_is_in_use();
 }
 
+/* The tools that a script or a wrapper runs mostly free nothing at exit. */
+static bool is_systems_own(const char *path) {
+    static const char *const folders[] = {"/usr/", "/bin/", "/sbin/", "/lib"};
+    for (size_t i = 0; i < sizeof folders / sizeof folders[0]; i++)
+        if (strncmp(path, folders[i], strlen(folders[i])) == 0) return true;
+    return false;
+}
+
 __attribute__((constructor)) static void start(void) {
     const char *parent = getenv("ARENA_GUARD_PARENT");
     bool is_first = parent != NULL && strtol(parent, NULL, 10) == getppid();
+    bool wants_leaks = getenv("ARENA_GUARD_LEAKS") != NULL;
     owner = getpid();
-    lists_leaks = is_first && getenv("ARENA_GUARD_LEAKS") != NULL;
+    bool is_tool = wants_leaks && is_systems_own(guard_program());
+    lists_leaks = wants_leaks && (is_first || !is_tool);
     guard_open_report();
-    if (serves_libc() && is_first) guard_report((record){.kind = "started"});
-    watch_crashes();
-    pthread_atfork(guard_lock, guard_unlock, start_child);
+    if (serves_libc())
+        guard_report((record){"started", is_first, owner, is_tool, .name = guard_program()});
+    __register_atfork(NULL, NULL, NULL, NULL);
     /* Unlike atexit, this outlasts the destructors of all libraries, which may still free. */
     on_exit(check_at_exit, NULL);
 }

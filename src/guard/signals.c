@@ -1,0 +1,103 @@
+/* Has the last word when a signal ends the program, and the first on a fault.
+ *
+ * Our handler stands in for the default action of each watched signal, and before the program's own
+ * for SIGSEGV. The program sees only the actions that it set: python3, for one, looks for SIG_DFL.
+ */
+#define _GNU_SOURCE /* NOLINT: the C library's own switch */
+
+#include <dlfcn.h>
+#include <signal.h>
+#include <stddef.h>
+
+#include "crash.h"
+#include "lock.h"
+#include "process.h"
+#include "sites.h"
+
+static const int watched[] = {SIGSEGV, SIGBUS, SIGILL,  SIGFPE,  SIGABRT, SIGINT,
+                              SIGTERM, SIGHUP, SIGQUIT, SIGPIPE, SIGALRM};
+
+static struct sigaction programs_actions[NSIG];
+static int (*set_in_libc)(int, const struct sigaction *, struct sigaction *);
+
+static bool is_watched(int number) {
+    for (size_t i = 0; i < sizeof watched / sizeof watched[0]; i++)
+        if (watched[i] == number) return true;
+    return false;
+}
+
+static bool is_fault(int number) {
+    return number == SIGSEGV || number == SIGBUS || number == SIGILL || number == SIGFPE;
+}
+
+static void call_programs_handler(int number, siginfo_t *info, void *context) {
+    struct sigaction action = programs_actions[number];
+    sigset_t blocked;
+    sigemptyset(&blocked);
+    sigaddset(&blocked, number);
+    if (!(action.sa_flags & SA_NODEFER)) sigprocmask(SIG_BLOCK, &blocked, NULL);
+    if (action.sa_flags & (int)SA_RESETHAND) programs_actions[number].sa_handler = SIG_DFL;
+    if (action.sa_flags & SA_SIGINFO)
+        action.sa_sigaction(number, info, context);
+    else
+        action.sa_handler(number);
+}
+
+static void on_signal(int number, siginfo_t *info, void *context) {
+    if (is_fault(number)) guard_abandon_trace();
+    guard_claim_fault(info, context);
+    if (programs_actions[number].sa_handler != SIG_DFL && guard_owns_memory()) {
+        call_programs_handler(number, info, context);
+    } else if (guard_is_busy() && !is_fault(number) && number != SIGABRT) {
+        guard_raise_later(number);
+    } else {
+        if (is_fault(number)) guard_explain_crash(info, context);
+        set_in_libc(number, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
+        guard_check_heap();
+        raise(number);
+    }
+}
+
+REPLACES int sigaction(int number, const struct sigaction *action, struct sigaction *old) {
+    if (set_in_libc == NULL) *(void **)&set_in_libc = dlsym(RTLD_NEXT, "sigaction");
+    if (!is_watched(number)) return set_in_libc(number, action, old);
+    struct sigaction before = programs_actions[number];
+    struct sigaction ours = action != NULL ? *action : before;
+    bool is_default = ours.sa_handler == SIG_DFL;
+    bool is_kept = is_default || (number == SIGSEGV && ours.sa_handler != SIG_IGN);
+    if (action != NULL && is_kept && guard_owns_memory()) {
+        programs_actions[number] = ours;
+        ours.sa_sigaction = on_signal;
+        ours.sa_flags &= ~(int)SA_RESETHAND;
+        ours.sa_flags |= SA_SIGINFO | SA_NODEFER | (is_default ? SA_ONSTACK | SA_RESTART : 0);
+    }
+    int result = set_in_libc(number, action != NULL ? &ours : NULL, old);
+    if (result == 0 && old != NULL && old->sa_sigaction == on_signal) *old = before;
+    return result;
+}
+
+static sighandler_t set_handler(int number, sighandler_t handler, int flags) {
+    struct sigaction old;
+    struct sigaction action = {.sa_handler = handler, .sa_flags = flags};
+    return sigaction(number, &action, &old) == 0 ? old.sa_handler : SIG_ERR;
+}
+
+REPLACES sighandler_t signal(int number, sighandler_t handler) {
+    return set_handler(number, handler, SA_RESTART);
+}
+
+/* What `signal` becomes in strict ISO C. */
+REPLACES sighandler_t __sysv_signal(int number, sighandler_t handler) { /* NOLINT: libc's name */
+    return set_handler(number, handler, (int)(SA_RESETHAND | SA_NODEFER));
+}
+
+__attribute__((constructor)) static void watch_signals(void) {
+    static char spare_stack[1 << 17]; /* for when the crash is a full stack */
+    stack_t stack;
+    if (sigaltstack(NULL, &stack) == 0 && stack.ss_flags & SS_DISABLE)
+        sigaltstack(&(stack_t){.ss_sp = spare_stack, .ss_size = sizeof spare_stack}, NULL);
+    for (size_t i = 0; i < sizeof watched / sizeof watched[0]; i++) {
+        struct sigaction action;
+        if (sigaction(watched[i], NULL, &action) == 0) sigaction(watched[i], &action, NULL);
+    }
+}
