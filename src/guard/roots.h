@@ -1,0 +1,24 @@
+/* The memory outside the heap in which a pointer to a block may be, when the program exits. */
+#ifndef GUARD_ROOTS_H
+#define GUARD_ROOTS_H
+
+#include <stddef.h>
+
+typedef struct {
+    const char *start;
+    size_t size;
+} range;
+
+typedef void range_visitor(void *context, range memory);
+
+/* Finds them. Call it without the lock, for which a thread in dlopen may be waiting, and before
+ * any memory is mapped for the search. */
+void guard_find_roots(void);
+
+/* The variables of the system's libraries. */
+void guard_visit_library_roots(range_visitor *visit, void *context);
+
+/* Copies of all that the program can write: variables, live stacks, registers, its own mappings. */
+void guard_visit_all_roots(range_visitor *visit, void *context);
+
+#endif
