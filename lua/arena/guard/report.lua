@@ -1,6 +1,7 @@
 -- Words the guard's findings, with the source lines of their sites.
-local lines_of = require("arena.host").lines
+local tables = require("arena.host").tables
 local text = require("arena.host").text
+local trace_frames = require("arena.guard.traces")
 
 local MOST_LEAKS = 20
 
@@ -14,8 +15,22 @@ local HEADLINES = {
   double_free = "double free: BLOCK is freed or reallocated again",
   inner_free = "bad free: the pointer is inside BLOCK, at offset OFFSET",
   foreign_free = "bad free: it is no heap pointer, so malloc never gave it",
+  junk_free = "bad free: the pointer was read from JUNK",
+  high_access = "overrun: ACCESS at offset OFFSET of BLOCK",
+  low_access = "underrun: ACCESS at offset OFFSET of BLOCK",
+  freed_access = "NAME after free: at offset OFFSET of BLOCK",
+  crash_null = "crash: ACCESS through a null pointer",
+  crash_junk = "crash: it follows a pointer that was read from JUNK",
+  crash_stack = "crash: a stack overflow, as from endless recursion or a huge local array",
+  crash_protected = "crash: ACCESS of memory that is protected, as a string literal is",
+  crash_wild = "crash: ACCESS through a pointer to no memory",
+  crash_division = "crash: an arithmetic fault, such as a division by zero",
+  crash_instruction = "crash: an illegal instruction",
   unlisted = "there was not enough memory to list the leaks",
 }
+
+local JUNK =
+  { new = "memory that was never written (0xBE)", freed = "memory that was freed (0xDD)" }
 
 ---@param count integer
 ---@param noun string
@@ -24,57 +39,53 @@ local function counted(count, noun)
   return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
 end
 
----@param findings arena.guard.Finding[]
----@return table<arena.guard.Site, string> places, boolean has_lines
-local function name_sites(findings)
-  local by_module, places, has_lines = {}, {}, false
-  for _, found in ipairs(findings) do
-    for _, site in pairs({ found.allocated, found.freed, found.noticed }) do
-      local group = by_module[site.module] or { sites = {}, offsets = {} }
-      by_module[site.module] = group
-      table.insert(group.sites, site)
-      table.insert(group.offsets, site.offset)
-    end
-  end
-  for module, group in pairs(by_module) do
-    local lines = lines_of(module, group.offsets)
-    for i, site in ipairs(group.sites) do
-      local line = lines[i]
-      places[site] = text.inline(
-        line and ("%s:%d in %s"):format(line.file, line.line, line.name)
-          or ("%s+0x%x"):format(module, site.offset)
-      )
-      has_lines = has_lines or line ~= nil
-    end
-  end
-  return places, has_lines
+---@param frames? string[]
+---@param indent string
+---@return string
+local function spelled(frames, indent)
+  return table.concat(frames or { "an unknown place" }, "\n" .. indent .. "called from ")
 end
 
 ---@param found arena.guard.Finding
----@param places table<arena.guard.Site, string>
+---@param frames table<arena.guard.Site[], string[]>
 ---@return string
-local function describe(found, places)
-  local block = found.size and "a block of " .. counted(found.size, "byte") or "a block"
-  local headline = (HEADLINES[found.kind] or found.kind):gsub(
-    "%u+",
-    { OFFSET = found.offset, BLOCK = block }
-  )
-  local lines = { "arena guard: " .. headline }
-  lines[#lines + 1] = found.allocated and "  allocated at " .. places[found.allocated]
-  lines[#lines + 1] = found.freed and "  freed at " .. places[found.freed]
-  lines[#lines + 1] = found.noticed and "  noticed at " .. places[found.noticed]
-    or found.count > 0 and "  noticed when the program ended"
-    or nil
+local function describe(found, frames)
+  local headline = (HEADLINES[found.kind] or found.kind):gsub("%u%u+", {
+    OFFSET = found.offset,
+    BLOCK = found.size and "a block of " .. counted(found.size, "byte") or "a block",
+    ACCESS = (found.name == "access" and "an " or "a ") .. found.name,
+    NAME = found.name,
+    JUNK = JUNK[found.name],
+  })
+  local outside = found.kind == "inner_free"
+    and found.size
+    and not math.ult(found.offset, found.size)
+  local lines = { "arena guard: " .. (outside and headline:gsub("inside", "beside") or headline) }
+  local is_exact = found.kind:find("_access$") or found.kind:find("^crash")
+  local function add(words, trace)
+    lines[#lines + 1] = trace and ("  %s %s"):format(words, spelled(frames[trace], "    "))
+  end
+  add("at", is_exact and found.noticed or nil)
+  if found.kind == "high_access" and found.count > 0 then
+    lines[#lines + 1] = ("  by then it was written from offset %d on"):format(found.count - 1)
+  end
+  add("allocated at", found.allocated)
+  add("freed at", found.freed)
+  add("noticed at", not is_exact and found.noticed or nil)
+  if not is_exact and not found.noticed and found.count > 0 then
+    lines[#lines + 1] = "  noticed when the program ended"
+  end
   return table.concat(lines, "\n") .. "\n"
 end
 
 ---@param leaks arena.guard.Finding[]
----@param places table<arena.guard.Site, string>
+---@param frames table<arena.guard.Site[], string[]>
+---@param name string
 ---@return string
-local function describe_leaks(leaks, places)
+local function describe_leaks(leaks, frames, name)
   local by_place, groups, lines = {}, {}, {}
   for _, leak in ipairs(leaks) do
-    local place = places[leak.allocated] or "an unknown place"
+    local place = spelled(frames[leak.allocated], "  ")
     local group = by_place[place] or { place = place, size = 0, count = 0 }
     groups[#groups + 1] = not by_place[place] and group or nil
     by_place[place], group.size, group.count =
@@ -84,40 +95,71 @@ local function describe_leaks(leaks, places)
     return a.size > b.size or (a.size == b.size and a.place < b.place)
   end)
   for i = 1, math.min(#groups, MOST_LEAKS) do
-    lines[i] = ("arena guard: leak: %s in %s, allocated at %s\n"):format(
-      counted(groups[i].size, "byte"),
-      counted(groups[i].count, "block"),
+    local size, count = counted(groups[i].size, "byte"), counted(groups[i].count, "block")
+    lines[i] = ("arena guard: %s: %s in %s, allocated at %s\n"):format(
+      name,
+      size,
+      count,
       groups[i].place
     )
   end
   if #groups > MOST_LEAKS then
-    lines[#lines + 1] = ("arena guard: smaller leaks at %s\n"):format(
+    lines[#lines + 1] = ("arena guard: smaller %ss at %s\n"):format(
+      name,
       counted(#groups - MOST_LEAKS, "more site")
     )
   end
   return table.concat(lines)
 end
 
----@param findings arena.guard.Finding[]
----@param ending arena.host.Ending
+---@param outcome arena.guard.Outcome
+---@param has_reachable boolean
+---@param lacks_lines boolean
 ---@return string
-return function(findings, ending)
-  local places, has_lines = name_sites(findings)
-  local parts, seen, leaks = {}, {}, {}
-  for _, found in ipairs(findings) do
-    local part = found.kind ~= "leak" and describe(found, places)
+local function remarks(outcome, has_reachable, lacks_lines)
+  local lines, has_findings = {}, outcome.findings[1] or outcome.crashes[1]
+  local function add(condition, format, ...)
+    lines[#lines + 1] = condition and "arena guard: " .. text.inline(format:format(...)) .. "\n"
+      or nil
+  end
+  add(has_reachable, "a reachable block is not lost: --leaks lost leaves those out")
+  add(has_findings and outcome.ending.signal, "the program was killed by %s", outcome.ending.signal)
+  add(
+    has_findings and outcome.paged,
+    "the program outgrew the budget of pages after %s blocks, so "
+      .. "later ones had only fences (see --pages)",
+    outcome.paged
+  )
+  add(lacks_lines, "for files and lines, compile with -g, and have addr2line installed")
+  add(
+    outcome.was_guarded and outcome.unguarded[1],
+    "not checked, as the guard did not load: %s",
+    table.concat(outcome.unguarded, ", ")
+  )
+  add(
+    outcome.unlisted[1],
+    "leaks were not checked in the system's programs that it ran: %s",
+    table.concat(outcome.unlisted, ", ")
+  )
+  return table.concat(lines)
+end
+
+---@param outcome arena.guard.Outcome
+---@return string
+return function(outcome)
+  local all = tables.joined(outcome.findings, outcome.crashes)
+  local frames, has_lines = trace_frames(all)
+  local parts, seen, leaks = {}, {}, { leak = {}, reachable = {} }
+  for _, found in ipairs(all) do
+    local part = not leaks[found.kind] and describe(found, frames)
     if not part then
-      leaks[#leaks + 1] = found
+      table.insert(leaks[found.kind], found)
     elseif not seen[part] then -- a parent and its children may all meet one bug
       parts[#parts + 1], seen[part] = part, true
     end
   end
-  parts[#parts + 1] = describe_leaks(leaks, places)
-  parts[#parts + 1] = ending.signal
-    and ("arena guard: the program was killed by %s\n"):format(ending.signal)
-  if next(places) and not has_lines then
-    parts[#parts + 1] =
-      "arena guard: for files and lines, compile with -g, and have addr2line installed\n"
-  end
   return table.concat(parts)
+    .. describe_leaks(leaks.leak, frames, "leak")
+    .. describe_leaks(leaks.reachable, frames, "reachable leak")
+    .. remarks(outcome, leaks.reachable[1] ~= nil, next(frames) ~= nil and not has_lines)
 end

@@ -1,9 +1,12 @@
 -- arena guard
+local arguments = require("arena.tool.arguments")
 local files = require("arena.host").files
 local program = require("arena.host").program
 local report = require("arena.guard").report
 local run = require("arena.guard").run
 local system = require("arena.host").system
+
+local PAGES = 5000
 
 ---@type arena.tool.Verb
 local guard = {
@@ -11,11 +14,28 @@ local guard = {
   operand = "PROGRAM",
   takes_rest = true,
   about = [[
-Runs a dynamically linked PROGRAM on the guarded heap, and names the lines of its overruns, writes
-after free, bad frees and leaks. Compile it with -g. It does not see bad reads.
+Runs a dynamically linked PROGRAM on the guarded heap, and names the lines of its overruns, uses
+after free, bad frees, crashes and leaks. Compile it with -g.
 Exit status: 1 with a finding, 2 if it could not be guarded, and otherwise the program's own.
 ]],
-  flags = { { name = "no-leaks", help = "does not list the blocks that are never freed" } },
+  flags = {
+    {
+      name = "leaks",
+      value = "WHICH",
+      read = function(text)
+        return (text == "all" or text == "lost" or text == "none") and text or nil,
+          "all, lost or none"
+      end,
+      help = "all (the default), lost, or none",
+    },
+    { name = "no-leaks", help = "is --leaks none" },
+    {
+      name = "pages",
+      value = "N",
+      read = arguments.integer(0, 10000000),
+      help = "blocks that get pages of their own; default: " .. PAGES,
+    },
+  },
 }
 
 function guard.run(given)
@@ -23,14 +43,19 @@ function guard.run(given)
   local path = program.find(name)
     or program.find(name, ".")
     or error(("cannot run %s: no such program"):format(name), 0)
-  local ending, findings, was_guarded =
-    run({ path, table.unpack(given.passed) }, not given["no-leaks"])
-  if findings[1] then
-    files.warn(report(findings, ending))
+  local leaks = given["no-leaks"] and "none" or given.leaks or "all"
+  local outcome = run(
+    path,
+    { name, table.unpack(given.passed) },
+    { leaks = leaks, pages = given.pages or PAGES }
+  )
+  local ending = outcome.ending
+  files.warn(report(outcome))
+  if outcome.findings[1] then
     return 1
-  elseif not was_guarded then
+  elseif not outcome.was_guarded then
     local causes = "it did not start, or is static, 32-bit or setuid, or has a malloc of its own"
-    error(("%s was not guarded: %s"):format(name, causes), 0)
+    error(("%s was not guarded: %s"):format(outcome.unguarded[1] or name, causes), 0)
   elseif ending.signal_number then
     system.die_by(ending.signal_number)
   end
