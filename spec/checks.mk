@@ -63,7 +63,7 @@ portable:
 	@$(MAKE) test BUILD=$(BUILD)/portable CPPFLAGS=-DARENA_PORTABLE SPEC='spec/core spec/protocol'
 
 slow:
-	$(call need,valgrind zip unzip bsdtar addr2line perl git python3)
+	$(call need,valgrind zip unzip bsdtar addr2line perl git python3 sqlite3 c++)
 	@$(MAKE) test SPEC='--run=slow $(SPEC)'
 
 page:
