@@ -16,7 +16,8 @@ end
 
 describe("arena grade", function()
   it("stops and goes on at every Ctrl-Z", function()
-    local run = grade(shell.allocator, shell.built("spec/tool/stopper") .. " 80 0")
+    local outlasting = " --runs 3000" -- the default ones can end before the first press
+    local run = grade(shell.allocator .. outlasting, shell.built("spec/tool/stopper") .. " 80 0")
     assert.same({ 0, "" }, { run.status, run.errors })
     assert.matches("^PASSED", run.output)
   end)
