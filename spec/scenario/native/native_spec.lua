@@ -100,6 +100,12 @@ describe("#slow arena check", function()
     assert.same({ "alignment", "contents", "crash", "zeroed" }, told)
   end)
 
+  it("tells a hang on huge sizes from an everyday one", function()
+    local on_huge = { "size > capacity", "size > capacity && ({ while (size >> 63) {} 1; })" }
+    assert.same({ "size" }, allocators.check(allocators.file("adapter", on_huge), FEW).told)
+    assert.same({ "hang" }, allocators.check(allocators.file("adapter", allocators.HANG), FEW).told)
+  end)
+
   it("notes that an allocator does not merge, and says what a pass covered", function()
     for _, form in ipairs({ "adapter", "sbrk" }) do
       local unmerged = allocators.file(form, { "if (hole->next == NULL ||", "if (1 ||" })

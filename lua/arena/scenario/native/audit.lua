@@ -106,7 +106,7 @@ end
 ---@param first arena.scenario.Failure
 ---@return arena.scenario.Failure, boolean is_flaky
 function Audit:shrink(case, first)
-  local waits = first.value.law == "hang" or self.terms.waived.hang
+  local waits = first.value.timed_out or self.terms.waived.hang
   local seconds = self.options.shrink_seconds or SHRINKING_SECONDS
   local _, _, smallest =
     simplify(self:stage(waits and PATIENCE or 10 * PATIENCE), case, first, seconds)
@@ -125,7 +125,7 @@ end
 function Audit:keep(case, first, seed)
   local found, is_flaky = self:shrink(case, first)
   local breach = found.value
-  if breach.law ~= "hang" or not is_flaky then -- a timeout that does not repeat is the machine's
+  if not (breach.timed_out and is_flaky) then -- a timeout that does not repeat is the machine's
     self.terms.waived[breach.law] = true
     table.insert(self.failures, {
       law = breach.law,
@@ -141,14 +141,13 @@ function Audit:keep(case, first, seed)
 end
 
 ---@param case arena.scenario.Case
+---@param timeout? number
 ---@return boolean
-function Audit:fails_without_excess(case)
-  return select(
-    2,
-    self:run(edits.keeping(case, function(step)
-      return step.op ~= "excess"
-    end))
-  ) ~= nil
+function Audit:fails_without_excess(case, timeout)
+  local everyday = edits.keeping(case, function(step)
+    return step.op ~= "excess"
+  end)
+  return select(2, self:run(everyday, { timeout = timeout })) ~= nil
 end
 
 ---@param case arena.scenario.Case
@@ -159,16 +158,18 @@ function Audit:try(case, seed)
   local timeout = waived.hang and math.min(PATIENCE, self.terms.timeout) or nil
   local trial, found = self:run(case, { is_hasty = true, timeout = timeout })
   self.coverage:add(trial)
-  if found and not (waived[found.value.law] and found.value.law ~= "contents") then
-    timeout = found.value.law == "hang" and math.min(10 * PATIENCE, self.terms.timeout) or timeout
+  if found and found.value.timed_out and waived.hang then
+    return nil -- it cannot be told from the known hang, after a huge request either
+  elseif found and not (waived[found.value.law] and found.value.law ~= "contents") then
+    timeout = found.value.timed_out and math.min(10 * PATIENCE, self.terms.timeout) or timeout
     found = select(2, self:run(case, { timeout = timeout })) or found
   end
   local law = found and found.value.law
-  if not law or self.terms.waived[law] or (law == "size" and self:fails_without_excess(case)) then
+  if not law or waived[law] or (law == "size" and self:fails_without_excess(case, timeout)) then
     return not law and trial or nil
   end
   self:keep(case, found, seed)
-  return self.terms.waived[law] and self:try(case, seed) or nil -- it may hold a second fault
+  return waived[law] and self:try(case, seed) or nil -- it may hold a second fault
 end
 
 ---@param size integer

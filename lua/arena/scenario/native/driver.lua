@@ -80,7 +80,7 @@ function Driver:raise_death(why, address)
   local breach = { law = "crash", sentence = "every call returns", frames = self:last_words() }
   local ending = self.partner:close()
   if why == "hang" then
-    breach.law, breach.sentence = "hang", "every call returns in time"
+    breach.law, breach.sentence, breach.timed_out = "hang", "every call returns in time", true
     breach.detail = ("the last call was still running after %g s"):format(self.timeout)
   elseif ending.status == NO_MEMORY and not breach.frames[1] then
     error("there is no memory for a heap of that size", 0)

@@ -11,6 +11,7 @@ local failure = require("arena.scenario.draw").failure
 ---@field detail string What was seen instead.
 ---@field claim? string In C: what should hold after the calls.
 ---@field frames? integer[] Of a call that did not return, the innermost first.
+---@field timed_out? boolean
 
 local BREACH = {
   __tostring = function(breach)
