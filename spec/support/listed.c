@@ -1,5 +1,6 @@
 /* The assignment solved another way: a table of blocks beside the arena, which is kept in step with
  * the bytes and read again after a FILL. -DCLASSIC=0 is for 2017. */
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -125,6 +126,13 @@ static void show(const char *topic) {
     printf("%d%% fragmentation\n", count > 0 ? 100 * (gaps - 1) / count : 0);
 }
 
+/* The 2017 edition goes on after a FINALIZE. */
+static bool finish(void) {
+    free(arena);
+    arena = NULL;
+    return CLASSIC;
+}
+
 static void start(int32_t size) {
     arena = calloc((size_t)size + 1, 1);
     if (arena == NULL) abort();
@@ -144,8 +152,7 @@ int main(void) {
         if (sscanf(line, "FILL %d %d %d", n, n + 1, n + 2) == 3) fill(n[0], n[1], n[2]);
         if (sscanf(line, "SHOW %s", topic) == 1) show(topic);
         if (line[0] == 'D') dump();
-        if (strncmp(line, "FINALIZE", 8) == 0) break;
+        if (strncmp(line, "FINALIZE", 8) == 0 && finish()) break;
     }
-    free(arena);
     return 0;
 }
