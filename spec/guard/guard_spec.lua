@@ -323,6 +323,15 @@ describe("#slow arena guard", function()
     assert.same({ 1, "overrun" }, { run.status, run.errors:match("overrun") })
   end)
 
+  it("tells of damage however often it is interrupted", function()
+    local body = "for (int i = 0; i < 200000; i++) malloc(9);\n\z
+      char *p = malloc(4); p[4] = 0; int tool = getppid();\n\z
+      if (fork() == 0) { while (kill(tool, 2) == 0) usleep(100); kill(getpid(), 9); }\n\z
+      for (;;) pause();"
+    local run = guarded("--pages 0 " .. compiled(body))
+    assert.same({ 1, "overrun" }, { run.status, run.errors:match("overrun") })
+  end)
+
   it("leaves argv[0] as it was typed", function()
     assert.equal("sh\n", guarded("--no-leaks sh -c 'echo $0'").output)
   end)

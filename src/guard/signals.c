@@ -43,6 +43,15 @@ static void call_programs_handler(int number, siginfo_t *info, void *context) {
         action.sa_handler(number);
 }
 
+/* A signal often comes twice, as `timeout` sends it, and the second must not cut the check short. A
+ * fault within the check is fatal even so. */
+static void check_and_end(int number) {
+    set_in_libc(number, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
+    guard_check_heap();
+    set_in_libc(number, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
+    raise(number);
+}
+
 static void on_signal(int number, siginfo_t *info, void *context) {
     if (is_fault(number)) guard_abandon_trace();
     guard_claim_fault(info, context);
@@ -52,9 +61,7 @@ static void on_signal(int number, siginfo_t *info, void *context) {
         guard_raise_later(number);
     } else {
         if (is_fault(number)) guard_explain_crash(info, context);
-        set_in_libc(number, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
-        guard_check_heap();
-        raise(number);
+        check_and_end(number);
     }
 }
 

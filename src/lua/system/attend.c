@@ -29,19 +29,29 @@ static _Noreturn void become(const char *path, const program *what, const inheri
 }
 
 /* The terminal sends its signals to the program too, so only those from a process are passed on. */
-static void relay_signals(pid_t child, const sigset_t *relayed, int *status) {
+static void relay_signals(pid_t child, const sigset_t *relayed, sigset_t *received, int *status) {
     while (waitpid(child, status, WNOHANG) == 0) {
         siginfo_t info;
         int number = sigwaitinfo(relayed, &info);
         if (number <= 0 || number == SIGCHLD) continue;
+        sigaddset(received, number);
         bool from_outside = info.si_code <= 0 && info.si_pid != child;
         if (from_outside || (number == SIGHUP && getsid(0) == getpid())) kill(child, number);
     }
 }
 
+/* A request to end often comes twice, and the second would cost the report on the first. */
+static void ignore_echoes(const sigset_t *received) {
+    static const int requests[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
+    for (size_t i = 0; i < sizeof requests / sizeof requests[0]; i++)
+        if (sigismember(received, requests[i])) signal(requests[i], SIG_IGN);
+}
+
 int attend(const char *path, const program *what, int *status) {
     inherited signals;
+    sigset_t received;
     sigset_t relayed;
+    sigemptyset(&received);
     sigfillset(&relayed);
     sigdelset(&relayed, SIGTSTP); /* these three must stop us too, for the shell to see it */
     sigdelset(&relayed, SIGTTIN);
@@ -57,9 +67,10 @@ int attend(const char *path, const program *what, int *status) {
     close_end(&writing);
     if (child > 0 && read(reading, &error, sizeof error) <= 0) error = 0;
     close_end(&reading);
-    if (child > 0) relay_signals(child, &relayed, status);
-    while (sigtimedwait(&relayed, NULL, &(struct timespec){0}) > 0)
-        continue; /* those were the program's */
+    if (child > 0) relay_signals(child, &relayed, &received, status);
+    for (int late; (late = sigtimedwait(&relayed, NULL, &(struct timespec){0})) > 0;)
+        sigaddset(&received, late); /* those were the program's */
+    ignore_echoes(&received);
     restore(&signals);
     return error;
 }

@@ -5,7 +5,8 @@
 #include "launch.h"
 
 /* Waits for the program, and gives its wait status. Returns 0, or the errno of why it did not
- * start. Linux only: elsewhere ENOSYS. */
+ * start. Afterwards we ignore the requests to end that came meanwhile. Linux only: elsewhere
+ * ENOSYS. */
 int attend(const char *path, const program *what, int *status);
 
 /* Ends this process by a signal, and leaves no core file. */
