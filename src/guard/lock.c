@@ -3,16 +3,25 @@
 #include <pthread.h>
 #include <signal.h>
 
+#if __GLIBC_PREREQ(2, 32)
+#include <sys/single_threaded.h>
+#define HAS_THREADS (!__libc_single_threaded)
+#else
+#define HAS_THREADS true
+#endif
+
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static PER_THREAD volatile sig_atomic_t is_busy, put_off;
+static PER_THREAD bool is_locked; /* a lone thread needs no lock */
 
 void guard_lock(void) {
     is_busy = true;
-    pthread_mutex_lock(&lock);
+    is_locked = HAS_THREADS;
+    if (is_locked) pthread_mutex_lock(&lock);
 }
 
 void guard_unlock(void) {
-    pthread_mutex_unlock(&lock);
+    if (is_locked) pthread_mutex_unlock(&lock);
     is_busy = false;
     int number = put_off;
     if (number == 0) return;
