@@ -22,6 +22,22 @@ for edition, first in pairs({ classic = 16, ["2017"] = 12 }) do
       expect.contains(tostring(a), "arena (" .. edition .. ", 1000 bytes)")
     end)
 
+    it("is the largest there is when no size is given", function()
+      local largest <close> = arena.new(nil, { edition = edition })
+      assert.same({ (1 << 31) - 1, first }, { #largest, largest:alloc(2e9) })
+      assert.equal(#largest, #arena.new())
+    end)
+
+    it("is all zero after a reset, however much was used", function()
+      for _, used in ipairs({ 10, 70000, 3 << 20 }) do
+        local large <close> = arena.new(4 << 20, { edition = edition })
+        large:fill(large:alloc(used), used, 1)
+        large:reset()
+        assert.is_nil(large:bytes():find("\1"))
+        assert.same({ first, 1 }, { large:alloc(1), large:clone():stats().blocks })
+      end
+    end)
+
     it("reads, writes and copies, with overlap too", function()
       a:write(p, 2, "ab\0d")
       assert.equal("\0\0ab\0d" .. ("\0"):rep(10), a:read(p))

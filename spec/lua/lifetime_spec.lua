@@ -68,6 +68,27 @@ describe("the collector", function()
     end)
   end
 
+  it("weighs an arena by what it has used, and not by its size #unsanitized", function()
+    local filled = "for _ = 1, 100 do arena.new():fill(0, 1 << 24, 1) end "
+    assert.is_true(peak_megabytes(filled) < 300)
+    local unused = [[
+      local arena, collections, kept = require("arena"), 0, {}
+      local function count()
+        setmetatable({}, { __gc = function() collections = collections + 1 count() end })
+      end
+      collectgarbage()
+      count()
+      for i = 1, 10 do kept[i] = arena.new() end
+      print(collections)]]
+    assert.equal("0\n", shell.output(shell.lua .. " " .. shell.write(shell.path(), unused)))
+  end)
+
+  it("has no page of a middling arena to free until it is used #unsanitized", function()
+    local code = "local kept = {} for i = 1, 40 do arena.new(1 << 24):close() "
+      .. "kept[i] = arena.new(1 << 24):clone() kept[i]:reset() end "
+    assert.is_true(peak_megabytes(code) < 30)
+  end)
+
   it("has no page of the largest arena to free until it is used #unsanitized", function()
     local code = "local a = arena.new(0x7FFFFFFF) a:alloc(2e9) a:alloc(1, 64) a:stats() a:reset() "
     assert.is_true(peak_megabytes(code) < 30)

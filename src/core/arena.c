@@ -2,13 +2,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "data.h"
 #include "index/reading.h"
-#include "state.h"
+
+enum { MOST_KEPT_BY_RESET = 1 << 20 };
 
 static void start_empty(arena_t *arena) {
-    arn_forget_index(&arena->chain);
     arena->chain.first = NONE;
-    note_written(arena->chain.written, 0, arena->chain.start_bytes);
+    note_written(&arena->chain.written, 0, arena->chain.start_bytes);
     arena->growth_mark = LEAD_BYTES / 2;
     arena->peak_used_bytes = 0;
     arena->failed_allocs = 0;
@@ -36,28 +37,34 @@ arena_status arena_create(arena_t **out, arena_edition edition, size_t size) {
     return ARENA_OK;
 }
 
-void arena_reset(arena_t *arena) {
+/* New memory gives the old pages back. A few are cheaper to clear than to fault in again. */
+static void zero_bytes(arena_t *arena) {
     chain *c = &arena->chain;
-    memset(c->written.ends, 0, granules_in(c->size) * sizeof *c->written.ends);
+    pages memory;
+    void *fresh = c->written.end > MOST_KEPT_BY_RESET ? arn_pages_create(c->size, &memory) : NULL;
+    if (fresh == NULL) {
+        arn_clear(arena, 0, c->written.end);
+    } else {
+        arn_pages_destroy(arena->memory);
+        arena->memory = memory;
+        c->bytes = fresh;
+    }
+    memset(c->written.ends, 0, granules_in(c->written.end) * sizeof *c->written.ends);
+    c->written.end = 0;
+}
+
+void arena_reset(arena_t *arena) {
+    arn_forget_index(&arena->chain);
+    zero_bytes(arena);
     start_empty(arena);
     if (arena->watcher != NULL) arena->watcher->emptied(arena);
-    /* New memory gives the old pages back; clearing would touch every one of them. */
-    void *memory;
-    unsigned char *fresh = arn_pages_create(c->size, &memory);
-    if (fresh == NULL) {
-        memset(c->bytes, 0, c->size);
-        return;
-    }
-    free(arena->memory);
-    arena->memory = memory;
-    c->bytes = fresh;
 }
 
 void arena_destroy(arena_t *arena) {
     if (arena == NULL) return;
     if (arena->watcher != NULL) arena->watcher->destroy(arena);
     arn_index_destroy(&arena->chain);
-    free(arena->memory);
+    arn_pages_destroy(arena->memory);
     free(arena);
 }
 

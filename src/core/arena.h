@@ -75,7 +75,8 @@ arena_status arena_clone(arena_t **out, const arena_t *arena);
  * NO_MEMORY, BROKEN_CHAIN, or NO_ROOM if a block reaches past `size`. */
 arena_status arena_resize(arena_t *arena, size_t size);
 
-/* Returns the arena to its state after arena_create. Pointers into it become invalid. */
+/* Returns the arena to its state after arena_create, at the cost of what was used. Pointers into
+ * it become invalid. */
 void arena_reset(arena_t *arena);
 
 /* Releases the arena. NULL is fine. */

@@ -4,7 +4,8 @@
 
 #include "state.h"
 
-/* Zeroes data bytes. Of a long range it touches only the pages that need it. */
+/* Zeroes bytes that hold no indexed header. Of a long range it touches only the pages that need it.
+ */
 void arn_clear(arena_t *arena, uint32_t index, uint32_t size);
 
 #endif

@@ -5,7 +5,6 @@
 #include "arena.h"
 #include "edition.h"
 #include "index/chain.h"
-#include "pages.h"
 #include "watcher.h"
 
 _Static_assert(HEADER == ARENA_HEADER_SIZE, "the index and the interface agree");
@@ -14,7 +13,7 @@ struct arena {
     chain chain;
     arena_edition edition;
     edition_traits traits;
-    void *memory;         /* for free() */
+    pages memory;
     uint32_t growth_mark; /* a tail past this is the time to ask for pages ahead of it */
 
     const watcher *watcher; /* or NULL */

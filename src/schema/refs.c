@@ -1,6 +1,5 @@
 /* Walks every ref of every named record: to check them, and to forward them before a compact. */
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "../core/alloc.h"
 #include "schema.h"
@@ -84,11 +83,13 @@ arena_status arn_forward_refs(arena_t *arena, size_t align) {
     dangling_ref found;
     arena_status status = arn_check_refs(arena, &found);
     if (status != ARENA_OK || !has_refs(schema_of(arena))) return status;
-    uint32_t *destinations = calloc(arena->chain.tail / HEADER + 1, sizeof *destinations);
+    pages memory;
+    uint32_t *destinations =
+        arn_pages_create((arena->chain.tail / HEADER + 1) * sizeof *destinations, &memory);
     if (destinations == NULL)
         return arn_fail(arena, ARENA_NO_MEMORY, "not enough memory to update the refs");
     arn_foresee_slides(arena, align, note_destination, destinations);
     visit_refs(arena, forward, destinations, &found.block);
-    free(destinations);
+    arn_pages_destroy(memory);
     return ARENA_OK;
 }

@@ -83,7 +83,7 @@ arena_status arn_declare(arena_t *arena, const char *name, const char *layout, u
     if (*number > MOST_RECORDS)
         return arn_fail(arena, ARENA_BAD_RECORD, "an arena has at most %d named records",
                         MOST_RECORDS);
-    if (s->tags == NULL) s->tags = calloc(arena->chain.size / HEADER + 1, 1);
+    if (s->tags == NULL) s->tags = arn_pages_create(arena->chain.size / HEADER + 1, &s->tag_memory);
     s->records[*number] = s->tags != NULL ? new_record_type(name, layout) : NULL;
     if (s->records[*number] == NULL) return fail_memory(arena);
     s->record_count++;

@@ -36,6 +36,7 @@ typedef struct {
 typedef struct {
     unsigned char *tags; /* one for each 12 bytes, as no two blocks start so close; or NULL */
     uint32_t tags_used;  /* all from here on are 0 */
+    pages tag_memory;
     anchors anchors;
     uint32_t root_count, root_capacity;
     root *roots; /* in order of their names; each block is anchored */

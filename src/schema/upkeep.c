@@ -86,12 +86,14 @@ static void emptied(arena_t *arena) {
 /* For an arena of `size` bytes. */
 static bool copy_tags(const schema *from, schema *to, uint32_t size) {
     uint32_t count = size / HEADER + 1;
-    unsigned char *tags = from->tags != NULL ? calloc(count, 1) : NULL;
+    pages memory;
+    unsigned char *tags = from->tags != NULL ? arn_pages_create(count, &memory) : NULL;
     if (tags == NULL) return from->tags == NULL;
     to->tags_used = from->tags_used < count ? from->tags_used : count;
     for (uint32_t i = 0; i < to->tags_used; i++)
         if (from->tags[i] != 0) tags[i] = from->tags[i];
-    free(to->tags);
+    arn_pages_destroy(to->tag_memory);
+    to->tag_memory = memory;
     to->tags = tags;
     return true;
 }
@@ -128,7 +130,7 @@ static void destroy(arena_t *arena) {
     for (unsigned number = 1; number <= s->record_count; number++) free(s->records[number]);
     arn_free_anchors(&s->anchors);
     free(s->roots);
-    free(s->tags);
+    arn_pages_destroy(s->tag_memory);
     free(s);
 }
 

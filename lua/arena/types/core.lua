@@ -60,7 +60,7 @@ local Array = {}
 local Session = {}
 
 ---Makes an arena of zeroed bytes. Fails only for lack of memory.
----@param size integer
+---@param size? integer The largest by default, which costs nothing until it is used.
 ---@param options? arena.Options
 ---@return arena.Arena?, string? message
 function arena.new(size, options) end

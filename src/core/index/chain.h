@@ -55,6 +55,8 @@ typedef struct {
     uint32_t blocks;
     uint32_t gaps;
     uint32_t used_bytes;
+
+    pages header_memory, written_memory;
 } chain;
 
 /* Between the arena's byte order and the machine's, in either direction. Compilers reduce it to
@@ -82,7 +84,7 @@ static inline written_scan scan_of(const chain *c) {
 
 /* Where to write `size` bytes. */
 static inline unsigned char *bytes_to_write(chain *c, uint32_t index, uint32_t size) {
-    note_written(c->written, index, index + size);
+    note_written(&c->written, index, index + size);
     return c->bytes + index;
 }
 

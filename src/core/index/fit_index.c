@@ -6,11 +6,10 @@
  * gaps that are large but misaligned are never tried twice. */
 #include "fit_index.h"
 
-#include <stdlib.h>
-
 #include "lookup.h"
 
 struct fit_index {
+    pages memory; /* that this lies in */
     fit_index *next;
     uint32_t align;
     uint32_t leaves;   /* a power of two */
@@ -53,8 +52,11 @@ static uint32_t leftmost_row(const fit_index *index, uint32_t size) {
 static fit_index *build_index(const chain *c, uint32_t align) {
     uint32_t leaves = 1;
     while (leaves <= cell_of(c->size) / ROW_KEYS) leaves *= 2;
-    fit_index *index = calloc(1, sizeof *index + sizeof index->bounds[0] * 2 * leaves);
+    pages memory;
+    fit_index *index =
+        arn_pages_create(sizeof *index + sizeof index->bounds[0] * 2 * leaves, &memory);
     if (index == NULL) return NULL;
+    index->memory = memory;
     index->align = align;
     index->leaves = index->root = leaves;
     for (uint32_t cell = 0; arn_tree_next(&c->gap_sizes, HEADER, &cell); cell++) {
@@ -99,7 +101,7 @@ void arn_fit_note_gap(fit_index *list, uint32_t start, uint32_t end) {
 void arn_fit_destroy(fit_index *list) {
     while (list != NULL) {
         fit_index *next = list->next;
-        free(list);
+        arn_pages_destroy(list->memory);
         list = next;
     }
 }

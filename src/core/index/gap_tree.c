@@ -1,7 +1,5 @@
 #include "gap_tree.h"
 
-#include <stdlib.h>
-
 bool arn_tree_create(gap_tree *tree, uint32_t cells) {
     size_t first_row[TREE_HEIGHT_MAX + 1] = {0};
     size_t rows = cells;
@@ -12,10 +10,8 @@ bool arn_tree_create(gap_tree *tree, uint32_t cells) {
         tree->height++;
     } while (rows > 1 || tree->height < TREE_HEIGHT_MIN);
 
-    /* Unlike aligned_alloc and memset, calloc leaves fresh pages untouched. The extra row
-     * is the room to align. */
-    char *memory = calloc(first_row[tree->height] + 1, ROW_BYTES);
-    tree->memory = memory;
+    /* The extra row is the room to align. */
+    char *memory = arn_pages_create((first_row[tree->height] + 1) * ROW_BYTES, &tree->memory);
     if (memory == NULL) return false;
     int16_t *keys = (void *)(memory + -(uintptr_t)memory % ROW_BYTES);
     for (unsigned level = 0; level < tree->height; level++)

@@ -9,6 +9,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "pages.h"
 #include "row.h"
 
 enum { KEY_MAX = INT16_MAX, TREE_HEIGHT_MIN = 2, TREE_HEIGHT_MAX = 6 };
@@ -18,7 +19,7 @@ typedef struct {
     unsigned height;
     uint32_t covered; /* cells, by the top row */
     int max;
-    void *memory; /* for free() */
+    pages memory;
 } gap_tree;
 
 /* Makes a tree of zeroes; false if there is no memory. */

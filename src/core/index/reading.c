@@ -1,7 +1,5 @@
 #include "reading.h"
 
-#include <stdlib.h>
-
 #include "update.h"
 
 bool arn_index_create(chain *c) {
@@ -10,17 +8,18 @@ bool arn_index_create(chain *c) {
     c->gaps = c->tail < c->size;
     c->unread = tail_gap(c);
     uint32_t cells = cell_of(c->size) + 2; /* a search may start one past the last */
-    c->headers.cells = calloc(cells + NEARBY_CELLS, 1);
-    c->written.ends = calloc(granules_in(c->size), sizeof *c->written.ends);
+    c->headers.cells = arn_pages_create(cells + NEARBY_CELLS, &c->header_memory);
+    c->written.ends =
+        arn_pages_create(granules_in(c->size) * sizeof *c->written.ends, &c->written_memory);
     return c->headers.cells != NULL && c->written.ends != NULL &&
            arn_tree_create(&c->gap_sizes, cells);
 }
 
 void arn_index_destroy(chain *c) {
     arn_fit_destroy(c->fit_indexes);
-    free(c->gap_sizes.memory);
-    free(c->headers.cells);
-    free(c->written.ends);
+    arn_pages_destroy(c->gap_sizes.memory);
+    arn_pages_destroy(c->header_memory);
+    arn_pages_destroy(c->written_memory);
 }
 
 static bool holds_header(const chain *c, uint32_t index) {

@@ -24,7 +24,7 @@ static ARN_INLINE void index_block(chain *c, gap space, uint32_t header, uint32_
         note_gap(c, space.start, header);
     }
     header_map_flip(c->headers, header);
-    note_written(c->written, header, header + HEADER);
+    note_written(&c->written, header, header + HEADER);
 
     c->blocks++;
     c->gaps += (uint32_t)(space.start < header) + (end < space.end) - 1;

@@ -18,6 +18,7 @@ static uint32_t piece_end(uint32_t index, uint32_t unit, uint32_t to) {
 
 /* Returns where the zero piece at `index` ends, or `index` if the piece is not zero. */
 static uint32_t skip_zero_piece(written_scan *scan, uint32_t index, uint32_t to) {
+    if (scan->map.ends != NULL && index >= scan->map.end) return to;
     if (is_untouched(scan, index)) return piece_end(index, GRANULE_BYTES, to);
     const unsigned char *bytes = scan->bytes + index;
     uint32_t end = piece_end(index, PAGE_BYTES, to);

@@ -14,15 +14,18 @@ enum { PAGE_BYTES = 4096, GRANULE_BYTES = 1 << 16 };
 
 typedef struct {
     uint32_t *ends;
+    uint32_t end; /* the furthest of them */
 } written_map;
 
 static inline size_t granules_in(uint32_t size) {
     return size / GRANULE_BYTES + 1;
 }
 
-static inline void note_written(written_map map, uint32_t start, uint32_t end) {
-    uint32_t *furthest = &map.ends[start / GRANULE_BYTES];
-    if (*furthest < end) *furthest = end;
+static inline void note_written(written_map *map, uint32_t start, uint32_t end) {
+    uint32_t *furthest = &map->ends[start / GRANULE_BYTES];
+    if (*furthest >= end) return;
+    *furthest = end;
+    if (map->end < end) map->end = end;
 }
 
 typedef struct {

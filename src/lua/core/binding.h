@@ -24,6 +24,7 @@ typedef struct {
     const char *tag;
     arena_t *core; /* NULL when closed */
     bool borrowed; /* from a session, which releases it */
+    uint32_t weight;
 } handle;
 
 static inline handle *check_handle(lua_State *L) {
@@ -70,9 +71,12 @@ arena_options check_options(lua_State *L, int arg, bool allow_first);
 /* ---- weight.c: tells the collector of memory that it cannot see ---- */
 
 void weight_open(lua_State *L);
-void weight_add(lua_State *L, size_t bytes);
-void weight_remove(lua_State *L, size_t bytes);
-size_t weight_of(const arena_t *arena);
+
+/* Makes *weight, and with it the sum of all, what `arena` weighs now. NULL weighs nothing. */
+void weight_update(lua_State *L, uint32_t *weight, const arena_t *arena);
+
+/* The same for the handle at `index`, which is from now on weighed again as its arena fills. */
+void weight_follow(lua_State *L, int index);
 
 /* Collects garbage if arenas may have piled up. Call it before making one. */
 void weight_settle(lua_State *L);

@@ -19,7 +19,7 @@ static handle *prepare_arena(lua_State *L) {
 /* Returns the handle on top of the stack, or the failure that left it closed. */
 static int finish_arena(lua_State *L, const handle *h, const char *failure) {
     if (h->core == NULL) return push_failure(L, failure);
-    weight_add(L, weight_of(h->core));
+    weight_follow(L, lua_gettop(L));
     return 1;
 }
 
@@ -29,7 +29,7 @@ static int raise_bad_size(lua_State *L, int arg, arena_edition edition) {
 }
 
 static int new_arena(lua_State *L) {
-    size_t size = check_size(L, 1, "size");
+    size_t size = optional_size(L, 1, "size", ARENA_MAX_SIZE);
     arena_edition edition = check_options(L, 2, false).edition;
     handle *h = prepare_arena(L);
     arena_status status = arena_create(&h->core, edition, size);
@@ -82,11 +82,9 @@ static int save_arena(lua_State *L) {
 
 static int resize_arena(lua_State *L) {
     arena_t *arena = check_arena(L);
-    size_t weight = weight_of(arena);
     arena_status status = arena_resize(arena, check_size(L, 2, "size"));
     if (status == ARENA_BAD_SIZE) return raise_bad_size(L, 2, arena_edition_of(arena));
-    weight_add(L, weight_of(arena));
-    weight_remove(L, weight);
+    weight_follow(L, 1);
     return push_outcome(L, arena, status, arena_error(arena));
 }
 
@@ -97,11 +95,9 @@ static int reset_arena(lua_State *L) {
 
 static int close_arena(lua_State *L) {
     handle *h = check_handle(L);
-    if (!h->borrowed) {
-        weight_remove(L, weight_of(h->core));
-        arena_destroy(h->core);
-    }
+    if (!h->borrowed) arena_destroy(h->core);
     h->core = NULL;
+    weight_update(L, &h->weight, NULL);
     return 0;
 }
 

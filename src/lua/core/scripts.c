@@ -10,6 +10,7 @@ typedef struct {
     session protocol;
     handle *lent;
     bool closed;
+    uint32_t weight;
 } script_session;
 
 static script_session *check_session(lua_State *L) {
@@ -33,7 +34,7 @@ static void recall_handle(script_session *s) {
 
 static void release_arena(lua_State *L, script_session *s) {
     recall_handle(s);
-    weight_remove(L, weight_of(s->protocol.machine.arena));
+    weight_update(L, &s->weight, NULL);
     replace_arena(&s->protocol.machine, NULL);
 }
 
@@ -47,7 +48,6 @@ static void run_script(lua_State *L, script_session *s, byte_span script, output
     session *protocol = &s->protocol;
     machine *m = &protocol->machine;
     uint64_t generation = m->generation;
-    size_t weight = weight_of(m->arena);
     reader in;
     reader_start(&in);
     m->out = out;
@@ -55,10 +55,8 @@ static void run_script(lua_State *L, script_session *s, byte_span script, output
     session_feed(protocol, &in, script);
     session_finish(protocol, &in);
     m->out = NULL;
-    if (m->generation == generation) return;
-    recall_handle(s);
-    weight_remove(L, weight);
-    weight_add(L, weight_of(m->arena));
+    if (m->generation != generation) recall_handle(s);
+    weight_update(L, &s->weight, m->arena);
 }
 
 static int run_once(lua_State *L) {
@@ -102,6 +100,7 @@ static int lend_arena(lua_State *L) {
     lua_setiuservalue(L, -2, 1);
     lua_pushvalue(L, -1);
     lua_setiuservalue(L, 1, 1);
+    weight_follow(L, lua_gettop(L));
     return 1;
 }
 
