@@ -200,3 +200,34 @@ describe("an array", function()
     assert.equal(15, v:sum())
   end)
 end)
+
+for _, options in ipairs({ {}, { name = "P" } }) do
+  describe("a row's number, given to " .. (options.name and "a named" or "a") .. " record", function()
+    local a, P, p
+    before_each(function()
+      a = arena.new(1000)
+      P = a:record("hp:i32 name:c8 hits:u8[2]", options)
+      p = P.new_array(5)
+    end)
+
+    for _, call in ipairs({
+      "P.set.hp(p, 3, 777)", "P.get.hp(p, 3)", "P.write(p, { hp = 1 }, 3)", "P.write(p, 3, {})",
+      "P.read(p, 3)", "P.set.name(p, 3, 'x')", "P.get.hits(p, 3, 1)", "P.set.hits(p, 3, 1, 9)",
+      "P.array(p)[2] = {}",
+    }) do
+      it("raises in " .. call, function()
+        local before = a:bytes()
+        expect.raises("P.array", load("local P, p = ...; " .. call), P, p)
+        assert.equal(before, a:bytes())
+      end)
+    end
+
+    it("is not seen in what only looks like one", function()
+      local single, rows = P.new(), P.array(p)
+      P.set.name(p, ("a b"):gsub(" ", "_"))
+      P.set.hp(single, ("<i4"):unpack("\7\0\0\0"))
+      rows.count = 5
+      assert.same({ "a_b", 7, 5 }, { rows.name[1], P.get.hp(single), rows.count })
+    end)
+  end)
+end

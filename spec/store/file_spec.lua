@@ -212,6 +212,18 @@ describe("a file with records and roots", function()
     assert.equal(2, #Node.array(47).next)
   end)
 
+  it("of version 2 opens, as release 1.2.0 wrote it", function() -- Never write it again.
+    local path = "spec/store/version2-2017.arena"
+    local a = assert(arena.open(path))
+    local User, Row = a:record(a:records().User, { name = "User" }), a:record("x:f64 hp:u16")
+    local me, rows = User.read(a:root("me")), Row.array(a:root("rows"))
+    assert.same({ 1 << 40, "second", { [2] = me.boss } }, { me.id, me.name, me.peers })
+    assert.same({ 0.5, 1.5, 2.5 }, User.read(me.boss).scores)
+    assert.same({ 1000, 0.25, 777 }, { #rows.x, rows.x[1], rows.hp[1000] })
+    assert.same({ "note", "unused:u8" }, { a:read(a:root("note")), a:records().Unused })
+    assert.equal(shell.read(path), saved(a))
+  end)
+
   it("is refused if it is cut or changed anywhere", function()
     for at = 13, #whole do
       expect.fails("damaged", opened(whole:sub(1, at - 1)))

@@ -7,6 +7,8 @@
 #include "../../schema/schema.h"
 #include "array.h"
 
+#define ROWS_ADVICE "a row is reached through its columns, as in P.array(p).x[i]"
+
 static void raise_other_record(lua_State *L, const field *f, uint32_t block) {
     const schema *s = schema_of(f->arena->core);
     const record_type *found = record_of(s, tag_of(s, block));
@@ -34,11 +36,28 @@ static ARN_INLINE block_span check_record(lua_State *L, const field *f) {
     return span;
 }
 
+/* Catches the number of a row, given as if these functions took one. In other blocks, and after
+ * other values, an extra argument is passed over: `P.set.name(p, text:gsub(...))` gives one. */
+static ARN_INLINE void check_no_row(lua_State *L, const field *f, block_span span, int row,
+                                    int last) {
+    bool has_rows = f->number != 0 ? schema_of(f->arena->core)->tags[span.index / HEADER] >= MANY
+                                   : span.size / 2 >= f->record_size;
+    if (has_rows && !lua_isnoneornil(L, last + 1) && lua_type(L, row) == LUA_TNUMBER)
+        luaL_argerror(L, last + 1, "one argument too many: " ROWS_ADVICE);
+}
+
+/* For a function whose last argument is `last`. A row's number would be argument `row`. */
+static ARN_INLINE block_span check_first_row(lua_State *L, const field *f, int row, int last) {
+    block_span span = check_record(L, f);
+    check_no_row(L, f, span, row, last);
+    return span;
+}
+
 /* ---- One field ---- */
 
 static int get_field(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
-    return push_value(L, f->type, span_bytes(check_record(L, f)) + f->offset);
+    return push_value(L, f->type, span_bytes(check_first_row(L, f, 2, 1)) + f->offset);
 }
 
 static ARN_INLINE int store_argument(lua_State *L, int arg, const field *f, block_span span) {
@@ -50,11 +69,11 @@ static ARN_INLINE int store_argument(lua_State *L, int arg, const field *f, bloc
 
 static int set_field(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
-    return store_argument(L, 2, f, span_from(check_record(L, f), f->offset));
+    return store_argument(L, 2, f, span_from(check_first_row(L, f, 2, 2), f->offset));
 }
 
-static block_span check_item(lua_State *L, const field *f) {
-    block_span span = check_record(L, f);
+static block_span check_item(lua_State *L, const field *f, int last) {
+    block_span span = check_first_row(L, f, 3, last);
     lua_Integer i = luaL_checkinteger(L, 2);
     if (i < 1 || i > f->items)
         ARGUMENT_ERROR(L, 2, "index %I is outside the list of %d", i, (int)f->items);
@@ -63,12 +82,12 @@ static block_span check_item(lua_State *L, const field *f) {
 
 static int get_item(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
-    return push_value(L, f->type, span_bytes(check_item(L, f)));
+    return push_value(L, f->type, span_bytes(check_item(L, f, 2)));
 }
 
 static int set_item(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
-    return store_argument(L, 3, f, check_item(L, f));
+    return store_argument(L, 3, f, check_item(L, f, 3));
 }
 
 lua_CFunction getter_for(const field *f) {
@@ -132,7 +151,7 @@ static ARN_INLINE void take_fields(lua_State *L, int arg, const block_span *reco
 }
 
 static int write_record(lua_State *L) {
-    block_span record = check_record(L, lua_touserdata(L, FIELD));
+    block_span record = check_first_row(L, lua_touserdata(L, FIELD), lua_istable(L, 2) ? 3 : 2, 2);
     take_fields(L, 2, NULL);
     take_fields(L, 2, &record);
     return 0;
@@ -148,6 +167,7 @@ static void push_list(lua_State *L, const field *f) {
 }
 
 static int read_record(lua_State *L) {
+    check_first_row(L, lua_touserdata(L, FIELD), 2, 1);
     lua_settop(L, 1);
     lua_createtable(L, 0, (int)lua_tointeger(L, FIELD_COUNT));
     for (lua_pushnil(L); lua_next(L, FIELDS_BY_NAME);) {
@@ -198,13 +218,29 @@ static int new_array(lua_State *L) {
     return push_zeroed(L, f, size, MANY, &(block_span){0});
 }
 
+static int add_to_columns(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    if (lua_type(L, 2) == LUA_TNUMBER) return luaL_error(L, "cannot set a row: " ROWS_ADVICE);
+    lua_settop(L, 3);
+    lua_rawset(L, 1);
+    return 0;
+}
+
+static void push_no_columns(lua_State *L, int count) {
+    lua_createtable(L, 0, count);
+    lua_createtable(L, 0, 1);
+    lua_pushcfunction(L, add_to_columns);
+    lua_setfield(L, -2, "__newindex");
+    lua_setmetatable(L, -2);
+}
+
 static int record_columns(lua_State *L) {
     const field *any = lua_touserdata(L, FIELD);
     block_span span = check_holder(L, any);
     bool is_single = any->number != 0 && tag_of(schema_of(any->arena->core), span.index) < MANY;
     uint32_t count = is_single ? 1 : span.size / any->record_size;
     lua_settop(L, 1);
-    lua_createtable(L, 0, (int)lua_tointeger(L, FIELD_COUNT));
+    push_no_columns(L, (int)lua_tointeger(L, FIELD_COUNT));
     for (lua_pushnil(L); lua_next(L, FIELDS_BY_NAME); lua_settop(L, 3)) {
         const field *f = lua_touserdata(L, -1);
         if (f->items > 0) continue;

@@ -54,7 +54,7 @@ bool encode_other(lua_State *L, int index, value_type type, arena_t *arena, enco
     }
     if (type.kind == REF) {
         value->bits = given == LUA_TNUMBER ? (uint64_t)lua_tointeger(L, index) : 0;
-        return given == LUA_TNIL ||
+        return (given != LUA_TNONE && !lua_toboolean(L, index)) ||
                (value->bits <= ARENA_MAX_SIZE && arena_is_block(arena, (size_t)value->bits));
     }
     if (given != LUA_TSTRING) return false;

@@ -91,8 +91,8 @@ static ARN_INLINE bool encode_float(lua_State *L, int index, value_kind kind, ui
 
 bool encode_other(lua_State *L, int index, value_type type, arena_t *arena, encoded *value);
 
-/* False if the value at `index` does not fit the type. A ref must be nil, or a block of `arena`.
- * Allocates nothing. */
+/* False if the value at `index` does not fit the type. A ref must be nil, false, or a block of
+ * `arena`. Allocates nothing. */
 static ARN_INLINE bool encode(lua_State *L, int index, value_type type, arena_t *arena,
                               encoded *value) {
     *value = (encoded){0, NULL};
