@@ -173,8 +173,29 @@ function Array:write(i, list) end
 ---@param value arena.Value
 function Array:fill(value) end
 
+---@param i? integer Default 1.
+---@param j? integer Default `#v`.
 ---@return number
-function Array:sum() end
+function Array:sum(i, j) end
+
+---@param i? integer Default 1.
+---@param j? integer Default `#v`.
+---@return number? least Nil for an empty range.
+function Array:min(i, j) end
+
+---@param i? integer Default 1.
+---@param j? integer Default `#v`.
+---@return number? greatest Nil for an empty range.
+function Array:max(i, j) end
+
+---Adds `w[i] * factor` to each item. If a result does not fit, it raises and changes none.
+---@param w arena.Array|number An array must have the same length.
+---@param factor? number Default 1.
+function Array:add(w, factor) end
+
+---Multiplies each item. If a result does not fit, it raises and changes none.
+---@param factor number
+function Array:scale(factor) end
 
 ---The edition's FILL. In classic it can overwrite headers.
 ---@param index integer

@@ -1,49 +1,9 @@
 /* A block seen as a list of one type. */
 #include "array.h"
 
-#include "../../schema/schema.h"
-
-static const char array_tag[] = "arena.array";
-
-typedef struct {
-    const char *tag;
-    const handle *arena; /* kept alive as the user value */
-    ticket block;
-    uint32_t first_index; /* of that block, for a message */
-    uint32_t count, offset, stride;
-    value_type type;
-} array;
+const char array_tag[] = "arena.array";
 
 #define METHODS lua_upvalueindex(1)
-
-static ARN_INLINE const array *check_array(lua_State *L) {
-    return check_tagged(L, sizeof(array), array_tag);
-}
-
-/* From the first item to the end of the last one's row. */
-static ARN_INLINE block_span check_items(lua_State *L, const array *v) {
-    arena_t *arena = check_open(L, v->arena);
-    arena_status status = need_chain(arena);
-    if (status != ARENA_OK) raise_status(L, arena, status, 0);
-    uint32_t block = anchored_block(&schema_of(arena)->anchors, v->block);
-    if (block == 0)
-        luaL_error(L, "no block starts at %d for this array: its own was freed or reallocated",
-                   (int)v->first_index);
-    uint32_t has = data_size(&arena->chain, block - HEADER);
-    uint32_t size = v->count * v->stride;
-    if (has < size)
-        luaL_error(L, "the block of %d bytes is too small for its array of %d", (int)has,
-                   (int)size);
-    return (block_span){&arena->chain, block + v->offset, size > 0 ? size - v->offset : 0};
-}
-
-static inline bool has_item(const array *v, lua_Integer i) {
-    return (lua_Unsigned)i - 1 < v->count;
-}
-
-static inline block_span items_from(block_span items, const array *v, lua_Integer i) {
-    return span_from(items, (size_t)(i - 1) * v->stride);
-}
 
 static int get_item(lua_State *L) {
     const array *v = check_array(L);
@@ -83,6 +43,11 @@ static lua_Integer check_bound(lua_State *L, int arg, const array *v, lua_Intege
     return i;
 }
 
+void check_range(lua_State *L, const array *v, lua_Integer *first, lua_Integer *last) {
+    *first = lua_isnoneornil(L, 2) ? 1 : check_bound(L, 2, v, 1);
+    *last = lua_isnoneornil(L, 3) ? v->count : check_bound(L, 3, v, 0);
+}
+
 static int push_list(lua_State *L, const array *v, lua_Integer first, lua_Integer last) {
     lua_createtable(L, first <= last ? (int)(last - first + 1) : 0, 0);
     for (lua_Integer i = first; i <= last; i++) {
@@ -95,8 +60,10 @@ static int push_list(lua_State *L, const array *v, lua_Integer first, lua_Intege
 static int read_items(lua_State *L) {
     const array *v = check_array(L);
     check_items(L, v);
-    lua_Integer first = lua_isnoneornil(L, 2) ? 1 : check_bound(L, 2, v, 1);
-    return push_list(L, v, first, lua_isnoneornil(L, 3) ? v->count : check_bound(L, 3, v, 0));
+    lua_Integer first;
+    lua_Integer last;
+    check_range(L, v, &first, &last);
+    return push_list(L, v, first, last);
 }
 
 static encoded check_list_item(lua_State *L, lua_Integer i, const array *v) {
@@ -166,42 +133,6 @@ static int fill_items(lua_State *L) {
     return 0;
 }
 
-/* Inlined with a constant kind, so that each has a loop of its own. */
-static ARN_INLINE int push_sum(lua_State *L, value_kind kind, size_t step, block_span items) {
-    const unsigned char *bytes = span_bytes(items);
-    lua_Unsigned whole = 0;
-    lua_Number real = 0;
-    for (size_t at = 0; at < items.size; at += step) {
-        if (kind < F32)
-            whole += (lua_Unsigned)load_integer(kind, bytes + at);
-        else
-            real += load_float(kind, bytes + at);
-    }
-    if (kind < F32)
-        lua_pushinteger(L, (lua_Integer)whole);
-    else
-        lua_pushnumber(L, real);
-    return 1;
-}
-
-static int sum_items(lua_State *L) {
-    const array *v = check_array(L);
-    block_span items = check_items(L, v);
-    switch (v->type.kind) {
-    case I8: return push_sum(L, I8, v->stride, items);
-    case U8: return push_sum(L, U8, v->stride, items);
-    case I16: return push_sum(L, I16, v->stride, items);
-    case U16: return push_sum(L, U16, v->stride, items);
-    case I32: return push_sum(L, I32, v->stride, items);
-    case U32: return push_sum(L, U32, v->stride, items);
-    case I64: return push_sum(L, I64, v->stride, items);
-    case F32: return push_sum(L, F32, v->stride, items);
-    case F64: return push_sum(L, F64, v->stride, items);
-    case CHARS: return luaL_error(L, "an array of strings has no sum");
-    default: return luaL_error(L, "only an array of numbers has a sum");
-    }
-}
-
 static int next_item(lua_State *L) {
     const array *v = check_array(L);
     block_span items = check_items(L, v);
@@ -250,16 +181,14 @@ static int make_array(lua_State *L) {
     return 1;
 }
 
-void array_open(lua_State *L) {
-    static const luaL_Reg methods[] = {{"read", read_items},
-                                       {"write", write_items},
-                                       {"fill", fill_items},
-                                       {"sum", sum_items},
-                                       {NULL, NULL}};
+void array_open(lua_State *L, const luaL_Reg *more_methods) {
+    static const luaL_Reg methods[] = {
+        {"read", read_items}, {"write", write_items}, {"fill", fill_items}, {NULL, NULL}};
     static const luaL_Reg metamethods[] = {
         {"__newindex", set_item}, {"__len", count_items}, {"__pairs", each_item}, {NULL, NULL}};
     luaL_newmetatable(L, array_tag);
     luaL_newlib(L, methods);
+    luaL_setfuncs(L, more_methods, 0);
     lua_pushcclosure(L, get_item, 1);
     lua_setfield(L, -2, "__index");
     luaL_setfuncs(L, metamethods, 0);

@@ -107,14 +107,14 @@ int capture_push(lua_State *L, output *out, bool with_errors);
 handle *handle_new(lua_State *L);
 void session_open(lua_State *L);
 void pack_open(lua_State *L);
-void array_open(lua_State *L);
+void array_open(lua_State *L, const luaL_Reg *more_methods);
 
 /* Pushes an iterator over the blocks that hold record `number`, for the arena at `index`. */
 int push_blocks_of(lua_State *L, int index, unsigned number);
 
 extern const luaL_Reg handle_functions[], handle_methods[], handle_metamethods[];
 extern const luaL_Reg block_methods[], access_methods[], unpack_methods[], inspect_methods[];
-extern const luaL_Reg schema_methods[];
+extern const luaL_Reg schema_methods[], column_methods[];
 extern const luaL_Reg record_methods[], array_methods[], session_functions[], private_functions[];
 
 #endif

@@ -29,7 +29,7 @@ int luaopen_arena_core(lua_State *L) {
     weight_open(L);
     capture_open(L);
     session_open(L);
-    array_open(L);
+    array_open(L, column_methods);
     open_arena_type(L);
     lua_newtable(L);
     add_functions(L, private_functions);

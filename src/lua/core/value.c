@@ -12,8 +12,13 @@ static const char *push_bad_ref(lua_State *L, int index, arena_t *arena) {
     return lua_pushfstring(L, "a ref is a live block or nil, but %s", arena_error(arena));
 }
 
+const char *number_type_name(value_kind kind) {
+    static const char *const names[] = {"i8",  "u8",  "i16", "u16", "i32",
+                                        "u32", "i64", "f32", "f64"};
+    return names[kind];
+}
+
 const char *push_misfit(lua_State *L, int index, value_type type, arena_t *arena) {
-    static const char *const names[] = {"i8", "u8", "i16", "u16", "i32", "u32", "i64", "f32"};
     if (type.kind == REF) return push_bad_ref(L, index, arena);
     if (type.kind == BOOL)
         return lua_pushfstring(L, "boolean expected, got %s", luaL_typename(L, index));
@@ -29,7 +34,7 @@ const char *push_misfit(lua_State *L, int index, value_type type, arena_t *arena
     int is_integer;
     lua_Integer value = lua_tointegerx(L, index, &is_integer);
     if (!is_integer) return lua_pushliteral(L, "number has no integer representation");
-    return lua_pushfstring(L, "value %I does not fit %s", value, names[type.kind]);
+    return lua_pushfstring(L, "value %I does not fit %s", value, number_type_name(type.kind));
 }
 
 void push_other(lua_State *L, value_type type, const unsigned char *at) {

@@ -9,6 +9,8 @@
 #include "../../schema/layout.h"
 #include "../lua_api.h"
 
+const char *number_type_name(value_kind kind);
+
 /* Pushes why the value at `index` cannot be stored. */
 const char *push_misfit(lua_State *L, int index, value_type type, arena_t *arena);
 
@@ -68,25 +70,34 @@ typedef struct {
     const char *chars;
 } encoded;
 
-static ARN_INLINE bool encode_integer(lua_State *L, int index, value_kind kind, uint64_t *bits) {
+static ARN_INLINE bool integer_fits(value_kind kind, lua_Integer value) {
     static const int64_t least[] = {INT8_MIN, 0, INT16_MIN, 0, INT32_MIN, 0, INT64_MIN};
     static const int64_t most[] = {INT8_MAX,  UINT8_MAX,  INT16_MAX, UINT16_MAX,
                                    INT32_MAX, UINT32_MAX, INT64_MAX};
+    return least[kind] <= value && value <= most[kind];
+}
+
+/* False if the value does not fit. */
+static ARN_INLINE bool float_to_bits(value_kind kind, lua_Number value, uint64_t *bits) {
+    *bits = (double_bits){.value = value}.bits;
+    if (kind == F64) return true;
+    /* From FLT_MAX and half a unit in its last place, a value would round to infinity. */
+    if (fabs(value) >= (double)FLT_MAX + 0x1p103 && isfinite(value)) return false;
+    *bits = (float_bits){.value = (float)value}.bits;
+    return true;
+}
+
+static ARN_INLINE bool encode_integer(lua_State *L, int index, value_kind kind, uint64_t *bits) {
     int is_integer;
     lua_Integer value = lua_tointegerx(L, index, &is_integer);
     *bits = (uint64_t)value;
-    return is_integer && least[kind] <= value && value <= most[kind];
+    return is_integer && integer_fits(kind, value);
 }
 
 static ARN_INLINE bool encode_float(lua_State *L, int index, value_kind kind, uint64_t *bits) {
     int is_number;
     lua_Number value = lua_tonumberx(L, index, &is_number);
-    *bits = (double_bits){.value = value}.bits;
-    if (kind == F64) return is_number;
-    /* From FLT_MAX and half a unit in its last place, a value would round to infinity. */
-    if (isfinite(value) && fabs(value) >= (double)FLT_MAX + 0x1p103) return false;
-    *bits = (float_bits){.value = (float)value}.bits;
-    return is_number;
+    return float_to_bits(kind, value, bits) && is_number;
 }
 
 bool encode_other(lua_State *L, int index, value_type type, arena_t *arena, encoded *value);
