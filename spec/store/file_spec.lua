@@ -98,13 +98,15 @@ describe("arena.open", function()
       local cause = at <= 8 and "not a saved arena" or at <= 12 and "format version" or "damaged"
       for bit = 0, 7 do
         local changed = string.char(whole:byte(at) ~ 1 << bit)
-        expect.fails(cause, opened(whole:sub(1, at - 1) .. changed .. whole:sub(at + 1)))
+        local is_version_3 = at == 9 and changed == "\3"
+        local bytes = whole:sub(1, at - 1) .. changed .. whole:sub(at + 1)
+        expect.fails(is_version_3 and "checksum" or cause, opened(bytes))
       end
     end
   end)
 
   for cause, bytes in pairs({
-    ["format version 3, which is newer"] = file_of({ 3, 0, 99, 0 }),
+    ["format version 4, which is newer"] = file_of({ 4, 0, 99, 0 }),
     ["not a saved arena"] = a:bytes(),
     ["the edition must be"] = file_of({ 1, 2, 99, 0 }),
     ["an arena has 4"] = file_of({ 1, 0, 1 << 31, 0 }),

@@ -104,7 +104,7 @@ static inline arena_status need_removable_block(arena_t *arena, size_t block) {
 }
 
 static ARN_INLINE arena_status allocate(arena_t *arena, uint32_t size, uint32_t align,
-                                        size_t *block) {
+                                        size_t *block, unsigned char covered[HEADER]) {
     gap space;
     *block = 0;
     arena_status status = need_chain(arena);
@@ -112,31 +112,51 @@ static ARN_INLINE arena_status allocate(arena_t *arena, uint32_t size, uint32_t 
     fit_result result = find_gap(&arena->chain, size, align, &space);
     if (result != FIT_FOUND) return fail_to_fit(arena, result);
     uint32_t data = (uint32_t)aligned_data(space.start, align);
+    if (covered != NULL) memcpy(covered, arena->chain.bytes + data - HEADER, HEADER);
     link_block(arena, space, data, size);
     *block = data;
     return ARENA_OK;
 }
 
 arena_status arena_alloc(arena_t *arena, size_t size, size_t *block) {
-    return allocate(arena, narrow(size), 1, block);
+    return allocate(arena, narrow(size), 1, block, NULL);
 }
 
 arena_status arena_alloc_aligned(arena_t *arena, size_t size, size_t align, size_t *block) {
     *block = 0;
     arena_status status = check_align(arena, align);
-    return status == ARENA_OK ? allocate(arena, narrow(size), narrow(align), block) : status;
+    return status == ARENA_OK ? allocate(arena, narrow(size), narrow(align), block, NULL) : status;
+}
+
+arena_status arn_reserve(arena_t *arena, size_t size, reservation *made) {
+    size_t block;
+    made->peak_used_bytes = arena->peak_used_bytes;
+    arena_status status = allocate(arena, narrow(size), 1, &block, made->covered);
+    made->block = (uint32_t)block;
+    return status;
+}
+
+void arn_cancel(arena_t *arena, const reservation *made) {
+    chain *c = &arena->chain;
+    uint32_t header = made->block - HEADER;
+    gap vacated;
+    uint32_t end = survey_block(c, header, &vacated);
+    unlink_block(c, vacated, header, end);
+    memcpy(c->bytes + header, made->covered, HEADER);
+    arena->peak_used_bytes = made->peak_used_bytes;
 }
 
 arena_status arena_free(arena_t *arena, size_t block) {
     chain *c = &arena->chain;
     arena_status status = need_removable_block(arena, block);
+    if (status == ARENA_OK && arena->watcher != NULL)
+        status = arena->watcher->prepare_to_free(arena, (uint32_t)block);
     if (status != ARENA_OK) return status;
     uint32_t header = (uint32_t)block - HEADER;
     gap vacated;
     uint32_t end = survey_block(c, header, &vacated);
     unlink_block(c, vacated, header, end);
     if (arena->traits.free_zeroes) memset(c->bytes + header, 0, end - header);
-    if (arena->watcher != NULL) arena->watcher->freed(arena, (uint32_t)block);
     return ARENA_OK;
 }
 
@@ -182,6 +202,7 @@ static arena_status move_block(arena_t *arena, uint32_t block, uint32_t size, ui
     fit_result result = find_gap_instead(c, vacated, size, align, &space);
     if (result != FIT_FOUND) return fail_to_fit(arena, result);
     *moved = (size_t)aligned_data(space.start, align);
+    if (arena->watcher != NULL) arena->watcher->reallocating(arena, block, size);
     relink_block(arena, vacated, old, space, (uint32_t)*moved, size);
     if (arena->watcher != NULL)
         arena->watcher->reallocated(arena, block, (uint32_t)*moved, old.end - block);

@@ -8,10 +8,13 @@
 typedef struct {
     /* Asked first. A refusal sets the arena's error, and nothing changes. */
     arena_status (*may_realloc)(arena_t *arena, uint32_t block, uint32_t size);
+    arena_status (*prepare_to_free)(arena_t *arena, uint32_t block); /* it may free others */
     arena_status (*prepare_to_compact)(arena_t *arena, size_t align);
 
+    /* Told once it is certain, while the block is still whole. It must not change the chain. */
+    void (*reallocating)(arena_t *arena, uint32_t block, uint32_t size);
+
     /* Told afterwards. */
-    void (*freed)(arena_t *arena, uint32_t block);
     void (*reallocated)(arena_t *arena, uint32_t from, uint32_t to, uint32_t old_size);
     void (*slid)(arena_t *arena, uint32_t from, uint32_t to);
     void (*chain_read)(arena_t *arena); /* a raw fill may have dropped or resized any block */

@@ -30,11 +30,17 @@ static layout_step parse_type_of(layout_field *field) {
     const char *type = field->text + field->name_length + 1;
     const char *end = field->text + field->length;
     const char *bracket = memchr(type, '[', (size_t)(end - type));
-    if (!arn_parse_type(type, (size_t)((bracket != NULL ? bracket : end) - type), &field->type))
+    size_t length = (size_t)((bracket != NULL ? bracket : end) - type);
+    if (length == 6 && memcmp(type, "string", 6) == 0)
+        field->type = (value_type){STRING, 4};
+    else if (!arn_parse_type(type, length, &field->type))
         return LAYOUT_NO_TYPE;
     if (bracket == NULL) return LAYOUT_FIELD;
-    if (end[-1] == ']') field->items = parse_count(bracket + 1, (size_t)(end - bracket - 2));
-    return field->items > 0 && field->type.kind != CHARS ? LAYOUT_FIELD : LAYOUT_BAD_LIST;
+    if (end[-1] != ']' || field->type.kind == CHARS || field->type.kind == STRING)
+        return LAYOUT_BAD_LIST;
+    field->grows = end - bracket == 2;
+    field->items = parse_count(bracket + 1, (size_t)(end - bracket - 2));
+    return field->grows || field->items > 0 ? LAYOUT_FIELD : LAYOUT_BAD_LIST;
 }
 
 layout_step arn_layout_next(layout_field *field) {
@@ -48,6 +54,7 @@ layout_step arn_layout_next(layout_field *field) {
     layout_step step = parse_type_of(field);
     if (step != LAYOUT_FIELD) return step;
     uint64_t size = (uint64_t)field->type.size * (field->items > 0 ? field->items : 1);
+    if (field->grows) size = 4;
     if (size > ARENA_MAX_SIZE - field->offset) return LAYOUT_TOO_LARGE;
     field->size = (uint32_t)size;
     return LAYOUT_FIELD;

@@ -1,4 +1,4 @@
-/* The text of a record's layout, such as "key:c16 next:ref hits:u32[4]", and the types in it. */
+/* The text of a record's layout, such as "key:string next:ref hits:u32[4]", and the types in it. */
 #ifndef SCHEMA_LAYOUT_H
 #define SCHEMA_LAYOUT_H
 
@@ -6,7 +6,7 @@
 
 #include "arena.h"
 
-typedef enum { I8, U8, I16, U16, I32, U32, I64, F32, F64, CHARS, BOOL, REF } value_kind;
+typedef enum { I8, U8, I16, U16, I32, U32, I64, F32, F64, CHARS, BOOL, REF, STRING } value_kind;
 
 typedef struct {
     value_kind kind;
@@ -40,7 +40,8 @@ typedef struct {
     const char *text; /* its name, and the rest of its word */
     size_t name_length, length;
     value_type type;
-    uint32_t items; /* of a list; 0 for a single value */
+    uint32_t items; /* of a T[n]; otherwise 0 */
+    bool grows;     /* a T[] */
     uint32_t offset, size;
 } layout_field;
 
@@ -59,6 +60,10 @@ static inline layout_field layout_start(const char *layout) {
 
 /* Goes on to the next field. At the end, `offset` is the record's size. */
 layout_step arn_layout_next(layout_field *field);
+
+static inline bool is_owned_field(const layout_field *field) {
+    return field->grows || field->type.kind == STRING;
+}
 
 static inline bool same_name(const layout_field *a, const layout_field *b) {
     return a->name_length == b->name_length && memcmp(a->text, b->text, a->name_length) == 0;

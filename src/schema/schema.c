@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "audit.h"
+
 enum { SHOWN = 40 }; /* bytes of a name or a field, so that a message fits */
 
 static arena_status fail_memory(arena_t *arena) {
@@ -45,7 +47,7 @@ static arena_status compare_layouts(arena_t *arena, const record_type *known, co
         bool had_ended = arn_layout_next(&had) == LAYOUT_END;
         if (arn_layout_next(&has) == LAYOUT_END && had_ended) return ARENA_OK;
     } while (same_name(&had, &has) && had.type.kind == has.type.kind && had.size == has.size &&
-             had.items == has.items);
+             had.items == has.items && had.grows == has.grows);
     char ours[SHOWN + 3];
     char theirs[SHOWN + 3];
     quote_field(ours, &had);
@@ -53,6 +55,16 @@ static arena_status compare_layouts(arena_t *arena, const record_type *known, co
     return arn_fail(arena, ARENA_BAD_RECORD,
                     "record '%.*s' has another layout: field %d is %s in the arena, and %s here",
                     SHOWN, known->name, number, ours, theirs);
+}
+
+static void note_field(record_type *type, const layout_field *field) {
+    if (field->type.kind == REF)
+        type->runs[type->run_count++] =
+            (ref_run){field->offset, field->grows ? 0 : field->size / 4};
+    if (is_owned_field(field))
+        type->owned[type->owned_count++] =
+            (owned_field){field->offset, field->grows ? field->type : (value_type){U8, 1}};
+    if (field->grows) type->has_lists = true;
 }
 
 static record_type *new_record_type(const char *name, const char *layout) {
@@ -64,8 +76,7 @@ static record_type *new_record_type(const char *name, const char *layout) {
     while (arn_layout_next(&field) == LAYOUT_FIELD) {
         if (field.offset > 0) *end++ = ' ';
         end = (char *)memcpy(end, field.text, field.length) + field.length;
-        if (field.type.kind == REF)
-            type->runs[type->run_count++] = (ref_run){field.offset, field.size / field.type.size};
+        note_field(type, &field);
     }
     type->size = field.offset;
     return type;
@@ -88,6 +99,13 @@ arena_status arn_declare(arena_t *arena, const char *name, const char *layout, u
     if (s->records[*number] == NULL) return fail_memory(arena);
     s->record_count++;
     return ARENA_OK;
+}
+
+arena_status arn_check_rows(arena_t *arena, unsigned number) {
+    const record_type *type = schema_of(arena)->records[number];
+    if (!type->has_lists) return ARENA_OK;
+    return arn_fail(arena, ARENA_BAD_RECORD, "the record '%s' has no rows, as it has %s",
+                    type->name, "a list that grows");
 }
 
 arena_status arn_hold_block(arena_t *arena, uint32_t block, ticket *out) {
@@ -132,6 +150,7 @@ static arena_status insert_root(arena_t *arena, const char *name, uint32_t place
 arena_status arn_set_root(arena_t *arena, const char *name, size_t block) {
     arena_status status = check_name(arena, name, "root");
     if (status == ARENA_OK && block != 0) status = need_block(arena, block);
+    if (status == ARENA_OK && block != 0) status = arn_refuse_owned(arena, (uint32_t)block);
     if (status == ARENA_OK && block != 0)
         status = arn_hold_block(arena, (uint32_t)block, &(ticket){0});
     schema *s = schema_of(arena);

@@ -13,19 +13,28 @@ enum { MOST_RECORDS = 127, MOST_FIELDS = 256, MOST_ROOTS = 1024, MOST_NAME = 64 
 enum { MOST_LAYOUT = MOST_FIELDS * (MOST_NAME + 32) };
 
 /* A block's tag is its record's number from 1, or 0. With MANY it is full of them, side by side.
- * Otherwise it starts with one, and the rest is plain bytes. */
-enum { MANY = 0x80 };
+ * Otherwise it starts with one, and the rest is plain bytes. An OWNED block holds no record, but
+ * the items of a field; see owned.h. */
+enum { MANY = 0x80, OWNED = MANY };
 
 typedef struct {
-    uint32_t offset, count;
+    uint32_t offset;
+    uint32_t count; /* 0 for a list that grows */
 } ref_run;
+
+typedef struct {
+    uint32_t offset;
+    value_type item;
+} owned_field;
 
 typedef struct {
     char name[MOST_NAME + 1];
     uint32_t size;
-    uint32_t run_count;
+    bool has_lists; /* that grow */
+    uint32_t run_count, owned_count;
     ref_run runs[MOST_FIELDS]; /* where its refs are */
-    char layout[];             /* with single spaces */
+    owned_field owned[MOST_FIELDS];
+    char layout[]; /* with single spaces */
 } record_type;
 
 typedef struct {
@@ -37,6 +46,7 @@ typedef struct {
     unsigned char *tags; /* one for each 12 bytes, as no two blocks start so close; or NULL */
     uint32_t tags_used;  /* all from here on are 0 */
     pages tag_memory;
+    uint32_t lost; /* during a realloc: the blocks of rows that it cuts off, linked by OWNER */
     anchors anchors;
     uint32_t root_count, root_capacity;
     root *roots; /* in order of their names; each block is anchored */
@@ -68,13 +78,23 @@ static inline uint32_t records_in(const record_type *type, unsigned tag, uint32_
     return tag >= MANY ? size / type->size : 1;
 }
 
+static inline bool has_owned_fields(const schema *s) {
+    for (unsigned number = 1; s != NULL && number <= s->record_count; number++)
+        if (s->records[number]->owned_count > 0) return true;
+    return false;
+}
+
 /* ---- schema.c ---- */
 
 /* Gives the number of the record. BAD_RECORD for a layout that is bad, is beyond the limits or is
  * not what the name has already; NO_MEMORY. */
 arena_status arn_declare(arena_t *arena, const char *name, const char *layout, unsigned *number);
 
-/* Block 0 removes it. BAD_RECORD for a bad name or one root too many; NO_BLOCK, NO_MEMORY. */
+/* BAD_RECORD, saying why, if the record cannot lie in rows. */
+arena_status arn_check_rows(arena_t *arena, unsigned number);
+
+/* Block 0 removes it. BAD_RECORD for a bad name, an owned block or one root too many; NO_BLOCK,
+ * NO_MEMORY. */
 arena_status arn_set_root(arena_t *arena, const char *name, size_t block);
 
 /* 0 if there is none. O(log n). */
@@ -87,18 +107,5 @@ arena_status arn_hold_block(arena_t *arena, uint32_t block, ticket *out);
 
 /* NULL for lack of memory. */
 schema *arn_need_schema(arena_t *arena);
-
-/* ---- refs.c ---- */
-
-typedef struct {
-    uint32_t block;
-    char field[MOST_NAME + 1];
-} dangling_ref;
-
-/* For a sound chain. BAD_RECORD if a ref names no live block; `found` is then the first. O(n). */
-arena_status arn_check_refs(arena_t *arena, dangling_ref *found);
-
-/* Points every ref to where arena_compact will put its block. As arn_check_refs; NO_MEMORY. */
-arena_status arn_forward_refs(arena_t *arena, size_t align);
 
 #endif

@@ -1,8 +1,9 @@
-/* The schema as the arena's watcher: it keeps tags, roots and views right as blocks change. */
+/* The schema as the arena's watcher: it keeps tags, owned fields, refs, roots and views right as
+ * blocks change. */
 #include <stdlib.h>
 
 #include "../core/data.h"
-#include "schema.h"
+#include "refs.h"
 
 /* `to` is 0 for a block that is gone. */
 static void follow(schema *s, uint32_t from, uint32_t to, bool keeps_views) {
@@ -18,20 +19,76 @@ static void follow(schema *s, uint32_t from, uint32_t to, bool keeps_views) {
     s->root_count = kept;
 }
 
-static void freed(arena_t *arena, uint32_t block) {
-    follow(schema_of(arena), block, 0, false);
+/* Tells the blocks that a record owns where their fields have gone. */
+static void follow_fields(arena_t *arena, uint32_t from, uint32_t to) {
+    chain *c = &arena->chain;
+    for (owned_walk walk = walk_owned(arena, to); next_owned(&walk);) {
+        uint32_t block = word_at(c, walk.field);
+        if (is_indexed_block(c, block) && tag_of(schema_of(arena), block) == OWNED &&
+            word_at(c, block + OWNER) == walk.field - to + from)
+            write_word(c, block + OWNER, walk.field);
+    }
+}
+
+static arena_status prepare_to_free(arena_t *arena, uint32_t block) {
+    schema *s = schema_of(arena);
+    if (tag_of(s, block) == OWNED && arn_refuse_owned(arena, block) != ARENA_OK)
+        return ARENA_BAD_RECORD;
+    for (owned_walk walk = walk_owned(arena, block); next_owned(&walk);)
+        arn_disown(arena, walk.field);
+    follow(s, block, 0, false);
+    return ARENA_OK;
+}
+
+static void note_destination(void *moves, size_t from, size_t to) {
+    ((destinations *)moves)->to[from / HEADER] = (uint32_t)to;
+}
+
+static arena_status prepare_to_compact(arena_t *arena, size_t align) {
+    bad_field found;
+    arena_status status = arn_check_owned(arena, &found);
+    if (status != ARENA_OK) return status;
+    arn_tag_owned(arena); /* so that `slid` can trust every OWNER */
+    status = arn_check_refs(arena, arena, &found);
+    if (status != ARENA_OK || !arn_has_refs(schema_of(arena))) return status;
+    destinations moves;
+    status = arn_make_destinations(arena, &moves);
+    if (status == ARENA_OK) {
+        arn_foresee_slides(arena, align, note_destination, &moves);
+        arn_forward_refs(arena, &moves);
+    }
+    arn_pages_destroy(moves.memory);
+    return status;
 }
 
 static void slid(arena_t *arena, uint32_t from, uint32_t to) {
+    chain *c = &arena->chain;
     follow(schema_of(arena), from, to, true);
+    if (tag_of(schema_of(arena), to) == OWNED) write_word(c, word_at(c, to + OWNER), to);
+    follow_fields(arena, from, to);
 }
 
 static arena_status may_realloc(arena_t *arena, uint32_t block, uint32_t size) {
     unsigned tag = tag_of(schema_of(arena), block);
+    if (tag == OWNED) return arn_refuse_owned(arena, block);
     const record_type *type = record_of(schema_of(arena), tag);
     if (type == NULL || tag >= MANY || size >= type->size) return ARENA_OK;
     return arn_fail(arena, ARENA_BAD_RECORD, "the block holds a record '%s', which needs %zu bytes",
                     type->name, (size_t)type->size);
+}
+
+/* What the rows beyond `size` own can be found only before the move, and freed only after it. */
+static void reallocating(arena_t *arena, uint32_t block, uint32_t size) {
+    schema *s = schema_of(arena);
+    if (size >= data_size(&arena->chain, block - HEADER)) return;
+    for (owned_walk walk = walk_owned(arena, block); next_owned(&walk);) {
+        bool is_kept = (walk.field - block) / walk.type->size < size / walk.type->size;
+        uint32_t lost = is_kept ? 0 : owned_block(arena, walk.field);
+        if (lost == 0) continue;
+        set_tag(s, lost, 0);
+        write_word(&arena->chain, lost + OWNER, s->lost);
+        s->lost = lost;
+    }
 }
 
 /* The records that a block gains are zeroed, or old bytes would pass for their refs. */
@@ -40,9 +97,16 @@ static void reallocated(arena_t *arena, uint32_t from, uint32_t to, uint32_t old
     if (from != to) follow(s, from, to, false);
     unsigned tag = tag_of(s, to);
     uint32_t size = data_size(&arena->chain, to - HEADER);
-    if (tag < MANY || size <= old_size) return;
-    uint32_t kept = old_size - old_size % record_of(s, tag)->size;
-    arn_clear(arena, to + kept, size - kept);
+    if (tag > MANY && size > old_size) {
+        uint32_t kept = old_size - old_size % record_of(s, tag)->size;
+        arn_clear(arena, to + kept, size - kept);
+    }
+    if (from != to) follow_fields(arena, from, to);
+    while (s->lost != 0) {
+        uint32_t lost = s->lost;
+        s->lost = word_at(&arena->chain, lost + OWNER);
+        arena_free(arena, lost);
+    }
 }
 
 static void forget_anchors_of_dead(arena_t *arena, bool all_are_dead) {
@@ -50,7 +114,7 @@ static void forget_anchors_of_dead(arena_t *arena, bool all_are_dead) {
     for (uint32_t place = 1; place < s->anchors.capacity; place++) {
         uint32_t block = s->anchors.all[place].block;
         if (block != 0 && (all_are_dead || !is_indexed_block(&arena->chain, block)))
-            freed(arena, block);
+            follow(s, block, 0, false);
     }
 }
 
@@ -72,6 +136,7 @@ static void chain_read(arena_t *arena) {
         next = slot + 1;
     }
     forget_tags(s, next, s->tags_used);
+    arn_tag_owned(arena);
     forget_anchors_of_dead(arena, false);
 }
 
@@ -136,8 +201,10 @@ static void destroy(arena_t *arena) {
 
 schema *arn_need_schema(arena_t *arena) {
     static const watcher upkeep = {
-        may_realloc, arn_forward_refs, freed,  reallocated, slid,
-        chain_read,  emptied,          resize, copy,        destroy,
+        may_realloc,  prepare_to_free, prepare_to_compact,
+        reallocating, reallocated,     slid,
+        chain_read,   emptied,         resize,
+        copy,         destroy,
     };
     if (arena->watched == NULL) arena->watched = calloc(1, sizeof(schema));
     if (arena->watched != NULL) arena->watcher = &upkeep;

@@ -8,9 +8,13 @@
 
 #define MAGIC "\211ARENA\r\n"
 
-enum { PLAIN_VERSION = 1, FORMAT_VERSION = 2, MAGIC_SIZE = 8, TAGS_AT_ONCE = 4096 };
+/* A file has the lowest version that can hold its arena, so that older releases read what they can.
+ */
+enum { PLAIN_VERSION = 1, NAMED_VERSION = 2, FORMAT_VERSION = 3 };
+enum { MAGIC_SIZE = 8, TAGS_AT_ONCE = 4096 };
 
-/* For an arena whose chain is sound. Returns 0, or the errno of the write that failed. */
+/* For an arena whose chain and owned fields are sound. Returns 0, or the errno of the write that
+ * failed. */
 int arn_store_write(arena_t *arena, FILE *file);
 
 /* As arena_open, but `error` is not NULL. */

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "../core/image.h"
-#include "../schema/schema.h"
+#include "../schema/audit.h"
 #include "crc.h"
 #include "format.h"
 
@@ -120,6 +120,8 @@ static void adopt_tag(reader *r, arena_t *arena, uint32_t header, unsigned tag) 
         fail_damaged(r, "a block holds a record that is not declared");
     else if (tag < MANY && data_size(&arena->chain, header) < record_of(s, tag)->size)
         fail_damaged(r, "a block is too small for its record");
+    else if (tag > MANY && arn_check_rows(arena, tag % MANY) != ARENA_OK)
+        fail_damaged(r, arena->error);
     else
         set_tag(s, header + HEADER, tag);
 }
@@ -139,6 +141,13 @@ static void take_tags(reader *r, arena_t *arena) {
     }
 }
 
+static void adopt_owned(reader *r, arena_t *arena) {
+    if (r->status != ARENA_OK || !has_owned_fields(schema_of(arena))) return;
+    if (r->version < FORMAT_VERSION) fail_damaged(r, "a layout is too new for its format version");
+    arn_tag_owned(arena);
+    take_outcome(r, arena, arn_check_owned(arena, &(bad_field){0}));
+}
+
 static void adopt_chain(reader *r, arena_t *arena, uint32_t first) {
     /* Where size_t has 32 bits, the largest word would mean ARENA_FIND_FIRST. */
     if (first > ARENA_MAX_SIZE) fail_damaged(r, "its first block is outside the arena");
@@ -156,6 +165,7 @@ static void take_contents(reader *r, arena_t *arena, uint32_t first) {
     take_checksum(r);
     if (try_bytes(r, &(unsigned char){0}, 1) > 0) fail_damaged(r, "it goes on after its end");
     if (r->version == PLAIN_VERSION) adopt_chain(r, arena, first);
+    adopt_owned(r, arena);
 }
 
 arena_status arn_store_read(arena_t **out, FILE *file, char error[ARENA_ERROR_SIZE]) {

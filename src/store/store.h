@@ -4,9 +4,14 @@
  * blocks, not the arena, and freed data is not in it. Every later release opens it.
  *
  * A file from Lua may also hold named records and roots. The opened arena keeps them right through
- * every call, and saves them again. Two calls can then also fail with BAD_RECORD: arena_realloc, if
- * the size is less than the block's record, and arena_compact, if a ref names no live block. That
- * one updates the refs, and may fail with NO_MEMORY.
+ * every call, and saves them again. A record's strings and lists are blocks of their own, which
+ * arena_free frees with it. These calls can then also fail with BAD_RECORD:
+ *
+ *     arena_free       for the block of such a string or list
+ *     arena_realloc    for the same, or a size that is less than the block's record
+ *     arena_compact    if a ref names no live block, or a write has damaged a string or a list.
+ *                      It updates the refs, and may fail with NO_MEMORY.
+ *     arena_save       if a write has damaged a string or a list
  *
  * After a failure `error`, unless NULL, has the cause, without the path. */
 #ifndef ARENA_STORE_H

@@ -63,20 +63,27 @@ static void put_table(writer *w, const schema *s, const chain *c) {
     for (uint32_t header = c->first; header != NONE;) {
         unsigned char tags[TAGS_AT_ONCE];
         size_t count = 0;
-        for (; header != NONE && count < sizeof tags; header = next_header(c, header))
-            tags[count++] = (unsigned char)tag_of(s, header + HEADER);
+        for (; header != NONE && count < sizeof tags; header = next_header(c, header)) {
+            unsigned tag = tag_of(s, header + HEADER);
+            tags[count++] = (unsigned char)(tag == OWNED ? 0 : tag);
+        }
         put_bytes(w, tags, count);
     }
+}
+
+static uint32_t version_for(const schema *s) {
+    if (s == NULL || (s->record_count == 0 && s->root_count == 0)) return PLAIN_VERSION;
+    return has_owned_fields(s) ? FORMAT_VERSION : NAMED_VERSION;
 }
 
 int arn_store_write(arena_t *arena, FILE *file) {
     const chain *c = &arena->chain;
     const schema *s = schema_of(arena);
-    bool has_table = s != NULL && (s->record_count > 0 || s->root_count > 0);
+    uint32_t version = version_for(s);
     writer w = {.file = file, .scan = scan_of(c)};
     arn_crc_start(&w.sum);
     put_bytes(&w, (const unsigned char *)MAGIC, MAGIC_SIZE);
-    put_word(&w, has_table ? FORMAT_VERSION : PLAIN_VERSION);
+    put_word(&w, version);
     put_word(&w, arena->edition);
     put_word(&w, c->size);
     put_word(&w, c->first == NONE ? 0 : c->first + HEADER);
@@ -84,7 +91,7 @@ int arn_store_write(arena_t *arena, FILE *file) {
     arena_walk(arena, put_region, &w);
     put_live(&w);
     put_word(&w, 0);
-    if (has_table) put_table(&w, s, c);
+    if (version > PLAIN_VERSION) put_table(&w, s, c);
     put_word(&w, w.sum.value);
     return w.error;
 }

@@ -44,6 +44,9 @@ local Arena = {}
 ---@field size integer
 ---@field get table<string, fun(p: arena.Block, i?: integer): any> By field; `i` for a list.
 ---@field set table<string, fun(p: arena.Block, i_or_value: arena.Value, item?: arena.Value)>
+---@field push table<string, fun(p: arena.Block, item: arena.Value)> For each list that grows.
+---@field pop table<string, fun(p: arena.Block): any> Nil if the list is empty.
+---@field length table<string, fun(p: arena.Block): integer>
 ---@field new fun(fields?: arena.Fields): arena.Block?, string? Zeroed, then filled.
 ---@field read fun(p: arena.Block): table<string, any>
 ---@field write fun(p: arena.Block, fields: arena.Fields) Others stay as they are.
@@ -135,7 +138,7 @@ function Arena:size(p) end
 function Arena:compact(align) end
 
 ---With a name, the arena knows the layout and its blocks, and raises if the name has another.
----@param layout string Such as "key:c16 next:ref hits:u32[4] live:bool".
+---@param layout string Such as "text:string next:ref lines:u32[] hits:u8[4] live:bool".
 ---@param options? {name: string?}
 ---@return arena.Record
 function Arena:record(layout, options) end

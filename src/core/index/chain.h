@@ -88,6 +88,12 @@ static inline unsigned char *bytes_to_write(chain *c, uint32_t index, uint32_t s
     return c->bytes + index;
 }
 
+/* For a word of data. A header's is noted as written when it is indexed. */
+static inline void write_word(chain *c, uint32_t index, uint32_t value) {
+    note_written(&c->written, index, index + 4);
+    set_word(c, index, value);
+}
+
 static inline uint32_t as_link(uint32_t header) {
     return header == NONE ? 0 : header;
 }

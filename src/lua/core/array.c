@@ -5,11 +5,49 @@ const char array_tag[] = "arena.array";
 
 #define METHODS lua_upvalueindex(1)
 
+static ARN_INLINE int push_item(lua_State *L, const array *v, lua_Integer i) {
+    uint32_t index = items_from(check_items(L, v), v, i).index;
+    return push_stored(L, v->type, v->arena->core, index);
+}
+
+/* Item `i` of the list at `source`, or the value there if it is no list. */
+static encoded string_from(lua_State *L, int source, lua_Integer i, const array *v) {
+    if (!lua_istable(L, source)) return check_value(L, source, v->type, NULL);
+    lua_rawgeti(L, source, i);
+    encoded value = check_value(L, -1, v->type, NULL);
+    lua_pop(L, 1);
+    return value;
+}
+
+/* Sets `count` strings from `first` on, or raises and sets none. `plans` has room for as many. */
+static int store_strings(lua_State *L, const array *v, lua_Integer first, lua_Integer count,
+                         int source, growth *plans) {
+    uint32_t start = items_from(check_items(L, v), v, first).index;
+    arena_t *arena = v->arena->core;
+    size_t planned = 0;
+    for (uint32_t i = 0; i < count; i++)
+        planned += arn_plan_growth(arena, start + i * v->stride, false,
+                                   string_from(L, source, i + 1, v).bits, &plans[planned]);
+    uint64_t lacked;
+    arena_status status = arn_reserve_growths(arena, plans, planned, &lacked);
+    if (status != ARENA_OK) return raise_lack(L, arena, status, lacked);
+    arn_apply_growths(arena, plans, planned, 0);
+    for (uint32_t i = 0; i < count; i++)
+        store_string(arena, start + i * v->stride, string_from(L, source, i + 1, v));
+    return 0;
+}
+
+/* It may run a finalizer. */
+static growth *push_plans(lua_State *L, const array *v, lua_Integer count) {
+    if (v->type.kind != STRING) return NULL;
+    if ((lua_Unsigned)count > SIZE_MAX / sizeof(growth)) luaL_error(L, "not enough memory");
+    return lua_newuserdatauv(L, (size_t)count * sizeof(growth), 0);
+}
+
 static int get_item(lua_State *L) {
     const array *v = check_array(L);
     lua_Integer i = lua_tointeger(L, 2); /* 0 for what is no integer */
-    if (has_item(v, i))
-        return push_value(L, v->type, span_bytes(items_from(check_items(L, v), v, i)));
+    if (has_item(v, i)) return push_item(L, v, i);
     lua_settop(L, 2);
     if (lua_rawget(L, METHODS) == LUA_TNIL) check_items(L, v);
     return 1;
@@ -25,6 +63,10 @@ static int set_item(lua_State *L) {
                           (int)v->count);
     if (!encode(L, 3, v->type, v->arena->core, &value))
         return luaL_error(L, "item %I: %s", i, push_misfit(L, 3, v->type, v->arena->core));
+    if (v->type.kind == STRING) {
+        growth plan;
+        return store_strings(L, v, i, 1, 3, &plan);
+    }
     store_value(v->type, value, span_to_write(items_from(items, v, i), v->type.size));
     return 0;
 }
@@ -51,7 +93,7 @@ void check_range(lua_State *L, const array *v, lua_Integer *first, lua_Integer *
 static int push_list(lua_State *L, const array *v, lua_Integer first, lua_Integer last) {
     lua_createtable(L, first <= last ? (int)(last - first + 1) : 0, 0);
     for (lua_Integer i = first; i <= last; i++) {
-        push_value(L, v->type, span_bytes(items_from(check_items(L, v), v, i)));
+        push_item(L, v, i);
         lua_rawseti(L, -2, i - first + 1);
     }
     return 1;
@@ -86,7 +128,7 @@ static lua_Integer list_length(lua_State *L, const array *v) {
 }
 
 static bool holds_same_bytes(const array *a, const array *b) {
-    return a->type.kind == b->type.kind && a->type.kind != REF && a->stride == b->stride &&
+    return a->type.kind == b->type.kind && a->type.kind < REF && a->stride == b->stride &&
            a->stride == a->type.size && b->stride == b->type.size;
 }
 
@@ -112,8 +154,10 @@ static int write_items(lua_State *L) {
         push_list(L, other, 1, count);
         lua_insert(L, 3);
     }
+    growth *plans = push_plans(L, v, count);
     block_span items = check_items(L, v);
     for (lua_Integer i = 1; i <= count; i++) check_list_item(L, i, v);
+    if (v->type.kind == STRING) return store_strings(L, v, first, count, 3, plans);
     for (lua_Integer i = 1; i <= count; i++)
         store_value(v->type, check_list_item(L, i, v),
                     span_to_write(items_from(items, v, first + i - 1), v->type.size));
@@ -125,6 +169,8 @@ static int fill_items(lua_State *L) {
     block_span items = check_items(L, v);
     encoded value = check_value(L, 2, v->type, v->arena->core);
     check_no_more(L, 2, "fill takes one value, for all items");
+    if (v->type.kind == STRING)
+        return store_strings(L, v, 1, v->count, 2, push_plans(L, v, v->count));
     unsigned char *at = span_to_write(items, items.size);
     size_t stored = v->stride > v->type.size || v->count == 0 ? items.size : v->stride;
     for (size_t done = 0; done < stored; done += v->stride) store_value(v->type, value, at + done);
@@ -135,11 +181,11 @@ static int fill_items(lua_State *L) {
 
 static int next_item(lua_State *L) {
     const array *v = check_array(L);
-    block_span items = check_items(L, v);
+    check_items(L, v);
     lua_Integer i = (lua_Integer)((lua_Unsigned)luaL_checkinteger(L, 2) + 1);
     if (!has_item(v, i)) return 0;
     lua_pushinteger(L, i);
-    return 1 + push_value(L, v->type, span_bytes(items_from(items, v, i)));
+    return 1 + push_item(L, v, i);
 }
 
 static int each_item(lua_State *L) {

@@ -49,6 +49,12 @@ int raise_status(lua_State *L, arena_t *arena, arena_status status, int arg);
 /* Returns nil and a message if there was no room or memory for a block, and raises otherwise. */
 int push_refusal(lua_State *L, arena_t *arena, arena_status status, lua_Integer size, int arg);
 
+/* Raises the message that push_refusal left. */
+int raise_refusal(lua_State *L);
+
+/* Raises what push_refusal would push or raise. */
+int raise_lack(lua_State *L, arena_t *arena, arena_status status, uint64_t size);
+
 /* Raises if an argument that is not nil follows argument `last`. */
 void check_no_more(lua_State *L, int last, const char *advice);
 

@@ -1,6 +1,7 @@
 /* alloc, calloc, realloc, free, compact and fill. */
 #include "../../core/alloc.h"
 #include "../../core/data.h"
+#include "../../schema/schema.h"
 #include "binding.h"
 
 /* The arguments from `size_arg` on are the size and the alignment. */
@@ -36,7 +37,9 @@ static int realloc_block(lua_State *L) {
     size_t size = check_size(L, 3, "size");
     size_t align = optional_size(L, 4, "align", 1);
     arena_status status = arena_realloc_aligned(arena, block, size, align, &block);
-    if (status == ARENA_BAD_RECORD) return raise_status(L, arena, status, 3);
+    if (status == ARENA_BAD_RECORD)
+        return raise_status(L, arena, status,
+                            tag_of(schema_of(arena), (uint32_t)block) == OWNED ? 2 : 3);
     return push_block(L, arena, status, block, 3);
 }
 

@@ -6,7 +6,8 @@
 static const array *check_numbers(lua_State *L, const char *ability) {
     const array *v = check_array(L);
     check_items(L, v);
-    if (v->type.kind == CHARS) luaL_error(L, "an array of strings has no %s", ability);
+    if (v->type.kind == CHARS || v->type.kind == STRING)
+        luaL_error(L, "an array of strings has no %s", ability);
     if (v->type.kind > F64) luaL_error(L, "only an array of numbers has a %s", ability);
     return v;
 }

@@ -18,6 +18,15 @@ int push_refusal(lua_State *L, arena_t *arena, arena_status status, lua_Integer 
     return 2;
 }
 
+int raise_refusal(lua_State *L) {
+    return luaL_error(L, "%s", lua_tostring(L, -1));
+}
+
+int raise_lack(lua_State *L, arena_t *arena, arena_status status, uint64_t size) {
+    push_refusal(L, arena, status, (lua_Integer)size, 0);
+    return raise_refusal(L);
+}
+
 void check_no_more(lua_State *L, int last, const char *advice) {
     if (!lua_isnoneornil(L, last + 1))
         ARGUMENT_ERROR(L, last + 1, "one argument too many: %s", advice);

@@ -1,6 +1,6 @@
 /* Looking at a whole arena: bytes, dump, map, stats, check and the iterators. */
 #include "../../protocol/format.h"
-#include "../../schema/schema.h"
+#include "../../schema/refs.h"
 #include "binding.h"
 
 static int all_bytes(lua_State *L) {
@@ -63,9 +63,10 @@ static int stats_table(lua_State *L) {
     return 1;
 }
 
-static int check_refs(lua_State *L, arena_t *arena) {
-    dangling_ref found;
-    if (arn_check_refs(arena, &found) == ARENA_OK) {
+static int check_fields(lua_State *L, arena_t *arena) {
+    bad_field found;
+    if (arn_check_owned(arena, &found) == ARENA_OK &&
+        arn_check_refs(arena, arena, &found) == ARENA_OK) {
         lua_pushboolean(L, true);
         return 1;
     }
@@ -84,7 +85,7 @@ static int check_chain(lua_State *L) {
     };
     arena_t *arena = check_arena(L);
     arena_fault fault;
-    if (arena_check(arena, &fault) == ARENA_OK) return check_refs(L, arena);
+    if (arena_check(arena, &fault) == ARENA_OK) return check_fields(L, arena);
     push_failure(L, arena_error(arena));
     push_size(L, fault.index);
     lua_pushstring(L, fields[fault.field]);

@@ -20,7 +20,8 @@ static int set_root(lua_State *L) {
     check_no_more(L, 3, AFTER_A_FAILURE);
     uint32_t block = lua_isnil(L, 3) ? 0 : check_block_from(L, arena, 3, 0, 0).index;
     arena_status status = arn_set_root(arena, name, block);
-    return status == ARENA_OK ? 0 : raise_status(L, arena, status, 2);
+    if (status == ARENA_OK) return 0;
+    return raise_status(L, arena, status, tag_of(schema_of(arena), block) == OWNED ? 3 : 2);
 }
 
 static int block_type(lua_State *L) {

@@ -1,6 +1,6 @@
 #include "value.h"
 
-#include "../../core/check.h"
+#include "../../schema/audit.h"
 
 static const char *push_bad_ref(lua_State *L, int index, arena_t *arena) {
     lua_Integer block = lua_type(L, index) == LUA_TNUMBER ? lua_tointeger(L, index) : -1;
@@ -8,7 +8,7 @@ static const char *push_bad_ref(lua_State *L, int index, arena_t *arena) {
         return lua_pushfstring(L, "a ref is a live block or nil, got %s",
                                lua_type(L, index) == LUA_TNUMBER ? luaL_tolstring(L, index, NULL)
                                                                  : luaL_typename(L, index));
-    need_block(arena, (size_t)block);
+    if (need_block(arena, (size_t)block) == ARENA_OK) arn_refuse_owned(arena, (uint32_t)block);
     return lua_pushfstring(L, "a ref is a live block or nil, but %s", arena_error(arena));
 }
 
@@ -22,7 +22,7 @@ const char *push_misfit(lua_State *L, int index, value_type type, arena_t *arena
     if (type.kind == REF) return push_bad_ref(L, index, arena);
     if (type.kind == BOOL)
         return lua_pushfstring(L, "boolean expected, got %s", luaL_typename(L, index));
-    bool is_text = type.kind == CHARS;
+    bool is_text = type.kind == CHARS || type.kind == STRING;
     if (is_text ? lua_type(L, index) != LUA_TSTRING : !lua_isnumber(L, index))
         return lua_pushfstring(L, "%s expected, got %s", is_text ? "string" : "number",
                                luaL_typename(L, index));
@@ -60,11 +60,26 @@ bool encode_other(lua_State *L, int index, value_type type, arena_t *arena, enco
     if (type.kind == REF) {
         value->bits = given == LUA_TNUMBER ? (uint64_t)lua_tointeger(L, index) : 0;
         return (given != LUA_TNONE && !lua_toboolean(L, index)) ||
-               (value->bits <= ARENA_MAX_SIZE && arena_is_block(arena, (size_t)value->bits));
+               (value->bits <= ARENA_MAX_SIZE && arena_is_block(arena, (size_t)value->bits) &&
+                arn_refuse_owned(arena, (uint32_t)value->bits) == ARENA_OK);
     }
     if (given != LUA_TSTRING) return false;
     size_t length;
     value->chars = lua_tolstring(L, index, &length);
     value->bits = length;
-    return length <= type.size;
+    return length <= type.size || type.kind == STRING;
+}
+
+void raise_damaged(lua_State *L, arena_t *arena, uint32_t index) {
+    raise_status(L, arena, arn_fail_damaged(arena, index, &(bad_field){0}), 0);
+}
+
+int push_string(lua_State *L, arena_t *arena, uint32_t index) {
+    owned_items bytes = check_owned(L, arena, index, 1);
+    lua_pushlstring(L, (const char *)arena->chain.bytes + bytes.first, bytes.count);
+    return 1;
+}
+
+void store_string(arena_t *arena, uint32_t index, encoded value) {
+    memcpy(arn_refill(arena, index, (uint32_t)value.bits, 1), value.chars, (size_t)value.bits);
 }

@@ -5,16 +5,15 @@
 #include <float.h>
 #include <math.h>
 
-#include "../../core/index/chain.h"
-#include "../../schema/layout.h"
-#include "../lua_api.h"
+#include "../../schema/owned.h"
+#include "binding.h"
 
 const char *number_type_name(value_kind kind);
 
 /* Pushes why the value at `index` cannot be stored. */
 const char *push_misfit(lua_State *L, int index, value_type type, arena_t *arena);
 
-/* For the types that are no numbers. */
+/* For the types that are no numbers, but for STRING. */
 void push_other(lua_State *L, value_type type, const unsigned char *at);
 
 static inline uint32_t load_32(const unsigned char *at) {
@@ -64,9 +63,27 @@ static ARN_INLINE int push_value(lua_State *L, value_type type, const unsigned c
     return 1;
 }
 
+void raise_damaged(lua_State *L, arena_t *arena, uint32_t index);
+
+/* The items of the owned field at `index`. */
+static ARN_INLINE owned_items check_owned(lua_State *L, arena_t *arena, uint32_t index,
+                                          uint32_t item_size) {
+    owned_items found;
+    if (!find_items(arena, index, item_size, &found)) raise_damaged(L, arena, index);
+    return found;
+}
+
+int push_string(lua_State *L, arena_t *arena, uint32_t index);
+
+/* As push_value, for a STRING too. */
+static ARN_INLINE int push_stored(lua_State *L, value_type type, arena_t *arena, uint32_t index) {
+    if (type.kind == STRING) return push_string(L, arena, index);
+    return push_value(L, type, arena->chain.bytes + index);
+}
+
 /* A value that is ready to be stored. */
 typedef struct {
-    uint64_t bits; /* for CHARS, the length */
+    uint64_t bits; /* for CHARS and STRING, the length */
     const char *chars;
 } encoded;
 
@@ -122,6 +139,10 @@ static ARN_INLINE encoded check_value(lua_State *L, int arg, value_type type, ar
     return value;
 }
 
+/* For a STRING at `index` that has the room. */
+void store_string(arena_t *arena, uint32_t index, encoded value);
+
+/* For every other type. */
 static ARN_INLINE void store_value(value_type type, encoded value, unsigned char *at) {
     uint32_t words[] = {little_endian((uint32_t)value.bits),
                         little_endian((uint32_t)(value.bits >> 32))};

@@ -1,0 +1,30 @@
+/* Finds the fields that a free or a raw write has spoiled, and words what is wrong with them. All
+ * of it needs a sound chain. */
+#ifndef SCHEMA_AUDIT_H
+#define SCHEMA_AUDIT_H
+
+#include "owned.h"
+
+typedef struct {
+    uint32_t block;
+    char field[MOST_NAME + 1];
+} bad_field;
+
+/* BAD_RECORD if an owned field is damaged; `found` is then the first. O(n). */
+arena_status arn_check_owned(arena_t *arena, bad_field *found);
+
+/* BAD_RECORD, for the damaged field at that index. */
+arena_status arn_fail_damaged(arena_t *arena, uint32_t field, bad_field *found);
+
+/* BAD_RECORD, for a ref in the field at index `field`. `item` counts from 1 in a list that grows,
+ * and is otherwise 0. */
+arena_status arn_fail_dangling(arena_t *arena, uint32_t field, uint32_t item, uint32_t ref,
+                               bad_field *found);
+
+/* For a live block: BAD_RECORD, naming the field, if one owns it. */
+arena_status arn_refuse_owned(arena_t *arena, uint32_t block);
+
+/* Works out anew which blocks are OWNED. One whose field has gone becomes a plain block. O(n). */
+void arn_tag_owned(arena_t *arena);
+
+#endif

@@ -1,0 +1,110 @@
+/* Fields that own their memory: strings, and lists that grow.
+ *
+ * The field is a word. It is 0 while the field is empty, and otherwise names an owned block:
+ *
+ *     record  [ ... | block | ... ]
+ *                     ^   `--------------.
+ *     owned block     `-- [ owner | count | items ... | spare room ]
+ *
+ * A raw write can change any of these words, so none is trusted alone. A field owns a block only
+ * if the block is tagged OWNED and the two name each other. Any other field is damaged: reading it
+ * fails, and setting it starts afresh. */
+#ifndef SCHEMA_OWNED_H
+#define SCHEMA_OWNED_H
+
+#include "../core/alloc.h"
+#include "schema.h"
+
+enum { OWNER = 0, COUNT = 4, ITEMS = 8 };
+
+/* The block that the field at index `field` owns, or 0. */
+static inline uint32_t owned_block(const arena_t *arena, uint32_t field) {
+    const chain *c = &arena->chain;
+    uint32_t block = word_at(c, field);
+    bool owns = is_indexed_block(c, block) && tag_of(schema_of(arena), block) == OWNED &&
+                word_at(c, block + OWNER) == field;
+    return owns ? block : 0;
+}
+
+typedef struct {
+    uint32_t first; /* index */
+    uint32_t count;
+    uint32_t room; /* in bytes, from the first on */
+} owned_items;
+
+/* False if the field is damaged. */
+static inline bool find_items(const arena_t *arena, uint32_t field, uint32_t item_size,
+                              owned_items *found) {
+    const chain *c = &arena->chain;
+    uint32_t block = owned_block(arena, field);
+    *found = (owned_items){0};
+    if (block == 0) return word_at(c, field) == 0;
+    *found = (owned_items){block + ITEMS, word_at(c, block + COUNT),
+                           data_size(c, block - HEADER) - ITEMS};
+    return (uint64_t)found->count * item_size <= found->room;
+}
+
+/* Goes through the owned fields of a block, row by row. */
+typedef struct {
+    const record_type *type;
+    uint32_t row, end, next;
+    uint32_t field; /* the index of the present one */
+    value_type item;
+} owned_walk;
+
+static inline owned_walk walk_owned(const arena_t *arena, uint32_t block) {
+    unsigned tag = tag_of(schema_of(arena), block);
+    const record_type *type = record_of(schema_of(arena), tag);
+    if (type == NULL || type->owned_count == 0) return (owned_walk){0};
+    uint32_t rows = records_in(type, tag, data_size(&arena->chain, block - HEADER));
+    return (owned_walk){type, block, block + rows * type->size, .next = 0};
+}
+
+static inline bool next_owned(owned_walk *walk) {
+    if (walk->row == walk->end) return false;
+    walk->field = walk->row + walk->type->owned[walk->next].offset;
+    walk->item = walk->type->owned[walk->next].item;
+    if (++walk->next < walk->type->owned_count) return true;
+    walk->next = 0;
+    walk->row += walk->type->size;
+    return true;
+}
+
+/* ---- Setting fields: first all that can fail, and then the rest ---- */
+
+typedef struct {
+    uint32_t field;
+    uint32_t old;  /* the block that it owns now, or 0 */
+    uint64_t size; /* of the block that it needs */
+    reservation room;
+} growth;
+
+/* Whether the field needs a larger block for `bytes` of items. For a record that is yet to be
+ * made, `is_new` is true and `field` is an offset. */
+bool arn_plan_growth(const arena_t *arena, uint32_t field, bool is_new, uint64_t bytes,
+                     growth *plan);
+
+/* Finds room for all of them, or changes no byte and gives the size that it lacked. Fails like
+ * arena_realloc. */
+arena_status arn_reserve_growths(arena_t *arena, growth *plans, size_t count, uint64_t *lacked);
+
+/* Hands each field its room. `start` is the block of a new record, and otherwise 0. */
+void arn_apply_growths(arena_t *arena, const growth *plans, size_t count, uint32_t start);
+
+/* Gives a field that has the room `count` items, and returns where to write them. It keeps no room
+ * to spare. */
+unsigned char *arn_refill(arena_t *arena, uint32_t field, uint32_t count, uint32_t item_size);
+
+/* ---- Lists. `items` is what find_items gave. ---- */
+
+/* Adds an item, and says where. Amortized O(1). Fails like arn_reserve_growths. */
+arena_status arn_push(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size,
+                      unsigned char **item, uint64_t *lacked);
+
+/* Drops the last item, of one or more. */
+void arn_pop(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size);
+
+/* Frees what the field owns, and empties it. */
+void arn_disown(arena_t *arena, uint32_t field);
+
+#endif
