@@ -268,3 +268,73 @@ describe("a file with records and roots", function()
     )
   end)
 end)
+
+describe("a file with owned fields and keys", function()
+  local LAYOUT = "text:string lines:u16[]"
+
+  local function words()
+    local a = arena.new(99)
+    local Word = a:record(LAYOUT, { name = "Word", key = "text" })
+    Word.push.lines(Word.new({ text = "hi" }), 7)
+    return a
+  end
+
+  -- The record is at 16, its text at 36 and its list at 58.
+  local function file_with(changes)
+    local parts = { version = 3, key = "text", tags = "\1\0\0", text = 36, owner = 16, count = 2 }
+    for name, value in pairs(changes) do
+      parts[name] = value
+    end
+    local bytes = ("<I4 I4I4I4 I4I4"):pack(4, 24, 0, 20, parts.text, 58)
+      .. ("<I4I4I4 I4I4c2"):pack(46, 4, 22, parts.owner, parts.count, "hi")
+      .. ("<I4I4I4 I4I4I2"):pack(0, 24, 22, 20, 1, 7)
+    local key = parts.version == 3 and ("<s4"):pack(parts.key) or ""
+    local names = ("<I4s4s4"):pack(1, "Word", LAYOUT) .. key .. ("<I4s4"):pack(0, parts.tags)
+    return file_of({ parts.version, 0, 99, 16, table = names }, { 0, bytes })
+  end
+
+  it("has the documented bytes", function()
+    assert.equal(file_with({}), saved(words()))
+  end)
+
+  it("is of version 3 only when it must be", function()
+    for layout, version in pairs({ ["x:ref y:u8[2]"] = 2, ["x:string"] = 3, ["x:u8[]"] = 3 }) do
+      local a = arena.new(50)
+      a:record(layout, { name = "R" })
+      assert.equal(version, saved(a):byte(9))
+    end
+    local keyed = arena.new(50)
+    keyed:record("x:u8", { name = "R", key = "x" })
+    assert.equal(3, saved(keyed):byte(9))
+  end)
+
+  it("of version 3 opens", function() -- This file must open in every release.
+    local Word = assert(arena.open("spec/store/version3.arena")):record(LAYOUT, { name = "Word" })
+    assert.same({ text = "hi", lines = { 7 } }, Word.read(Word.find("hi")))
+  end)
+
+  local DAMAGED = "the file is damaged: the field 'text' in the Word at 16 is damaged"
+  for flaw, case in pairs({
+    ["a field that names no block"] = { DAMAGED, { text = 37 } },
+    ["a field far outside"] = { DAMAGED, { text = 0xFFFFFFFF } },
+    ["a field that names its record"] = { DAMAGED, { text = 16 } },
+    ["a field that names another's block"] = { DAMAGED, { text = 58 } },
+    ["a block that names another field"] = { DAMAGED, { owner = 20 } },
+    ["too many items"] = { DAMAGED, { count = 3 } },
+    ["an own block that holds a record"] = { DAMAGED, { tags = "\1\1\0" } },
+    ["rows"] = { "has no rows", { tags = "\129\0\0" } },
+    ["an unknown key"] = { "is no field", { key = "other" } },
+    ["a list as its key"] = { "must be a string or an integer", { key = "lines" } },
+    ["version 2"] = { "too new for its format version", { version = 2 } },
+  }) do
+    it("is refused for " .. flaw, function()
+      expect.fails(case[1], opened(file_with(case[2])))
+    end)
+  end
+
+  it("loses a record's own blocks with it in a C program", function()
+    local path = shell.write(shell.path(), saved(words()))
+    shell.output(("%s %s 16"):format(shell.built("spec/store/tidy"), path))
+    assert.equal(0, arena.open(path):stats().blocks)
+  end)
+end)

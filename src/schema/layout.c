@@ -59,3 +59,10 @@ layout_step arn_layout_next(layout_field *field) {
     field->size = (uint32_t)size;
     return LAYOUT_FIELD;
 }
+
+bool arn_layout_find(const char *layout, const char *name, layout_field *found) {
+    layout_field wanted = {.text = name, .name_length = strlen(name)};
+    for (*found = layout_start(layout); arn_layout_next(found) == LAYOUT_FIELD;)
+        if (same_name(found, &wanted)) return true;
+    return false;
+}

@@ -36,6 +36,12 @@ static inline bool parse_number_type(const char *name, size_t length, value_type
 /* A number type, cN, bool or ref. */
 bool arn_parse_type(const char *name, size_t length, value_type *type);
 
+/* Of the string in a cN. */
+static inline size_t unpadded_length(const unsigned char *bytes, size_t size) {
+    while (size > 0 && bytes[size - 1] == 0) size--;
+    return size;
+}
+
 typedef struct {
     const char *text; /* its name, and the rest of its word */
     size_t name_length, length;
@@ -64,6 +70,9 @@ layout_step arn_layout_next(layout_field *field);
 static inline bool is_owned_field(const layout_field *field) {
     return field->grows || field->type.kind == STRING;
 }
+
+/* False if the layout has no such field. */
+bool arn_layout_find(const char *layout, const char *name, layout_field *found);
 
 static inline bool same_name(const layout_field *a, const layout_field *b) {
     return a->name_length == b->name_length && memcmp(a->text, b->text, a->name_length) == 0;

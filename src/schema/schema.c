@@ -67,10 +67,36 @@ static void note_field(record_type *type, const layout_field *field) {
     if (field->grows) type->has_lists = true;
 }
 
-static record_type *new_record_type(const char *name, const char *layout) {
+static arena_status find_key(arena_t *arena, const char *layout, const char *name, key_field *key) {
+    layout_field field;
+    *key = (key_field){0};
+    if (name == NULL) return ARENA_OK;
+    if (!arn_layout_find(layout, name, &field))
+        return arn_fail(arena, ARENA_BAD_RECORD, "the key '%.*s' is no field of the record", SHOWN,
+                        name);
+    value_kind kind = field.type.kind;
+    if (field.items > 0 || field.grows || (kind >= F32 && kind != CHARS && kind != STRING))
+        return arn_fail(arena, ARENA_BAD_RECORD, "the key '%.*s' must be a string or an integer",
+                        SHOWN, name);
+    *key = (key_field){.offset = field.offset, field.type};
+    memcpy(key->name, name, field.name_length);
+    return ARENA_OK;
+}
+
+static arena_status compare_records(arena_t *arena, const record_type *known, const char *layout,
+                                    const char *key) {
+    arena_status status = compare_layouts(arena, known, layout);
+    if (status != ARENA_OK || key == NULL || strcmp(key, known->key.name) == 0) return status;
+    return arn_fail(arena, ARENA_BAD_RECORD,
+                    "record '%.*s' has %s key in the arena: migrate changes that", SHOWN,
+                    known->name, has_key(known) ? "another" : "no");
+}
+
+static record_type *new_record_type(const char *name, const char *layout, const key_field *key) {
     record_type *type = calloc(1, sizeof *type + strlen(layout) + 1);
     if (type == NULL) return NULL;
     memcpy(type->name, name, strlen(name) + 1);
+    type->key = *key;
     char *end = type->layout;
     layout_field field = layout_start(layout);
     while (arn_layout_next(&field) == LAYOUT_FIELD) {
@@ -82,20 +108,23 @@ static record_type *new_record_type(const char *name, const char *layout) {
     return type;
 }
 
-arena_status arn_declare(arena_t *arena, const char *name, const char *layout, unsigned *number) {
+arena_status arn_declare(arena_t *arena, const char *name, const char *layout, const char *key,
+                         unsigned *number) {
     const char *problem = flaw_in(layout);
     if (problem != NULL) return arn_fail(arena, ARENA_BAD_RECORD, "%s", problem);
     if (check_name(arena, name, "record") != ARENA_OK) return ARENA_BAD_RECORD;
+    key_field found;
+    if (find_key(arena, layout, key, &found) != ARENA_OK) return ARENA_BAD_RECORD;
     schema *s = arn_need_schema(arena);
     if (s == NULL) return fail_memory(arena);
     for (*number = 1; *number <= s->record_count; ++*number)
         if (strcmp(s->records[*number]->name, name) == 0)
-            return compare_layouts(arena, s->records[*number], layout);
+            return compare_records(arena, s->records[*number], layout, key);
     if (*number > MOST_RECORDS)
         return arn_fail(arena, ARENA_BAD_RECORD, "an arena has at most %d named records",
                         MOST_RECORDS);
     if (s->tags == NULL) s->tags = arn_pages_create(arena->chain.size / HEADER + 1, &s->tag_memory);
-    s->records[*number] = s->tags != NULL ? new_record_type(name, layout) : NULL;
+    s->records[*number] = s->tags != NULL ? new_record_type(name, layout, &found) : NULL;
     if (s->records[*number] == NULL) return fail_memory(arena);
     s->record_count++;
     return ARENA_OK;
@@ -103,9 +132,9 @@ arena_status arn_declare(arena_t *arena, const char *name, const char *layout, u
 
 arena_status arn_check_rows(arena_t *arena, unsigned number) {
     const record_type *type = schema_of(arena)->records[number];
-    if (!type->has_lists) return ARENA_OK;
+    if (!type->has_lists && !has_key(type)) return ARENA_OK;
     return arn_fail(arena, ARENA_BAD_RECORD, "the record '%s' has no rows, as it has %s",
-                    type->name, "a list that grows");
+                    type->name, has_key(type) ? "a key" : "a list that grows");
 }
 
 arena_status arn_hold_block(arena_t *arena, uint32_t block, ticket *out) {

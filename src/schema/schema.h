@@ -1,4 +1,5 @@
-/* What an arena knows beyond its bytes: named layouts, the record that each block holds, and roots.
+/* What an arena knows beyond its bytes: named layouts, the record that each block holds, indexes
+ * of keys, and roots.
  *
  * None of it lies in the arena, so dumps and first fit are as without it. A schema is made when it
  * is first needed, and is then the arena's watcher. Each call that fails sets arena_error. */
@@ -28,8 +29,26 @@ typedef struct {
 } owned_field;
 
 typedef struct {
+    char name[MOST_NAME + 1]; /* empty if the record has none */
+    uint32_t offset;
+    value_type type;
+} key_field;
+
+typedef struct key_slot key_slot;
+
+/* See keys.h. */
+typedef struct {
+    key_slot *slots;   /* NULL until it is built */
+    uint32_t capacity; /* a power of two */
+    uint32_t count;
+    pages memory;
+} key_index;
+
+typedef struct {
     char name[MOST_NAME + 1];
     uint32_t size;
+    key_field key;
+    key_index index;
     bool has_lists; /* that grow */
     uint32_t run_count, owned_count;
     ref_run runs[MOST_FIELDS]; /* where its refs are */
@@ -78,6 +97,10 @@ static inline uint32_t records_in(const record_type *type, unsigned tag, uint32_
     return tag >= MANY ? size / type->size : 1;
 }
 
+static inline bool has_key(const record_type *type) {
+    return type->key.name[0] != '\0';
+}
+
 static inline bool has_owned_fields(const schema *s) {
     for (unsigned number = 1; s != NULL && number <= s->record_count; number++)
         if (s->records[number]->owned_count > 0) return true;
@@ -86,9 +109,11 @@ static inline bool has_owned_fields(const schema *s) {
 
 /* ---- schema.c ---- */
 
-/* Gives the number of the record. BAD_RECORD for a layout that is bad, is beyond the limits or is
- * not what the name has already; NO_MEMORY. */
-arena_status arn_declare(arena_t *arena, const char *name, const char *layout, unsigned *number);
+/* Gives the number of the record. `key` names a field, or is NULL: a known record then keeps the
+ * key that it has. BAD_RECORD for a layout or a key that is bad, is beyond the limits or is not
+ * what the name has already; NO_MEMORY. */
+arena_status arn_declare(arena_t *arena, const char *name, const char *layout, const char *key,
+                         unsigned *number);
 
 /* BAD_RECORD, saying why, if the record cannot lie in rows. */
 arena_status arn_check_rows(arena_t *arena, unsigned number);

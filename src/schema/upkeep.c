@@ -1,8 +1,9 @@
-/* The schema as the arena's watcher: it keeps tags, owned fields, refs, roots and views right as
- * blocks change. */
+/* The schema as the arena's watcher: it keeps tags, owned fields, keys, refs, roots and views right
+ * as blocks change. */
 #include <stdlib.h>
 
 #include "../core/data.h"
+#include "keys.h"
 #include "refs.h"
 
 /* `to` is 0 for a block that is gone. */
@@ -30,10 +31,16 @@ static void follow_fields(arena_t *arena, uint32_t from, uint32_t to) {
     }
 }
 
+static void drop_indexes(schema *s) {
+    for (unsigned number = 1; number <= s->record_count; number++)
+        arn_drop_index(&s->records[number]->index);
+}
+
 static arena_status prepare_to_free(arena_t *arena, uint32_t block) {
     schema *s = schema_of(arena);
-    if (tag_of(s, block) == OWNED && arn_refuse_owned(arena, block) != ARENA_OK)
-        return ARENA_BAD_RECORD;
+    unsigned tag = tag_of(s, block);
+    if (tag == OWNED && arn_refuse_owned(arena, block) != ARENA_OK) return ARENA_BAD_RECORD;
+    if (tag % MANY != 0 && has_key(record_of(s, tag))) arn_unfile_key(arena, block);
     for (owned_walk walk = walk_owned(arena, block); next_owned(&walk);)
         arn_disown(arena, walk.field);
     follow(s, block, 0, false);
@@ -63,8 +70,12 @@ static arena_status prepare_to_compact(arena_t *arena, size_t align) {
 
 static void slid(arena_t *arena, uint32_t from, uint32_t to) {
     chain *c = &arena->chain;
-    follow(schema_of(arena), from, to, true);
-    if (tag_of(schema_of(arena), to) == OWNED) write_word(c, word_at(c, to + OWNER), to);
+    schema *s = schema_of(arena);
+    follow(s, from, to, true);
+    unsigned tag = tag_of(s, to);
+    if (tag == OWNED) write_word(c, word_at(c, to + OWNER), to);
+    if (tag % MANY == 0) return;
+    if (s->records[tag % MANY]->index.slots != NULL) arn_drop_index(&s->records[tag % MANY]->index);
     follow_fields(arena, from, to);
 }
 
@@ -80,6 +91,7 @@ static arena_status may_realloc(arena_t *arena, uint32_t block, uint32_t size) {
 /* What the rows beyond `size` own can be found only before the move, and freed only after it. */
 static void reallocating(arena_t *arena, uint32_t block, uint32_t size) {
     schema *s = schema_of(arena);
+    arn_unfile_key(arena, block);
     if (size >= data_size(&arena->chain, block - HEADER)) return;
     for (owned_walk walk = walk_owned(arena, block); next_owned(&walk);) {
         bool is_kept = (walk.field - block) / walk.type->size < size / walk.type->size;
@@ -102,6 +114,7 @@ static void reallocated(arena_t *arena, uint32_t from, uint32_t to, uint32_t old
         arn_clear(arena, to + kept, size - kept);
     }
     if (from != to) follow_fields(arena, from, to);
+    arn_file_key(arena, to);
     while (s->lost != 0) {
         uint32_t lost = s->lost;
         s->lost = word_at(&arena->chain, lost + OWNER);
@@ -137,12 +150,14 @@ static void chain_read(arena_t *arena) {
     }
     forget_tags(s, next, s->tags_used);
     arn_tag_owned(arena);
+    drop_indexes(s);
     forget_anchors_of_dead(arena, false);
 }
 
 static void emptied(arena_t *arena) {
     schema *s = schema_of(arena);
     s->root_count = 0;
+    drop_indexes(s);
     forget_anchors_of_dead(arena, true);
     forget_tags(s, 0, s->tags_used);
     s->tags_used = 0;
@@ -177,9 +192,11 @@ static bool copy(const arena_t *arena, arena_t *clone) {
     schema *to = arn_need_schema(clone);
     if (to == NULL || !copy_tags(from, to, arena->chain.size)) return false;
     while (to->record_count < from->record_count) {
-        const record_type *type = from->records[++to->record_count];
-        to->records[to->record_count] = duplicate(type, sizeof *type + strlen(type->layout) + 1);
-        if (to->records[to->record_count] == NULL) return false;
+        const record_type *type = from->records[to->record_count + 1];
+        record_type *twin = duplicate(type, sizeof *type + strlen(type->layout) + 1);
+        if (twin == NULL) return false;
+        twin->index = (key_index){0};
+        to->records[++to->record_count] = twin;
     }
     if (from->root_count == 0) return true;
     to->roots = duplicate(from->roots, from->root_count * sizeof(root));
@@ -192,6 +209,7 @@ static bool copy(const arena_t *arena, arena_t *clone) {
 
 static void destroy(arena_t *arena) {
     schema *s = schema_of(arena);
+    drop_indexes(s);
     for (unsigned number = 1; number <= s->record_count; number++) free(s->records[number]);
     arn_free_anchors(&s->anchors);
     free(s->roots);

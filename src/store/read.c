@@ -97,12 +97,15 @@ static void take_text(reader *r, char *text, uint32_t most) {
 static void take_names(reader *r, arena_t *arena) {
     char name[MOST_NAME + 1];
     char layout[MOST_LAYOUT + 1];
+    char key[MOST_NAME + 1] = "";
     uint32_t records = take_count(r, MOST_RECORDS, "it has too many records");
     for (unsigned expected = 1, number = 0; expected <= records; expected++) {
         take_text(r, name, MOST_NAME);
         take_text(r, layout, MOST_LAYOUT);
+        if (r->version > NAMED_VERSION) take_text(r, key, MOST_NAME);
         if (r->status == ARENA_OK)
-            take_outcome(r, arena, arn_declare(arena, name, layout, &number));
+            take_outcome(r, arena,
+                         arn_declare(arena, name, layout, key[0] != '\0' ? key : NULL, &number));
         if (number != expected) fail_damaged(r, "a record comes twice");
     }
     for (uint32_t left = take_count(r, MOST_ROOTS, "it has too many roots"); left > 0; left--) {

@@ -48,11 +48,12 @@ static void put_text(writer *w, const char *text) {
     put_bytes(w, (const unsigned char *)text, strlen(text));
 }
 
-static void put_table(writer *w, const schema *s, const chain *c) {
+static void put_table(writer *w, const schema *s, const chain *c, uint32_t version) {
     put_word(w, s->record_count);
     for (unsigned number = 1; number <= s->record_count; number++) {
         put_text(w, s->records[number]->name);
         put_text(w, s->records[number]->layout);
+        if (version > NAMED_VERSION) put_text(w, s->records[number]->key.name);
     }
     put_word(w, s->root_count);
     for (const root *r = s->roots; r != NULL && r < s->roots + s->root_count; r++) {
@@ -73,7 +74,10 @@ static void put_table(writer *w, const schema *s, const chain *c) {
 
 static uint32_t version_for(const schema *s) {
     if (s == NULL || (s->record_count == 0 && s->root_count == 0)) return PLAIN_VERSION;
-    return has_owned_fields(s) ? FORMAT_VERSION : NAMED_VERSION;
+    for (unsigned number = 1; number <= s->record_count; number++)
+        if (s->records[number]->owned_count > 0 || has_key(s->records[number]))
+            return FORMAT_VERSION;
+    return NAMED_VERSION;
 }
 
 int arn_store_write(arena_t *arena, FILE *file) {
@@ -91,7 +95,7 @@ int arn_store_write(arena_t *arena, FILE *file) {
     arena_walk(arena, put_region, &w);
     put_live(&w);
     put_word(&w, 0);
-    if (version > PLAIN_VERSION) put_table(&w, s, c);
+    if (version > PLAIN_VERSION) put_table(&w, s, c, version);
     put_word(&w, w.sum.value);
     return w.error;
 }

@@ -52,6 +52,7 @@ local Arena = {}
 ---@field write fun(p: arena.Block, fields: arena.Fields) Others stay as they are.
 ---@field new_array fun(count: integer): arena.Block?, string? Zeroed records, side by side.
 ---@field array fun(p: arena.Block): table<string, arena.Array> For each field that is no list.
+---@field find fun(key: string|integer): arena.Block? For a record with a key.
 ---@field all fun(): fun(): arena.Block?, integer The blocks of a named record, and their sizes.
 
 ---@class arena.Array
@@ -139,7 +140,7 @@ function Arena:compact(align) end
 
 ---With a name, the arena knows the layout and its blocks, and raises if the name has another.
 ---@param layout string Such as "text:string next:ref lines:u32[] hits:u8[4] live:bool".
----@param options? {name: string?}
+---@param options? {name: string?, key: string?} The key is a string or integer field, for `find`.
 ---@return arena.Record
 function Arena:record(layout, options) end
 

@@ -100,5 +100,5 @@ lua_CFunction accessor_for(const field *f, int kind) {
     if (kind > SET) return NULL;
     if (f->items > 0) return of_lists[kind];
     if (kind == GET) return f->type.kind == STRING ? get_string : get_field;
-    return f->type.kind == STRING ? set_by_change : set_field;
+    return f->type.kind == STRING || f == f->key ? set_by_change : set_field;
 }

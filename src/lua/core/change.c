@@ -1,12 +1,15 @@
 #include "change.h"
 
 #include "../../core/data.h"
+#include "../../schema/keys.h"
+#include "key.h"
 
 typedef struct {
     arena_t *arena;
     uint32_t start; /* of the record; 0 until a new one is made */
     growth *growths;
     size_t growth_count;
+    bool sets_key;
 } change;
 
 static void plan_room(change *c, const field *f, uint64_t bytes) {
@@ -14,7 +17,11 @@ static void plan_room(change *c, const field *f, uint64_t bytes) {
     c->growth_count += arn_plan_growth(c->arena, c->start + f->offset, c->start == 0, bytes, plan);
 }
 
-static ARN_INLINE void plan_value(change *c, const field *f, encoded value) {
+static ARN_INLINE void plan_value(lua_State *L, change *c, const field *f, encoded value, int arg) {
+    if (f == f->key) {
+        check_unique(L, f, value, c->start, arg);
+        c->sets_key = true;
+    }
     if (f->type.kind == STRING) plan_room(c, f, value.bits);
 }
 
@@ -35,14 +42,26 @@ static int reserve_room(lua_State *L, change *c, const reservation *record) {
     return push_refusal(L, c->arena, status, (lua_Integer)lacked, 0);
 }
 
+/* For a record that is there already. Returns as write_table does. */
+static ARN_INLINE int begin_change(lua_State *L, change *c) {
+    if (c->growth_count > 0 && reserve_room(L, c, NULL) != 0) return 2;
+    if (c->sets_key) arn_unfile_key(c->arena, c->start);
+    if (c->growth_count > 0) arn_apply_growths(c->arena, c->growths, c->growth_count, 0);
+    return 0;
+}
+
+static ARN_INLINE void end_change(const change *c) {
+    if (c->sets_key) arn_file_key(c->arena, c->start);
+}
+
 void change_field(lua_State *L, const field *f, uint32_t start, int arg) {
     growth plan;
-    change c = {f->arena->core, start, &plan, 0};
+    change c = {f->arena->core, start, .growths = &plan};
     encoded value = check_value(L, arg, f->type, c.arena);
-    plan_value(&c, f, value);
-    if (reserve_room(L, &c, NULL) != 0) raise_refusal(L);
-    arn_apply_growths(c.arena, c.growths, c.growth_count, 0);
+    plan_value(L, &c, f, value, arg);
+    if (begin_change(L, &c) != 0) raise_refusal(L);
     store_field(&c, f, value);
+    end_change(&c);
 }
 
 /* ---- Tables. A field's name and its value are on top of the stack. ---- */
@@ -118,7 +137,7 @@ static ARN_INLINE void plan_table(lua_State *L, const source *from, change *c) {
         if (f->items > 0 || f->grows)
             plan_list(L, from, c, f);
         else
-            plan_value(c, f, take_value(L, from, f, -2));
+            plan_value(L, c, f, take_value(L, from, f, -2), from->table);
     }
 }
 
@@ -134,20 +153,21 @@ static ARN_INLINE void store_table(lua_State *L, const source *from, change *c) 
 
 int write_table(lua_State *L, const source *from, uint32_t start) {
     growth growths[MOST_FIELDS];
-    change c = {from->any->arena->core, start, growths, 0};
+    change c = {from->any->arena->core, start, .growths = growths};
     plan_table(L, from, &c);
-    if (c.growth_count > 0) {
-        if (reserve_room(L, &c, NULL) != 0) return 2;
-        arn_apply_growths(c.arena, growths, c.growth_count, 0);
-    }
+    if (begin_change(L, &c) != 0) return 2;
     store_table(L, from, &c);
+    end_change(&c);
     return 0;
 }
 
 int new_block(lua_State *L, const source *from, lua_Integer size, unsigned tag, uint32_t *block) {
     growth growths[MOST_FIELDS];
-    change c = {from->any->arena->core, 0, growths, 0};
+    change c = {from->any->arena->core, .growths = growths};
     if (from->table != 0) plan_table(L, from, &c);
+    const field *key = from->any->key;
+    if (key != NULL && !c.sets_key)
+        plan_value(L, &c, key, (encoded){0, key->type.kind < F32 ? NULL : ""}, 1);
     reservation record;
     arena_status status =
         arn_reserve(c.arena, size <= ARENA_MAX_SIZE ? (size_t)size : SIZE_MAX, &record);
@@ -158,5 +178,6 @@ int new_block(lua_State *L, const source *from, lua_Integer size, unsigned tag, 
     if (from->any->number != 0) set_tag(schema_of(c.arena), c.start, tag);
     if (c.growth_count > 0) arn_apply_growths(c.arena, growths, c.growth_count, c.start);
     if (from->table != 0) store_table(L, from, &c);
+    end_change(&c);
     return 0;
 }

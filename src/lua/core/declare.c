@@ -1,29 +1,7 @@
 /* a:record: makes a record's functions from its layout. */
+#include "declare.h"
+
 #include "record.h"
-
-/* Places on the stack. */
-enum {
-    ARENA = 1,
-    LAYOUT,
-    OPTIONS,
-    NAME,
-    FIELDS,
-    ACCESSORS,
-    ANY_FIELD = ACCESSORS + ACCESSOR_KINDS
-};
-
-/* Pushes the name, or nil. A number is passed over: `a:record(text:gsub(...))` gives one. */
-static void push_name(lua_State *L) {
-    lua_pushnil(L);
-    if (lua_isnil(L, OPTIONS) || lua_type(L, OPTIONS) == LUA_TNUMBER) return;
-    luaL_checktype(L, OPTIONS, LUA_TTABLE);
-    for (lua_pushnil(L); lua_next(L, OPTIONS); lua_replace(L, NAME)) {
-        if (!key_is(L, "name"))
-            ARGUMENT_ERROR(L, OPTIONS, "unknown option '%s'", luaL_tolstring(L, -2, NULL));
-        if (lua_type(L, -1) != LUA_TSTRING || strlen(lua_tostring(L, -1)) != lua_rawlen(L, -1))
-            luaL_argerror(L, OPTIONS, "the name must be a string with no zero byte");
-    }
-}
 
 static const char *problem_with(layout_step step, const layout_field *found, bool is_named) {
     switch (step) {
@@ -42,83 +20,125 @@ static const char *problem_with(layout_step step, const layout_field *found, boo
     return NULL;
 }
 
-static void check_field(lua_State *L, layout_step step, const layout_field *found) {
-    const char *problem = problem_with(step, found, !lua_isnil(L, NAME));
-    if (problem != NULL)
-        ARGUMENT_ERROR(L, LAYOUT, problem, lua_pushlstring(L, found->text, found->length));
-}
-
-/* Sets the name on top of the stack to a closure over the field at ANY_FIELD. */
-static void add_accessor(lua_State *L, int table, lua_CFunction accessor) {
-    if (accessor == NULL) return;
-    lua_pushvalue(L, -1);
-    lua_pushvalue(L, ANY_FIELD);
-    lua_pushvalue(L, ARENA);
-    lua_pushcclosure(L, accessor, 2);
-    lua_rawset(L, table);
-}
-
-static void add_field(lua_State *L, const layout_field *found) {
-    lua_settop(L, ANY_FIELD - 1);
-    field *f = lua_newuserdatauv(L, sizeof *f, 0);
-    *f = (field){lua_touserdata(L, ARENA), .offset = found->offset, found->items, found->type,
-                 found->grows};
+static void add_field(lua_State *L, int arg, const layout_field *found) {
     const char *name = lua_pushlstring(L, found->text, found->name_length);
-    if (lua_getfield(L, FIELDS, name) != LUA_TNIL)
-        ARGUMENT_ERROR(L, LAYOUT, "the field '%s' comes twice", name);
+    if (lua_getfield(L, -2, name) != LUA_TNIL)
+        ARGUMENT_ERROR(L, arg, "the field '%s' comes twice", name);
     lua_pop(L, 1);
-    for (int kind = 0; kind < ACCESSOR_KINDS; kind++)
-        add_accessor(L, ACCESSORS + kind, accessor_for(f, kind));
-    lua_pushvalue(L, ANY_FIELD);
-    lua_rawset(L, FIELDS);
+    field *f = lua_newuserdatauv(L, sizeof *f, 0);
+    *f = (field){.offset = found->offset, found->items, found->type, found->grows};
+    lua_rawset(L, -3);
 }
 
-/* Returns the record's size. */
-static uint32_t add_fields(lua_State *L, const char *layout) {
-    for (int table = FIELDS; table < ANY_FIELD; table++) lua_newtable(L);
-    layout_field found = layout_start(layout);
-    for (layout_step step; (step = arn_layout_next(&found)) != LAYOUT_END; add_field(L, &found))
-        check_field(L, step, &found);
-    luaL_argcheck(L, found.offset > 0, LAYOUT, "a record needs a field, such as 'x:f64'");
-    return found.offset;
+void push_fields(lua_State *L, int arg, bool is_named) {
+    layout_field found = layout_start(check_text(L, arg, "layout"));
+    lua_newtable(L);
+    for (layout_step step; (step = arn_layout_next(&found)) != LAYOUT_END;) {
+        const char *problem = problem_with(step, &found, is_named);
+        if (problem != NULL)
+            ARGUMENT_ERROR(L, arg, problem, lua_pushlstring(L, found.text, found.length));
+        add_field(L, arg, &found);
+    }
+    luaL_argcheck(L, found.offset > 0, arg, "a record needs a field, such as 'x:f64'");
+    for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1))
+        ((field *)lua_touserdata(L, -1))->record_size = found.offset;
 }
 
-static unsigned declare(lua_State *L, const char *layout) {
-    unsigned number = 0;
-    if (lua_isnil(L, NAME)) return number;
-    arena_t *arena = check_arena(L);
-    arena_status status = arn_declare(arena, lua_tostring(L, NAME), layout, &number);
-    if (status != ARENA_OK) raise_status(L, arena, status, 0);
-    return number;
+static const field *key_among(lua_State *L, int fields, const record_type *type) {
+    const field *key = NULL;
+    for (lua_pushnil(L); lua_next(L, fields); lua_pop(L, 1)) {
+        const field *f = lua_touserdata(L, -1);
+        if (has_key(type) && f->offset == type->key.offset) key = f;
+    }
+    return key;
+}
+
+const field *bind_fields(lua_State *L, int fields, const handle *home, unsigned number) {
+    const field *key =
+        number != 0 ? key_among(L, fields, schema_of(home->core)->records[number]) : NULL;
+    field *f = NULL;
+    for (lua_pushnil(L); lua_next(L, fields); lua_pop(L, 1)) {
+        f = lua_touserdata(L, -1);
+        f->arena = home;
+        f->key = key;
+        f->number = number;
+    }
+    return f;
+}
+
+static void push_accessors(lua_State *L, int fields, int home, int kind) {
+    lua_newtable(L);
+    for (lua_pushnil(L); lua_next(L, fields); lua_pop(L, 1)) {
+        lua_CFunction accessor = accessor_for(lua_touserdata(L, -1), kind);
+        if (accessor == NULL) continue;
+        lua_pushvalue(L, -2);
+        lua_pushvalue(L, -2);
+        lua_pushvalue(L, home);
+        lua_pushcclosure(L, accessor, 2);
+        lua_rawset(L, -5);
+    }
+}
+
+void push_functions(lua_State *L, int fields, int home) {
+    static const char *const kinds[ACCESSOR_KINDS] = {"get", "set", "push", "pop", "length"};
+    lua_createtable(L, 0, 13);
+    for (int kind = 0; kind < ACCESSOR_KINDS; kind++) {
+        push_accessors(L, fields, home, kind);
+        lua_setfield(L, -2, kinds[kind]);
+    }
+    lua_pushnil(L);
+    lua_next(L, fields);
+    lua_remove(L, -2);
+    const field *any = lua_touserdata(L, -1);
+    lua_pushvalue(L, home);
+    lua_pushvalue(L, fields);
+    lua_pushinteger(L, count_fields(L, fields));
+    luaL_setfuncs(L, record_functions, 4);
+    set_integer(L, "size", any->record_size);
+}
+
+const char *check_name_option(lua_State *L, int arg, const char *option) {
+    if (lua_type(L, -1) != LUA_TSTRING || strlen(lua_tostring(L, -1)) != lua_rawlen(L, -1))
+        ARGUMENT_ERROR(L, arg, "the %s must be a string with no zero byte", option);
+    return lua_tostring(L, -1);
+}
+
+/* ---- a:record ---- */
+
+/* Places on the stack. */
+enum { ARENA = 1, LAYOUT, OPTIONS, NAME, KEY, FIELDS };
+
+/* Pushes the name and the key, or nil for each. A number in place of the options is passed over:
+ * `a:record(text:gsub(...))` gives one. */
+static void push_options(lua_State *L) {
+    lua_settop(L, OPTIONS);
+    lua_settop(L, KEY);
+    if (lua_isnil(L, OPTIONS) || lua_type(L, OPTIONS) == LUA_TNUMBER) return;
+    luaL_checktype(L, OPTIONS, LUA_TTABLE);
+    for (lua_pushnil(L); lua_next(L, OPTIONS);) {
+        bool is_key = key_is(L, "key");
+        if (!is_key && !key_is(L, "name"))
+            ARGUMENT_ERROR(L, OPTIONS, "unknown option '%s'", luaL_tolstring(L, -2, NULL));
+        check_name_option(L, OPTIONS, is_key ? "key" : "name");
+        lua_replace(L, is_key ? KEY : NAME);
+    }
+    luaL_argcheck(L, lua_isnil(L, KEY) || !lua_isnil(L, NAME), OPTIONS,
+                  "a key needs a record with a name");
 }
 
 static int make_record_type(lua_State *L) {
     check_arena(L);
-    const char *layout = check_text(L, LAYOUT, "layout");
-    lua_settop(L, OPTIONS);
-    luaL_checkstack(L, ANY_FIELD + LUA_MINSTACK, NULL);
-    push_name(L);
-    uint32_t size = add_fields(L, layout);
-    unsigned number = declare(L, layout);
-    lua_Integer count = 0;
-    for (lua_pushnil(L); lua_next(L, FIELDS); lua_pop(L, 1), count++) {
-        field *f = lua_touserdata(L, -1);
-        f->record_size = size;
-        f->number = number;
+    push_options(L);
+    push_fields(L, LAYOUT, !lua_isnil(L, NAME));
+    unsigned number = 0;
+    if (!lua_isnil(L, NAME)) {
+        arena_t *arena = check_arena(L);
+        arena_status status = arn_declare(arena, lua_tostring(L, NAME), lua_tostring(L, LAYOUT),
+                                          lua_tostring(L, KEY), &number);
+        if (status != ARENA_OK) return raise_status(L, arena, status, 0);
     }
-
-    lua_createtable(L, 0, 13);
-    lua_pushvalue(L, ANY_FIELD);
-    lua_pushvalue(L, ARENA);
-    lua_pushvalue(L, FIELDS);
-    lua_pushinteger(L, count);
-    luaL_setfuncs(L, record_functions, 4);
-    for (int kind = 0; kind < ACCESSOR_KINDS; kind++) {
-        static const char *const names[] = {"get", "set", "push", "pop", "length"};
-        lua_pushvalue(L, ACCESSORS + kind);
-        lua_setfield(L, -2, names[kind]);
-    }
-    set_integer(L, "size", size);
+    bind_fields(L, FIELDS, check_handle(L), number);
+    push_functions(L, FIELDS, ARENA);
     return 1;
 }
 

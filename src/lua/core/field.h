@@ -6,8 +6,9 @@
 #include "span.h"
 #include "value.h"
 
-typedef struct {
+typedef struct field {
     const handle *arena;
+    const struct field *key; /* the record's; NULL if it has none */
     uint32_t record_size;
     uint32_t number; /* of a named record in the arena's schema; otherwise 0 */
     uint32_t offset;
@@ -57,6 +58,12 @@ static ARN_INLINE block_span check_record(lua_State *L, const field *f, int row,
     if (has_rows && !lua_isnoneornil(L, last + 1) && lua_type(L, row) == LUA_TNUMBER)
         luaL_argerror(L, last + 1, "one argument too many: " ROWS_ADVICE);
     return span;
+}
+
+static inline int count_fields(lua_State *L, int fields) {
+    int count = 0;
+    for (lua_pushnil(L); lua_next(L, fields); lua_pop(L, 1)) count++;
+    return count;
 }
 
 /* Pushes the record that starts `offset` bytes into the block, as a table. `fields` is the index of

@@ -1,8 +1,9 @@
-/* The functions for a whole record: new, read, write, new_array, array and all. */
+/* The functions for a whole record: new, read, write, find, new_array, array and all. */
 #include "record.h"
 
 #include "array.h"
 #include "change.h"
+#include "key.h"
 
 static int new_record(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
@@ -22,6 +23,19 @@ static int write_record(lua_State *L) {
     uint32_t block = check_record(L, f, lua_istable(L, 2) ? 3 : 2, 2).index;
     source from = {2, FIELDS_BY_NAME, f, f->arena->core};
     return write_table(L, &from, block) != 0 ? raise_refusal(L) : 0;
+}
+
+static int find_by_key(lua_State *L) {
+    const field *any = lua_touserdata(L, FIELD);
+    check_home(L, any);
+    const field *f = any->key;
+    if (f == NULL) return luaL_error(L, "only a record with a key finds its blocks");
+    luaL_checktype(L, 1, f->type.kind < F32 ? LUA_TNUMBER : LUA_TSTRING);
+    encoded value;
+    uint32_t block = encode(L, 1, f->type, NULL, &value) ? block_with_key(L, f, value) : 0;
+    if (block != 0) return push_size(L, block);
+    lua_pushnil(L);
+    return 1;
 }
 
 static int all_blocks(lua_State *L) {
@@ -87,11 +101,8 @@ static int record_columns(lua_State *L) {
 }
 
 const luaL_Reg record_functions[] = {
-    {"new", new_record},
-    {"read", read_record},
-    {"write", write_record},
-    {"new_array", new_array},
-    {"array", record_columns},
-    {"all", all_blocks},
-    {NULL, NULL},
+    {"new", new_record},       {"read", read_record},
+    {"write", write_record},   {"new_array", new_array},
+    {"array", record_columns}, {"all", all_blocks},
+    {"find", find_by_key},     {NULL, NULL},
 };

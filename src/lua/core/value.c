@@ -41,8 +41,7 @@ void push_other(lua_State *L, value_type type, const unsigned char *at) {
     if (type.kind == BOOL) {
         lua_pushboolean(L, at[0] != 0);
     } else if (type.kind == CHARS) {
-        while (type.size > 0 && at[type.size - 1] == 0) type.size--;
-        lua_pushlstring(L, (const char *)at, type.size);
+        lua_pushlstring(L, (const char *)at, unpadded_length(at, type.size));
     } else if (load_32(at) != 0) {
         lua_pushinteger(L, load_32(at));
     } else {

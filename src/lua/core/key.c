@@ -1,0 +1,35 @@
+#include "key.h"
+
+#include <stdio.h>
+
+#include "../../schema/keys.h"
+
+enum { SHOWN = 40 };
+
+uint32_t block_with_key(lua_State *L, const field *f, encoded value) {
+    unsigned char number[8];
+    record_key key = {(const unsigned char *)value.chars, (size_t)value.bits};
+    if (f->type.kind < F32) {
+        store_value(f->type, value, number);
+        key = (record_key){number, f->type.size};
+    }
+    uint32_t block;
+    arena_status status = arn_find_key(f->arena->core, f->number, key, &block);
+    if (status != ARENA_OK) raise_status(L, f->arena->core, status, 0);
+    return block;
+}
+
+void check_unique(lua_State *L, const field *f, encoded value, uint32_t block, int arg) {
+    if (f->type.kind == CHARS)
+        value.bits = unpadded_length((const unsigned char *)value.chars, (size_t)value.bits);
+    uint32_t other = block_with_key(L, f, value);
+    if (other == 0 || other == block) return;
+    char shown[SHOWN + 8];
+    if (f->type.kind < F32)
+        snprintf(shown, sizeof shown, "%lld", (long long)value.bits);
+    else
+        snprintf(shown, sizeof shown, "'%.*s'", value.bits < SHOWN ? (int)value.bits : SHOWN,
+                 value.chars);
+    ARGUMENT_ERROR(L, arg, "duplicate key %s: the %s at %d has it", shown,
+                   schema_of(f->arena->core)->records[f->number]->name, (int)other);
+}

@@ -1,0 +1,13 @@
+/* Lua values as the keys of a record. `f` is its key field. */
+#ifndef LUA_KEY_H
+#define LUA_KEY_H
+
+#include "field.h"
+
+/* The block whose key is exactly that value, or 0. */
+uint32_t block_with_key(lua_State *L, const field *f, encoded value);
+
+/* Raises, blaming argument `arg`, if storing the value would give `block` the key of another. */
+void check_unique(lua_State *L, const field *f, encoded value, uint32_t block, int arg);
+
+#endif
