@@ -21,8 +21,23 @@ local methods = setmetatable({
     Row.array(p).x:write(1, Row.array(p).x)
     return Row.read(p), a:records(), a:type(p)
   end,
+  use_owned = function(a)
+    local Word = a:record("text:string lines:u8[]", { name = "Word", key = "text" })
+    local p = Word.find(("x"):rep(50)) or Word.new({ text = ("x"):rep(50), lines = { 1, 2 } })
+    a:set_root("w", p)
+    return Word.read(p), a:roots(), a:migrate("Word", a:records().Word)
+  end,
+  use_strings = function(a)
+    local Row = a:record("text:string", { name = "Row" })
+    a:set_root("r", a:root("r") or Row.new_array(3))
+    local texts = Row.array(a:root("r")).text
+    texts:fill(("x"):rep(50))
+    texts:write(1, texts)
+  end,
 }, { __index = arena.new(4) })
-table.move({ { "read_record" }, { "read_array" }, { "use_named" } }, 1, 3, #calls + 1, calls)
+for _, name in ipairs({ "read_record", "read_array", "use_named", "use_owned", "use_strings" }) do
+  calls[#calls + 1] = { name }
+end
 
 collectgarbage("incremental", 100, 1000, 1)
 local interrupted = 0

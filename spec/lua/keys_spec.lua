@@ -40,7 +40,7 @@ for type_name, key_of in pairs(KEYS) do
 
     it("refuses a duplicate, and changes nothing", function()
       local first, second = Item.new({ id = key_of(1) }), Item.new()
-      local before, message = a:bytes(), "the Item at " .. first .. " has it"
+      local before, message = a:bytes(), "another Item has it"
       expect.raises(message, Item.new, { id = key_of(1) })
       expect.raises(message, Item.set.id, second, key_of(1))
       expect.raises(message, Item.write, second, { n = 1, id = key_of(1) })

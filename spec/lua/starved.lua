@@ -40,6 +40,11 @@ for _, call in ipairs({
   "a:resize(20000)",
   "a:calloc(1, 64)",
   "arena.open('spec/store/version1-classic.arena')",
+  "arena.open('spec/store/version3.arena')",
+  "linked:roots()",
+  "words:record(words:records().Word, { name = 'Word' }).find('hi')",
+  "words:clone()",
+  "words:migrate('Word', 'lines:u32[] text:string')",
 }) do
   for spared = 0, math.huge do
     local a <close> = arena.new(9000)
@@ -51,7 +56,9 @@ for _, call in ipairs({
     local linked <close> = arena.open("spec/store/version2.arena")
     local image = a:bytes()
     local names = { arena = arena, a = a, p = p, s = s, image = image, tostring = tostring }
-    names.linked = linked
+    local words <close> = arena.open("spec/store/version3.arena")
+    local word_bytes = words:bytes()
+    names.linked, names.words = linked, words
     local chunk = load("return " .. call, call, "t", names)
     local refused, ok, result, message = starved_call(spared, chunk)
     if not refused then
@@ -61,6 +68,7 @@ for _, call in ipairs({
     message = not ok and result or not result and message or "recovered"
     assert(message == "recovered" or message:find("not enough memory"), call .. ": " .. message)
     assert(message == "recovered" or a:bytes() == image and a:check(), call)
+    assert(message == "recovered" or words:bytes() == word_bytes and words:check(), call)
     failures = failures + 1
   end
 end

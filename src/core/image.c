@@ -35,14 +35,19 @@ arena_status arena_clone(arena_t **out, const arena_t *arena) {
     return ARENA_NO_MEMORY;
 }
 
-static void trade_bytes(arena_t *arena, arena_t *other) {
+static void take_bytes(arena_t *arena, const arena_t *from) {
     arena_t old = *arena;
-    *arena = *other;
+    *arena = *from;
     arena->watcher = old.watcher;
     arena->watched = old.watched;
     arena->compactions = old.compactions;
-    *other = old;
-    other->watcher = NULL;
+    arena->error = arena_status_text(ARENA_OK); /* it may point into the other's message */
+}
+
+void arn_trade_bytes(arena_t *arena, arena_t *other) {
+    arena_t old = *arena;
+    take_bytes(arena, other);
+    take_bytes(other, &old);
 }
 
 arena_status arena_resize(arena_t *arena, size_t size) {
@@ -58,7 +63,7 @@ arena_status arena_resize(arena_t *arena, size_t size) {
     if (status == ARENA_OK && arena->watcher != NULL &&
         !arena->watcher->resize(arena, (uint32_t)size))
         status = ARENA_NO_MEMORY;
-    if (status == ARENA_OK) trade_bytes(arena, other);
+    if (status == ARENA_OK) arn_trade_bytes(arena, other);
     arena_destroy(other);
     return status == ARENA_OK ? status : arn_fail(arena, status, "%s", arena_status_text(status));
 }

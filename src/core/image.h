@@ -7,4 +7,7 @@
 /* Checks and indexes the bytes that were put into a new arena. `first` is as for arena_load. */
 arena_status arn_adopt_chain(arena_t *arena, size_t first);
 
+/* Swaps all of two arenas but what their watchers hold. */
+void arn_trade_bytes(arena_t *arena, arena_t *other);
+
 #endif

@@ -100,4 +100,7 @@ void arn_tag_owned(arena_t *arena) {
     for (uint32_t header = c->first; header != NONE; header = next_header(c, header))
         for (owned_walk walk = walk_owned(arena, header + HEADER); next_owned(&walk);)
             tag_if_owned(arena, walk.field);
+    /* A field that names a root's block is damaged. */
+    for (uint32_t i = 0; i < s->root_count; i++)
+        if (tag_of(s, s->roots[i].block) == OWNED) set_tag(s, s->roots[i].block, 0);
 }

@@ -108,6 +108,12 @@ static record_type *new_record_type(const char *name, const char *layout, const 
     return type;
 }
 
+unsigned arn_record_named(const schema *s, const char *name) {
+    for (unsigned number = 1; s != NULL && number <= s->record_count; number++)
+        if (strcmp(s->records[number]->name, name) == 0) return number;
+    return 0;
+}
+
 arena_status arn_declare(arena_t *arena, const char *name, const char *layout, const char *key,
                          unsigned *number) {
     const char *problem = flaw_in(layout);
@@ -117,9 +123,9 @@ arena_status arn_declare(arena_t *arena, const char *name, const char *layout, c
     if (find_key(arena, layout, key, &found) != ARENA_OK) return ARENA_BAD_RECORD;
     schema *s = arn_need_schema(arena);
     if (s == NULL) return fail_memory(arena);
-    for (*number = 1; *number <= s->record_count; ++*number)
-        if (strcmp(s->records[*number]->name, name) == 0)
-            return compare_records(arena, s->records[*number], layout, key);
+    *number = arn_record_named(s, name);
+    if (*number != 0) return compare_records(arena, s->records[*number], layout, key);
+    *number = s->record_count + 1;
     if (*number > MOST_RECORDS)
         return arn_fail(arena, ARENA_BAD_RECORD, "an arena has at most %d named records",
                         MOST_RECORDS);

@@ -71,6 +71,7 @@ typedef struct {
     root *roots; /* in order of their names; each block is anchored */
     unsigned record_count;
     record_type *records[MOST_RECORDS + 1];
+    uint32_t versions[MOST_RECORDS + 1]; /* how often each has been migrated */
 } schema;
 
 /* NULL if it has needed none. */
@@ -114,6 +115,9 @@ static inline bool has_owned_fields(const schema *s) {
  * what the name has already; NO_MEMORY. */
 arena_status arn_declare(arena_t *arena, const char *name, const char *layout, const char *key,
                          unsigned *number);
+
+/* Its number, or 0. `s` may be NULL. */
+unsigned arn_record_named(const schema *s, const char *name);
 
 /* BAD_RECORD, saying why, if the record cannot lie in rows. */
 arena_status arn_check_rows(arena_t *arena, unsigned number);

@@ -149,9 +149,9 @@ static void chain_read(arena_t *arena) {
         next = slot + 1;
     }
     forget_tags(s, next, s->tags_used);
+    forget_anchors_of_dead(arena, false);
     arn_tag_owned(arena);
     drop_indexes(s);
-    forget_anchors_of_dead(arena, false);
 }
 
 static void emptied(arena_t *arena) {

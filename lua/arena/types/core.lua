@@ -159,6 +159,21 @@ function Arena:set_root(name, p) end
 ---@return arena.Block?
 function Arena:root(name) end
 
+---@return table<string, arena.Block> blocks By the names of their roots.
+function Arena:roots() end
+
+---@class arena.MigrateOptions
+---@field key? string|false By default the key stays while its field does; false drops it.
+---@field convert? fun(old: table<string, any>): arena.Fields By default fields are matched by name.
+
+---Gives a named record another layout, and rewrites its blocks: all of them, or none and raises.
+---@param name string
+---@param layout string
+---@param options? arena.MigrateOptions
+---@return arena.Record record The old functions raise from now on.
+---@return table<arena.Block, arena.Block> moved The new index of each of its blocks, by its old.
+function Arena:migrate(name, layout, options) end
+
 ---A view of the whole items that the block holds now.
 ---@param p arena.Block
 ---@param type arena.ValueType

@@ -49,7 +49,7 @@ static int free_block(lua_State *L) {
     return status == ARENA_OK ? 0 : raise_status(L, arena, status, 2);
 }
 
-static void note_move(void *L, size_t from, size_t to) {
+void note_move(void *L, size_t from, size_t to) {
     push_size(L, to);
     lua_rawseti(L, -2, (lua_Integer)from);
 }

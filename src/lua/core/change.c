@@ -17,9 +17,16 @@ static void plan_room(change *c, const field *f, uint64_t bytes) {
     c->growth_count += arn_plan_growth(c->arena, c->start + f->offset, c->start == 0, bytes, plan);
 }
 
-static ARN_INLINE void plan_value(lua_State *L, change *c, const field *f, encoded value, int arg) {
+static void raise_problem(lua_State *L, const source *from, const char *problem) {
+    if (from->blame != NULL) from->blame(L, from->context, problem);
+    luaL_argerror(L, from->table != 0 ? from->table : 1, problem);
+}
+
+static ARN_INLINE void plan_value(lua_State *L, const source *from, change *c, const field *f,
+                                  encoded value) {
     if (f == f->key) {
-        check_unique(L, f, value, c->start, arg);
+        const char *problem = push_duplicate(L, f, value, c->start);
+        if (problem != NULL) raise_problem(L, from, problem);
         c->sets_key = true;
     }
     if (f->type.kind == STRING) plan_room(c, f, value.bits);
@@ -58,7 +65,7 @@ void change_field(lua_State *L, const field *f, uint32_t start, int arg) {
     growth plan;
     change c = {f->arena->core, start, .growths = &plan};
     encoded value = check_value(L, arg, f->type, c.arena);
-    plan_value(L, &c, f, value, arg);
+    plan_value(L, &(source){.table = arg}, &c, f, value);
     if (begin_change(L, &c) != 0) raise_refusal(L);
     store_field(&c, f, value);
     end_change(&c);
@@ -67,7 +74,7 @@ void change_field(lua_State *L, const field *f, uint32_t start, int arg) {
 /* ---- Tables. A field's name and its value are on top of the stack. ---- */
 
 static void raise_misfit(lua_State *L, const source *from, int name, const char *problem) {
-    ARGUMENT_ERROR(L, from->table, "field '%s': %s", lua_tostring(L, name), problem);
+    raise_problem(L, from, lua_pushfstring(L, "field '%s': %s", lua_tostring(L, name), problem));
 }
 
 static ARN_INLINE encoded take_value(lua_State *L, const source *from, const field *f, int name) {
@@ -120,13 +127,20 @@ static void store_list(lua_State *L, const source *from, change *c, const field 
     take_items(L, from, f, at);
 }
 
-static ARN_INLINE const field *field_named(lua_State *L, const source *from) {
+static ARN_INLINE const field *look_up(lua_State *L, int fields) {
     lua_pushvalue(L, -2);
-    lua_rawget(L, from->fields);
+    lua_rawget(L, fields);
     const field *f = lua_touserdata(L, -1);
     lua_pop(L, 1);
-    if (f == NULL)
-        ARGUMENT_ERROR(L, from->table, "unknown field '%s'", luaL_tolstring(L, -2, NULL));
+    return f;
+}
+
+/* NULL for a name that is passed over. */
+static ARN_INLINE const field *field_named(lua_State *L, const source *from) {
+    const field *f = look_up(L, from->fields);
+    if (f == NULL && (from->dropped == 0 || look_up(L, from->dropped) == NULL))
+        raise_problem(L, from,
+                      lua_pushfstring(L, "unknown field '%s'", luaL_tolstring(L, -2, NULL)));
     return f;
 }
 
@@ -134,16 +148,18 @@ static ARN_INLINE void plan_table(lua_State *L, const source *from, change *c) {
     luaL_checktype(L, from->table, LUA_TTABLE);
     for (lua_pushnil(L); lua_next(L, from->table); lua_pop(L, 1)) {
         const field *f = field_named(L, from);
+        if (f == NULL) continue;
         if (f->items > 0 || f->grows)
             plan_list(L, from, c, f);
         else
-            plan_value(L, c, f, take_value(L, from, f, -2), from->table);
+            plan_value(L, from, c, f, take_value(L, from, f, -2));
     }
 }
 
 static ARN_INLINE void store_table(lua_State *L, const source *from, change *c) {
     for (lua_pushnil(L); lua_next(L, from->table); lua_pop(L, 1)) {
         const field *f = field_named(L, from);
+        if (f == NULL) continue;
         if (f->items > 0 || f->grows)
             store_list(L, from, c, f);
         else
@@ -167,7 +183,7 @@ int new_block(lua_State *L, const source *from, lua_Integer size, unsigned tag, 
     if (from->table != 0) plan_table(L, from, &c);
     const field *key = from->any->key;
     if (key != NULL && !c.sets_key)
-        plan_value(L, &c, key, (encoded){0, key->type.kind < F32 ? NULL : ""}, 1);
+        plan_value(L, from, &c, key, (encoded){0, key->type.kind < F32 ? NULL : ""});
     reservation record;
     arena_status status =
         arn_reserve(c.arena, size <= ARENA_MAX_SIZE ? (size_t)size : SIZE_MAX, &record);

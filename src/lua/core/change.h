@@ -8,16 +8,21 @@
 
 #include "field.h"
 
-/* A table of values by the names of their fields. The first two are indexes on the stack. */
+/* A table of values by the names of their fields. Each int is an index on the stack. */
 typedef struct {
     int table; /* 0 for none */
     int fields;
     const field *any; /* of the record */
     arena_t *refs;    /* the arena whose blocks the refs in it name */
+
+    /* For a table that is no argument. */
+    int dropped; /* a table of the names to pass over */
+    void (*blame)(lua_State *L, const void *context, const char *problem); /* raises */
+    const void *context;
 } source;
 
-/* These push nil and a message and return 2 for lack of room, and otherwise return 0. A value that
- * does not fit is blamed on the argument at `from->table`. */
+/* These push nil and a message and return 2 for lack of room, and otherwise return 0. They raise
+ * for a value that does not fit. */
 
 /* For the record at index `start`. */
 int write_table(lua_State *L, const source *from, uint32_t start);

@@ -13,6 +13,11 @@ void raise_other_record(lua_State *L, const field *f, uint32_t block) {
     luaL_argerror(L, 1, message);
 }
 
+void raise_migrated(lua_State *L, const field *f) {
+    luaL_error(L, "the record '%s' was migrated: use the functions that migrate gave",
+               lua_pushstring(L, schema_of(f->arena->core)->records[f->number]->name));
+}
+
 static uint32_t find_field(lua_State *L, const field *f, size_t block, uint32_t offset) {
     return find_record(L, f, block, offset).index + f->offset;
 }

@@ -10,7 +10,8 @@ typedef struct field {
     const handle *arena;
     const struct field *key; /* the record's; NULL if it has none */
     uint32_t record_size;
-    uint32_t number; /* of a named record in the arena's schema; otherwise 0 */
+    uint32_t number;  /* of a named record in the arena's schema; otherwise 0 */
+    uint32_t version; /* of that record's layout */
     uint32_t offset;
     uint32_t items; /* of a T[n]; otherwise 0 */
     value_type type;
@@ -20,10 +21,13 @@ typedef struct field {
 #define ROWS_ADVICE "a row is reached through its columns, as in P.array(p).x[i]"
 
 void raise_other_record(lua_State *L, const field *f, uint32_t block);
+void raise_migrated(lua_State *L, const field *f);
 
 /* The open arena of a record's function. */
 static ARN_INLINE arena_t *check_home(lua_State *L, const field *f) {
-    return check_open(L, f->arena);
+    arena_t *arena = check_open(L, f->arena);
+    if (f->number != 0 && schema_of(arena)->versions[f->number] != f->version) raise_migrated(L, f);
+    return arena;
 }
 
 /* These blame argument 1. */

@@ -19,17 +19,17 @@ uint32_t block_with_key(lua_State *L, const field *f, encoded value) {
     return block;
 }
 
-void check_unique(lua_State *L, const field *f, encoded value, uint32_t block, int arg) {
+const char *push_duplicate(lua_State *L, const field *f, encoded value, uint32_t block) {
     if (f->type.kind == CHARS)
         value.bits = unpadded_length((const unsigned char *)value.chars, (size_t)value.bits);
     uint32_t other = block_with_key(L, f, value);
-    if (other == 0 || other == block) return;
+    if (other == 0 || other == block) return NULL;
     char shown[SHOWN + 8];
     if (f->type.kind < F32)
         snprintf(shown, sizeof shown, "%lld", (long long)value.bits);
     else
         snprintf(shown, sizeof shown, "'%.*s'", value.bits < SHOWN ? (int)value.bits : SHOWN,
                  value.chars);
-    ARGUMENT_ERROR(L, arg, "duplicate key %s: the %s at %d has it", shown,
-                   schema_of(f->arena->core)->records[f->number]->name, (int)other);
+    return lua_pushfstring(L, "duplicate key %s: another %s has it", shown,
+                           schema_of(f->arena->core)->records[f->number]->name);
 }

@@ -7,7 +7,8 @@
 /* The block whose key is exactly that value, or 0. */
 uint32_t block_with_key(lua_State *L, const field *f, encoded value);
 
-/* Raises, blaming argument `arg`, if storing the value would give `block` the key of another. */
-void check_unique(lua_State *L, const field *f, encoded value, uint32_t block, int arg);
+/* If storing the value would give `block` the key of another, pushes that problem. Otherwise NULL.
+ */
+const char *push_duplicate(lua_State *L, const field *f, encoded value, uint32_t block);
 
 #endif

@@ -7,7 +7,7 @@
 
 static int new_record(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
-    source from = {lua_isnoneornil(L, 1) ? 0 : 1, FIELDS_BY_NAME, f, check_home(L, f)};
+    source from = {lua_isnoneornil(L, 1) ? 0 : 1, FIELDS_BY_NAME, f, .refs = check_home(L, f)};
     uint32_t block;
     return new_block(L, &from, f->record_size, f->number, &block) != 0 ? 2 : push_size(L, block);
 }
@@ -21,7 +21,7 @@ static int read_record(lua_State *L) {
 static int write_record(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
     uint32_t block = check_record(L, f, lua_istable(L, 2) ? 3 : 2, 2).index;
-    source from = {2, FIELDS_BY_NAME, f, f->arena->core};
+    source from = {2, FIELDS_BY_NAME, f, .refs = f->arena->core};
     return write_table(L, &from, block) != 0 ? raise_refusal(L) : 0;
 }
 

@@ -1,4 +1,4 @@
-/* What the arena knows by name: root, set_root, type and records. */
+/* What the arena knows by name: root, set_root, roots, type and records. */
 #include "../../schema/schema.h"
 #include "span.h"
 
@@ -24,6 +24,19 @@ static int set_root(lua_State *L) {
     return raise_status(L, arena, status, tag_of(schema_of(arena), block) == OWNED ? 3 : 2);
 }
 
+static int all_roots(lua_State *L) {
+    check_arena(L);
+    lua_newtable(L);
+    arena_t *arena = check_arena(L);
+    arena_status status = need_chain(arena);
+    if (status != ARENA_OK) return raise_status(L, arena, status, 0);
+    const schema *s = schema_of(arena);
+    /* Setting a field allocates, but starts no collection, and so runs no finalizer. */
+    for (uint32_t i = 0; s != NULL && i < s->root_count; i++)
+        set_integer(L, s->roots[i].name, s->roots[i].block);
+    return 1;
+}
+
 static int block_type(lua_State *L) {
     arena_t *arena = check_arena(L);
     uint32_t block = check_block_from(L, arena, 2, 0, 0).index;
@@ -46,5 +59,5 @@ static int all_records(lua_State *L) {
 
 const luaL_Reg schema_methods[] = {
     {"root", get_root},       {"set_root", set_root}, {"type", block_type},
-    {"records", all_records}, {NULL, NULL},
+    {"records", all_records}, {"roots", all_roots},   {NULL, NULL},
 };

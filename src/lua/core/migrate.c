@@ -1,0 +1,197 @@
+/* a:migrate: passes each record through a table, from its old layout to its new one in a staging
+ * arena. That runs the user's code, and so leaves the arena itself alone. */
+#include "../../schema/migrate.h"
+
+#include "change.h"
+#include "declare.h"
+
+/* Places on the stack. */
+enum {
+    ARENA = 1,
+    NAME,
+    LAYOUT,
+    OPTIONS,
+    KEY,
+    CONVERT,
+    OLD_LAYOUT,
+    OLD_FIELDS,
+    FIELDS,
+    STAGING,
+    TOP = STAGING
+};
+
+typedef struct {
+    const handle *home, *staging;
+    unsigned number;
+    const field *old, *new; /* any of each layout's */
+    int old_count;          /* of fields */
+    uint32_t block,
+        row; /* that is being staged; the row counts from 1, and is 0 in a single record */
+} migration;
+
+static void push_options(lua_State *L) {
+    lua_settop(L, OPTIONS);
+    lua_settop(L, CONVERT);
+    if (lua_isnil(L, OPTIONS)) return;
+    luaL_checktype(L, OPTIONS, LUA_TTABLE);
+    for (lua_pushnil(L); lua_next(L, OPTIONS);) {
+        bool is_key = key_is(L, "key");
+        if (!is_key && !key_is(L, "convert"))
+            ARGUMENT_ERROR(L, OPTIONS, "unknown option '%s'", luaL_tolstring(L, -2, NULL));
+        if (is_key && lua_toboolean(L, -1)) check_name_option(L, OPTIONS, "key");
+        luaL_argcheck(L, is_key || lua_isfunction(L, -1), OPTIONS, "convert must be a function");
+        lua_replace(L, is_key ? KEY : CONVERT);
+    }
+}
+
+/* The arena, with a sound chain. Any call into Lua may have closed or broken it. */
+static arena_t *check_sound(lua_State *L, const migration *m) {
+    arena_t *arena = check_open(L, m->home);
+    arena_status status = need_chain(arena);
+    if (status != ARENA_OK) raise_status(L, arena, status, 0);
+    return arena;
+}
+
+static const record_type *old_type(lua_State *L, const migration *m) {
+    return schema_of(check_open(L, m->home))->records[m->number];
+}
+
+static void push_old_fields(lua_State *L, migration *m) {
+    m->number = arn_record_named(schema_of(check_open(L, m->home)), check_text(L, NAME, "name"));
+    if (m->number == 0)
+        ARGUMENT_ERROR(L, NAME, "the arena has no record '%s'", lua_tostring(L, NAME));
+    uint32_t version = schema_of(m->home->core)->versions[m->number];
+    lua_pushstring(L, old_type(L, m)->layout);
+    push_fields(L, OLD_LAYOUT, true);
+    if (schema_of(check_open(L, m->home))->versions[m->number] != version)
+        luaL_error(L, "a finalizer migrated the record meanwhile");
+    m->old = bind_fields(L, OLD_FIELDS, m->home, m->number);
+    m->old_count = count_fields(L, OLD_FIELDS);
+}
+
+/* Without the option, the key stays for as long as its field does. */
+static const char *new_key(lua_State *L, const migration *m) {
+    if (!lua_isnil(L, KEY)) return lua_tostring(L, KEY);
+    const char *old = old_type(L, m)->key.name;
+    return arn_layout_find(lua_tostring(L, LAYOUT), old, &(layout_field){0}) ? old : NULL;
+}
+
+/* What does not fit in an arena of the same size does not fit at all. */
+static void push_staging(lua_State *L, migration *m) {
+    handle *staging = handle_new(L);
+    lua_toclose(L, STAGING);
+    const arena_t *arena = check_open(L, m->home);
+    if (arena_create(&staging->core, arena->edition, arena_size(arena)) != ARENA_OK)
+        luaL_error(L, "%s", arena_status_text(ARENA_NO_MEMORY));
+    unsigned number;
+    arena_status status = arn_declare(staging->core, lua_tostring(L, NAME), lua_tostring(L, LAYOUT),
+                                      new_key(L, m), &number);
+    if (status != ARENA_OK) raise_status(L, staging->core, status, 0);
+    m->staging = staging;
+    m->new = bind_fields(L, FIELDS, staging, number);
+}
+
+/* ---- Staging ---- */
+
+static int raise_unfit(lua_State *L, const migration *m, const char *problem) {
+    const char *row = m->row > 0 ? lua_pushfstring(L, "row %d of ", (int)m->row) : "";
+    return luaL_error(L, "cannot migrate %sthe %s at %d: %s", row, lua_tostring(L, NAME),
+                      (int)m->block, problem);
+}
+
+static void blame_record(lua_State *L, const void *m, const char *problem) {
+    raise_unfit(L, m, problem);
+}
+
+/* Pushes the table for the new record. The names that only the old layout has are passed over. */
+static source push_converted(lua_State *L, const migration *m) {
+    lua_settop(L, TOP);
+    lua_pushvalue(L, CONVERT);
+    push_record(L, OLD_FIELDS, m->old_count, m->block,
+                m->row > 0 ? (m->row - 1) * m->old->record_size : 0);
+    if (!lua_isnil(L, CONVERT)) lua_call(L, 1, 1);
+    if (!lua_istable(L, -1))
+        raise_unfit(L, m,
+                    lua_pushfstring(L, "convert gave %s, and no table", luaL_typename(L, -1)));
+    return (source){lua_gettop(L), FIELDS, m->new, check_sound(L, m), OLD_FIELDS, blame_record, m};
+}
+
+/* The bytes after the record are the user's, and stay after it. */
+static void stage_single(lua_State *L, const migration *m) {
+    source from = push_converted(L, m);
+    block_span rest = span_from(find_record(L, m->old, m->block, 0), m->old->record_size);
+    uint32_t block;
+    if (new_block(L, &from, (lua_Integer)m->new->record_size + rest.size, m->new->number, &block) !=
+        0)
+        raise_unfit(L, m, lua_tostring(L, -1));
+    memcpy(bytes_to_write(&m->staging->core->chain, block + m->new->record_size, rest.size),
+           span_bytes(rest), rest.size);
+}
+
+static void stage_rows(lua_State *L, migration *m) {
+    if (arn_check_rows(m->staging->core, m->new->number) != ARENA_OK)
+        raise_unfit(L, m, arena_error(m->staging->core));
+    uint32_t count = find_holder(L, m->old, m->block).size / m->old->record_size;
+    uint32_t block;
+    if (new_block(L, &(source){.any = m->new}, (lua_Integer)count * m->new->record_size,
+                  m->new->number | MANY, &block) != 0)
+        raise_unfit(L, m, lua_tostring(L, -1));
+    for (m->row = 1; m->row <= count; m->row++) {
+        source from = push_converted(L, m);
+        if (write_table(L, &from, block + (m->row - 1) * m->new->record_size) != 0)
+            raise_unfit(L, m, lua_tostring(L, -1));
+    }
+    m->row = 0;
+}
+
+static int raise_changed(lua_State *L) {
+    return luaL_error(L, "cannot migrate '%s': its blocks were changed or moved meanwhile",
+                      lua_tostring(L, NAME));
+}
+
+static void stage_blocks(lua_State *L, migration *m, int count) {
+    for (int i = 0; i < count; i++) {
+        arena_t *arena = check_sound(L, m);
+        if (m->block != 0 && !is_indexed_block(&arena->chain, m->block)) raise_changed(L);
+        m->block = arn_next_block_of(arena, m->number, m->block);
+        if (m->block == 0) raise_changed(L);
+        if (tag_of(schema_of(arena), m->block) >= MANY)
+            stage_rows(L, m);
+        else
+            stage_single(L, m);
+    }
+    lua_settop(L, TOP);
+}
+
+/* ---- The call ---- */
+
+static int count_blocks(const arena_t *arena, unsigned number) {
+    int count = 0;
+    for (uint32_t block = 0; (block = arn_next_block_of(arena, number, block)) != 0;) count++;
+    return count;
+}
+
+/* Both results are made before the arena changes, so that no error can lose them. */
+static int migrate_record(lua_State *L) {
+    check_arena(L);
+    migration m = {.home = check_handle(L)};
+    push_options(L);
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
+    push_old_fields(L, &m);
+    push_fields(L, LAYOUT, true);
+    push_staging(L, &m);
+    uint64_t fingerprint = arn_fingerprint(check_sound(L, &m), m.number);
+    int count = count_blocks(m.home->core, m.number);
+    stage_blocks(L, &m, count);
+    push_functions(L, FIELDS, ARENA);
+    lua_createtable(L, 0, count);
+    arena_t *arena = check_sound(L, &m);
+    if (arn_fingerprint(arena, m.number) != fingerprint || count_blocks(arena, m.number) != count)
+        return raise_changed(L);
+    if (arn_migrate(arena, m.number, m.staging->core, note_move, L) != ARENA_OK)
+        return luaL_error(L, "cannot migrate '%s': %s", lua_tostring(L, NAME), arena_error(arena));
+    bind_fields(L, FIELDS, m.home, m.number);
+    return 2;
+}
+
+const luaL_Reg migrate_methods[] = {{"migrate", migrate_record}, {NULL, NULL}};

@@ -1,0 +1,146 @@
+#include "migrate.h"
+
+#include "../core/image.h"
+#include "keys.h"
+#include "refs.h"
+
+enum { STAGED = 1 }; /* the number of the staging arena's record */
+
+uint32_t arn_next_block_of(const arena_t *arena, unsigned number, uint32_t after) {
+    const chain *c = &arena->chain;
+    uint32_t header = header_after(c, after == 0 ? NONE : after - HEADER);
+    while (header != NONE && tag_of(schema_of(arena), header + HEADER) % MANY != number)
+        header = next_header(c, header);
+    return header == NONE ? 0 : header + HEADER;
+}
+
+static uint64_t hash_block(const chain *c, uint64_t seed, uint32_t block) {
+    return arn_hash(seed + block, c->bytes + block, data_size(c, block - HEADER));
+}
+
+uint64_t arn_fingerprint(const arena_t *arena, unsigned number) {
+    uint64_t hash = arena->compactions << 32 | schema_of(arena)->versions[number];
+    for (uint32_t block = 0; (block = arn_next_block_of(arena, number, block)) != 0;) {
+        hash = hash_block(&arena->chain, hash, block);
+        for (owned_walk walk = walk_owned(arena, block); next_owned(&walk);) {
+            uint32_t owned = owned_block(arena, walk.field);
+            if (owned != 0) hash = hash_block(&arena->chain, hash, owned);
+        }
+    }
+    return hash;
+}
+
+static void trade_layouts(arena_t *arena, unsigned number, arena_t *other, unsigned other_number) {
+    record_type *type = schema_of(arena)->records[number];
+    schema_of(arena)->records[number] = schema_of(other)->records[other_number];
+    schema_of(other)->records[other_number] = type;
+    arn_drop_index(&schema_of(arena)->records[number]->index);
+}
+
+/* ---- In the clone ---- */
+
+static arena_status free_old_blocks(arena_t *clone, const arena_t *arena, unsigned number) {
+    arena_status status = need_chain(clone);
+    for (uint32_t block = 0;
+         status == ARENA_OK && (block = arn_next_block_of(arena, number, block)) != 0;)
+        status = arena_free(clone, block);
+    if (status == ARENA_OK) arn_tag_owned(clone); /* while the layout still has owned fields */
+    return status;
+}
+
+static arena_status copy_block(arena_t *clone, const arena_t *staged, uint32_t block, unsigned tag,
+                               uint32_t *copy) {
+    uint32_t size = data_size(&staged->chain, block - HEADER);
+    size_t made;
+    arena_status status = arena_alloc(clone, size, &made);
+    if (status != ARENA_OK) return status;
+    *copy = (uint32_t)made;
+    memcpy(bytes_to_write(&clone->chain, *copy, size), staged->chain.bytes + block, size);
+    set_tag(schema_of(clone), *copy, tag);
+    return ARENA_OK;
+}
+
+static arena_status copy_record(arena_t *clone, unsigned number, const arena_t *staged,
+                                uint32_t block, uint32_t *copy) {
+    unsigned tag = number | (tag_of(schema_of(staged), block) & MANY);
+    arena_status status = copy_block(clone, staged, block, tag, copy);
+    if (status != ARENA_OK) return status;
+    for (owned_walk walk = walk_owned(clone, *copy); next_owned(&walk);) {
+        uint32_t owned = word_at(&clone->chain, walk.field);
+        if (owned == 0) continue;
+        status = copy_block(clone, staged, owned, OWNED, &owned);
+        if (status != ARENA_OK) return status;
+        write_word(&clone->chain, walk.field, owned);
+        write_word(&clone->chain, owned + OWNER, walk.field);
+    }
+    return ARENA_OK;
+}
+
+static arena_status replace_blocks(arena_t *clone, const arena_t *arena, unsigned number,
+                                   arena_t *staged, const destinations *moves) {
+    arena_status status = free_old_blocks(clone, arena, number);
+    if (status != ARENA_OK) return status;
+    trade_layouts(clone, number, staged, STAGED);
+    uint32_t block = 0;
+    for (uint32_t old = 0; (old = arn_next_block_of(arena, number, old)) != 0;) {
+        block = arn_next_block_of(staged, STAGED, block);
+        status = copy_record(clone, number, staged, block, &moves->to[old / HEADER]);
+        if (status != ARENA_OK) return status;
+    }
+    status = arn_check_refs(clone, arena, &(bad_field){0});
+    if (status == ARENA_OK) arn_forward_refs(clone, moves);
+    return status;
+}
+
+/* ---- In the arena ---- */
+
+/* A root's old anchor is dropped before its new one is made, so that needs no memory. */
+static void move_anchors(arena_t *arena, unsigned number, const destinations *moves) {
+    schema *s = schema_of(arena);
+    for (uint32_t block = 0; (block = arn_next_block_of(arena, number, block)) != 0;) {
+        arn_move_anchor(&s->anchors, block, 0, false);
+        for (owned_walk walk = walk_owned(arena, block); next_owned(&walk);)
+            if (owned_block(arena, walk.field) != 0)
+                arn_move_anchor(&s->anchors, owned_block(arena, walk.field), 0, false);
+    }
+    for (uint32_t i = 0; i < s->root_count; i++) {
+        uint32_t to = moves->to[s->roots[i].block / HEADER];
+        if (to != 0) s->roots[i].block = to;
+        arn_anchor(&s->anchors, s->roots[i].block, &(ticket){0});
+    }
+}
+
+static void take_over(arena_t *arena, arena_t *clone, unsigned number) {
+    schema *ours = schema_of(arena);
+    schema *theirs = schema_of(clone);
+    arn_trade_bytes(arena, clone);
+    trade_layouts(arena, number, clone, number);
+    ours->versions[number]++;
+    pages old_tags = ours->tag_memory;
+    ours->tags = theirs->tags;
+    ours->tags_used = theirs->tags_used;
+    ours->tag_memory = theirs->tag_memory;
+    theirs->tag_memory = old_tags;
+}
+
+arena_status arn_migrate(arena_t *arena, unsigned number, arena_t *staged, arena_mover *moved,
+                         void *context) {
+    arena_t *clone;
+    if (arena_clone(&clone, arena) != ARENA_OK)
+        return arn_fail(arena, ARENA_NO_MEMORY, "%s", arena_status_text(ARENA_NO_MEMORY));
+    destinations moves;
+    arena_status status = arn_make_destinations(arena, &moves);
+    if (status == ARENA_OK) {
+        status = replace_blocks(clone, arena, number, staged, &moves);
+        if (status != ARENA_OK) arn_fail(arena, status, "%s", arena_error(clone));
+    }
+    if (status == ARENA_OK) {
+        for (uint32_t old = 0; (old = arn_next_block_of(arena, number, old)) != 0;)
+            moved(context, old, moves.to[old / HEADER]);
+        move_anchors(arena, number, &moves);
+        take_over(arena, clone, number);
+    }
+    arn_pages_destroy(moves.memory);
+    arena_destroy(clone);
+    return status;
+}
