@@ -2,11 +2,12 @@
  * and must come back the same from another save. */
 #include <string.h>
 
+#include "../../src/schema/keys.h"
 #include "../../src/store/crc.h"
 #include "../../src/store/format.h"
 #include "../support/check.h"
 
-enum { SIZE_AT = 16, HEADER_SUM_AT = 24, MOST_BYTES = 1 << 16 };
+enum { SIZE_AT = 16, HEADER_SUM_AT = 24, MOST_BYTES = 1 << 16, MOST_CHURNED = 1000 };
 
 static unsigned char first_save[4 * MOST_BYTES], second_save[sizeof first_save];
 
@@ -29,6 +30,20 @@ static size_t write_to(unsigned char *bytes, arena_t *arena) {
     return size;
 }
 
+/* Moves or frees each block that may be, with the indexes of keys built. */
+static void churn(arena_t *arena) {
+    const schema *s = schema_of(arena);
+    for (unsigned number = 1; s != NULL && number <= s->record_count; number++)
+        if (has_key(s->records[number]))
+            CHECK(arn_find_key(arena, number, (record_key){(const unsigned char *)"one", 3},
+                               &(uint32_t){0}) == ARENA_OK);
+    for (size_t block = HEADER; block < MOST_CHURNED; block++) {
+        if (!arena_is_block(arena, block)) continue;
+        if (block % 3 == 0) arena_free(arena, block);
+        if (block % 3 == 1) arena_realloc(arena, block, block % 16, &(size_t){0});
+    }
+}
+
 static void try_file(unsigned char *bytes, size_t size) {
     arena_t *arena = read_from(bytes, size);
     if (arena == NULL) return;
@@ -41,6 +56,10 @@ static void try_file(unsigned char *bytes, size_t size) {
     size_t block;
     size_t twin;
     CHECK(arena_alloc(arena, 9, &block) == arena_alloc(again, 9, &twin) && block == twin);
+    arena_destroy(again);
+    churn(arena);
+    again = read_from(first_save, write_to(first_save, arena));
+    CHECK(again != NULL);
     arena_destroy(again);
     arena_destroy(arena);
 }

@@ -20,6 +20,12 @@ for _, edition in ipairs({ "classic", "2017" }) do
       local Node = world.arena:record("next:ref kids:ref[2] on:bool", { name = "Node" })
       world.arena:set_root("head", (Node.new({ next = Node.new_array(2) })))
       assert(world.arena:save(("%s/file/linked%d"):format(arg[1], count)))
+      local Word = world.arena:record("text:string kin:ref[]", { name = "Word", key = "text" })
+      Word.new({ text = "one", kin = { (Word.new({ text = "two" })) } })
+      local Row = world.arena:record("name:string", { name = "Row" })
+      local rows = Row.new_array(2)
+      pcall(rows and Row.set.name, rows, "row") -- the arena may be full
+      assert(world.arena:save(("%s/file/owned%d"):format(arg[1], count)))
     end
   end
 end
