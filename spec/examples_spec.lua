@@ -24,12 +24,10 @@ describe("the example", function()
     assert.equal(planets, lua_example("records.lua"))
   end)
 
-  it("hash_map.lua keeps its map from run to run", function()
-    local run, long, listed = "hash_map.lua " .. shell.path() .. " ", ("x"):rep(900), nil
-    for _, words in ipairs({ "Aa 1", "BB 2", "c 3", "c " .. long, "Aa" }) do -- Aa and BB collide
-      listed = lua_example(run .. words)
-    end
-    assert.same({ "BB\t2\t1\nc\t" .. long .. "\t2\n", listed }, { listed, lua_example(run) })
+  it("word_index.lua answers from the index that it saved", function()
+    local run, text = "word_index.lua " .. shell.path(), shell.path()
+    lua_example(run .. " build " .. shell.write(text, "To be, or\nnot to\n\nbe, be\n"))
+    assert.equal("be\t3\t1 4\nTo\t2\t1 2\nbee\t0\t\n", lua_example(run .. " find be To bee"))
   end)
 
   it("scenario.lua shrinks its counterexample", function()
