@@ -3,7 +3,7 @@
 local arena = require("arena")
 
 local path, verb = ...
-assert(verb == "build" and arg[3] or verb == "find", "usage: INDEX build TEXT, or INDEX find WORD...")
+assert(verb == "build" and arg[3] or verb == "find", "usage: INDEX build TEXT | find WORD...")
 local a <close> = assert(verb == "build" and arena.new() or assert(arena.open(path)))
 local Word = a:record("text:string count:u32 lines:u32[]", { name = "Word", key = "text" })
 

@@ -43,7 +43,7 @@ local function class_of(mask)
   return table.concat(files, " ") .. " --out " .. shell.path()
 end
 
-measure.heading("arena grade", "s", "release 1.1.0, s", "times as fast")
+measure.heading("arena grade", "s", "the release, s", "times as fast")
 compare("a right program", 3, solutions.build("classic"), 0)
 for _, edition in ipairs({ "classic", "2017" }) do
   compare(("a right `.c` file, %s"):format(edition), 3, solutions.file(edition), 0)

@@ -55,7 +55,7 @@ end
 local DEEP = "void down(int depth) { if (depth) down(depth - 1); else free(malloc(24)); }"
 local TREES = shell.lua .. " spec/bench/trees.lua 100"
 
-measure.heading("s", "plain", "`arena guard`", "with `--pages 0`", "release 1.1.0")
+measure.heading("s", "plain", "`arena guard`", "with `--pages 0`", "the release")
 for _, row in ipairs({
   { "trees.lua", TREES },
   {

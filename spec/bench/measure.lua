@@ -29,6 +29,11 @@ function measure.program(program, input)
   end
 end
 
+function measure.resident_megabytes()
+  local status <close> = assert(io.open("/proc/self/smaps_rollup"))
+  return status:read("a"):match("Rss:%s*(%d+)") / 1024
+end
+
 function measure.heading(...)
   print()
   measure.row(...)

@@ -51,19 +51,14 @@ stores[4] = {
   end,
 }
 
-local function resident_megabytes()
-  local status <close> = assert(io.open("/proc/self/smaps_rollup"))
-  return status:read("a"):match("Rss:%s*(%d+)") / 1024
-end
-
 local function measure_store(store)
-  local before = resident_megabytes()
+  local before = measure.resident_megabytes()
   local records = { owner = store.new and store.new() }
   for i = 1, COUNT do
     records[i] = store.put(records.owner, i)
   end
   collectgarbage()
-  local megabytes = resident_megabytes() - before
+  local megabytes = measure.resident_megabytes() - before
   measure.row(store.name, megabytes, 1000 * measure.best(3, { timed(collectgarbage, "collect") }))
   return records
 end
@@ -219,21 +214,27 @@ local LOOP = [[
 local a = require("arena").new(1 << 20)
 local Point = a:record("id:i64 x:f64")
 local get, set, p, v = Point.get.x, Point.set.x, Point.new(), a:array(a:calloc(80), "f64")
+local Node = a:record("id:i64 x:f64 next:ref", { name = "Node" })
+local get_named, node = Node.get.x, Node.new()
 local fields, start = { id = 1, x = 2 }, os.clock()
-for _ = 1, 5e6 do %s end
-print((os.clock() - start) * 200)]]
+for _ = 1, 2e5 do %s end
+print((os.clock() - start) * 5000)]]
 
-measure.heading("without names", "ns", "release 1.1.0, ns", "ratio")
+measure.heading("a released call", "ns", "the release, ns", "ratio")
 for _, body in ipairs({
   "get(p)",
   "set(p, 0.5)",
   "local _ = v[3]",
   "a:free(a:alloc(24))",
   "a:free(Point.new(fields))",
+  "Point.write(p, fields)",
+  "Point.read(p)",
+  "get_named(node)",
+  "a:free(Node.new(fields))",
 }) do
   local script = " " .. shell.write(shell.path(), LOOP:format(body))
   local ours, theirs = measure.best(
-    7,
+    75,
     { measure.printed_by(shell.lua .. script), measure.printed_by(release.lua .. script) }
   )
   measure.row("`" .. body .. "`", ours, theirs, ours / theirs)

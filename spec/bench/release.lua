@@ -1,7 +1,7 @@
 -- Builds an earlier release from git, for the benchmarks that compare with it.
 local shell = require("spec.support.shell")
 
-local RELEASE = os.getenv("RELEASE") or "2c630ec" -- 1.1.0
+local RELEASE = os.getenv("RELEASE") or "1ccceb5" -- 1.2.0
 
 local folder = shell.directory()
 local building = "git archive %s | tar -xC %s && env -u MAKEFLAGS make -s -j4 -C %s >/dev/null"

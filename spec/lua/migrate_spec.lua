@@ -25,7 +25,8 @@ for _, edition in ipairs({ "classic", "2017" }) do
 
     it("matches fields by name, and has refs, roots and the key follow", function()
       local New, moved = a:migrate("User", "age:u8 team:ref[] id:i64 boss:ref pad:c30")
-      local fields = { age = 0, id = 2, boss = moved[boss], team = { moved[boss], false }, pad = "" }
+      local fields =
+        { age = 0, id = 2, boss = moved[boss], team = { moved[boss], false }, pad = "" }
       assert.same(fields, New.read(moved[me]))
       assert.same({ by = moved[me], likes = { moved[me], moved[boss] } }, Post.read(post))
       assert.same({ me = moved[me], post = post }, a:roots())
@@ -35,9 +36,17 @@ for _, edition in ipairs({ "classic", "2017" }) do
     end)
 
     it("ends the old functions and the views of its blocks, and no others", function()
-      local twin, ours, theirs = a:record(LAYOUT, { name = "User" }), a:array(me, "u8"), a:array(post, "u8")
+      local twin, ours, theirs =
+        a:record(LAYOUT, { name = "User" }), a:array(me, "u8"), a:array(post, "u8")
       a:migrate("User", LAYOUT)
-      for _, call in ipairs({ User.new, User.find, User.all, User.get.id, User.push.team, twin.read }) do
+      for _, call in ipairs({
+        User.new,
+        User.find,
+        User.all,
+        User.get.id,
+        User.push.team,
+        twin.read,
+      }) do
         expect.raises("the record 'User' was migrated", call, 2)
       end
       expect.raises("freed or reallocated", ours.read, ours)
@@ -65,7 +74,10 @@ for _, edition in ipairs({ "classic", "2017" }) do
         a:free(old.text)
         return new
       end
-      assert.equal("hi", a:migrate("Note", "text:string", { convert = convert }).get.text(a:root("note")))
+      assert.equal(
+        "hi",
+        a:migrate("Note", "text:string", { convert = convert }).get.text(a:root("note"))
+      )
     end)
 
     it("rewrites rows, and keeps the bytes after a single record", function()
@@ -102,8 +114,16 @@ for _, edition in ipairs({ "classic", "2017" }) do
       refuses("unknown option 'name'", LAYOUT, { name = "User" })
       refuses("convert must be a function", LAYOUT, { convert = {} })
       refuses("convert gave nil", LAYOUT, { convert = function() end })
-      refuses("unknown field 'nmae'", LAYOUT, { convert = function() return { nmae = "" } end })
-      refuses("not me", LAYOUT, { convert = function(old) return assert(old.id ~= 2 and old, "not me") end })
+      refuses("unknown field 'nmae'", LAYOUT, {
+        convert = function()
+          return { nmae = "" }
+        end,
+      })
+      refuses("not me", LAYOUT, {
+        convert = function(old)
+          return assert(old.id ~= 2 and old, "not me")
+        end,
+      })
       expect.raises("the arena has no record 'Nobody'", a.migrate, a, "Nobody", LAYOUT)
       a:free(boss)
       refuses("field 'boss': a ref is a live block", "id:u16 boss:ref")

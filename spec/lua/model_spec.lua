@@ -147,7 +147,9 @@ function steps.compact(world)
 end
 
 function steps.migrate(world)
-  local options = { convert = world.random:one_in(2) and function(old) return old end or nil }
+  local options = { convert = world.random:one_in(2) and function(old)
+    return old
+  end or nil }
   local ok, Word, moved =
     world:try(nil, world.a.migrate, world.a, "Word", world.random:pick(LAYOUTS), options)
   if ok then
@@ -170,8 +172,11 @@ end
 
 function word_steps.write(world, word)
   local fields = world:some_fields()
-  if world:try(world:duplicate(fields.text, word), world.Word.write, word.block, as_stored(fields)) then
-    word.text, word.count, word.lines, word.kin = fields.text, fields.count, fields.lines, fields.kin
+  if
+    world:try(world:duplicate(fields.text, word), world.Word.write, word.block, as_stored(fields))
+  then
+    word.text, word.count, word.lines, word.kin =
+      fields.text, fields.count, fields.lines, fields.kin
   end
 end
 

@@ -149,7 +149,10 @@ for _, edition in ipairs({ "classic", "2017" }) do
       it("cannot be freed, moved or named by themselves", function()
         local p = Word.new(FIELDS)
         local own = a:get(p, 0, "u32")
-        local message = ("the block at %d belongs to the field 'text' in the Word at %d"):format(own, p)
+        local message = ("the block at %d belongs to the field 'text' in the Word at %d"):format(
+          own,
+          p
+        )
         refuses(message, a.free, a, own)
         refuses(message, a.realloc, a, own, 50)
         refuses(message, a.set_root, a, "r", own)

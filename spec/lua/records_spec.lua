@@ -202,7 +202,7 @@ describe("an array", function()
 end)
 
 for _, options in ipairs({ {}, { name = "P" } }) do
-  describe("a row's number, given to " .. (options.name and "a named" or "a") .. " record", function()
+  describe("a row's number, given to " .. (options.name or "an unnamed record"), function()
     local a, P, p
     before_each(function()
       a = arena.new(1000)

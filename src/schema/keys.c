@@ -33,8 +33,8 @@ static uint32_t hash_of(const record_type *type, record_key key) {
 }
 
 /* False if the key is a damaged string. */
-static inline bool read_key(const arena_t *arena, const record_type *type, uint32_t block,
-                            record_key *key) {
+static ARN_INLINE bool read_key(const arena_t *arena, const record_type *type, uint32_t block,
+                                record_key *key) {
     owned_items items = {block + type->key.offset, type->key.type.size, 0};
     if (type->key.type.kind == STRING && !find_items(arena, items.first, 1, &items)) return false;
     *key = (record_key){arena->chain.bytes + items.first, items.count};
@@ -50,18 +50,29 @@ static uint32_t after(const key_index *index, uint32_t place) {
     return (place + 1) & (index->capacity - 1);
 }
 
-static uint32_t search(const arena_t *arena, unsigned number, record_key key, uint32_t hash) {
+static ARN_INLINE bool has_that_key(const arena_t *arena, unsigned number, uint32_t block,
+                                    record_key key) {
     const schema *s = schema_of(arena);
-    const key_index *index = &s->records[number]->index;
+    if (!is_indexed_block(&arena->chain, block) || s->tags[block / HEADER] != number) return false;
+    record_key has;
+    return read_key(arena, s->records[number], block, &has) && has.length == key.length &&
+           memcmp(has.bytes, key.bytes, key.length) == 0;
+}
+
+static ARN_INLINE uint32_t search(const arena_t *arena, unsigned number, record_key key,
+                                  uint32_t hash) {
+    const record_type *type = schema_of(arena)->records[number];
+    const key_index *index = &type->index;
     for (uint32_t place = home_of(index, hash);; place = after(index, place)) {
         key_slot slot = index->slots[place];
-        record_key has;
         if (slot.block == 0) return 0;
-        if (slot.hash == hash && is_indexed_block(&arena->chain, slot.block) &&
-            tag_of(s, slot.block) == number &&
-            read_key(arena, s->records[number], slot.block, &has) && has.length == key.length &&
-            memcmp(has.bytes, key.bytes, key.length) == 0)
-            return slot.block;
+        if (slot.hash != hash) continue;
+#ifdef __GNUC__
+        /* A record's string mostly lies right after it, so the two cache misses can overlap. */
+        uint32_t beyond = slot.block + type->size + HEADER + ITEMS + (uint32_t)key.length;
+        if (beyond < arena->chain.size) __builtin_prefetch(arena->chain.bytes + beyond);
+#endif
+        if (has_that_key(arena, number, slot.block, key)) return slot.block;
     }
 }
 

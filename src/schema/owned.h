@@ -18,10 +18,10 @@
 enum { OWNER = 0, COUNT = 4, ITEMS = 8 };
 
 /* The block that the field at index `field` owns, or 0. */
-static inline uint32_t owned_block(const arena_t *arena, uint32_t field) {
+static ARN_INLINE uint32_t owned_block(const arena_t *arena, uint32_t field) {
     const chain *c = &arena->chain;
     uint32_t block = word_at(c, field);
-    bool owns = is_indexed_block(c, block) && tag_of(schema_of(arena), block) == OWNED &&
+    bool owns = is_indexed_block(c, block) && schema_of(arena)->tags[block / HEADER] == OWNED &&
                 word_at(c, block + OWNER) == field;
     return owns ? block : 0;
 }
@@ -33,8 +33,8 @@ typedef struct {
 } owned_items;
 
 /* False if the field is damaged. */
-static inline bool find_items(const arena_t *arena, uint32_t field, uint32_t item_size,
-                              owned_items *found) {
+static ARN_INLINE bool find_items(const arena_t *arena, uint32_t field, uint32_t item_size,
+                                  owned_items *found) {
     const chain *c = &arena->chain;
     uint32_t block = owned_block(arena, field);
     *found = (owned_items){0};

@@ -18,7 +18,7 @@ void raise_migrated(lua_State *L, const field *f) {
                lua_pushstring(L, schema_of(f->arena->core)->records[f->number]->name));
 }
 
-static uint32_t find_field(lua_State *L, const field *f, size_t block, uint32_t offset) {
+static ARN_INLINE uint32_t find_field(lua_State *L, const field *f, size_t block, uint32_t offset) {
     return find_record(L, f, block, offset).index + f->offset;
 }
 

@@ -174,7 +174,7 @@ static int count_blocks(const arena_t *arena, unsigned number) {
 /* Both results are made before the arena changes, so that no error can lose them. */
 static int migrate_record(lua_State *L) {
     check_arena(L);
-    migration m = {.home = check_handle(L)};
+    migration m = {.home = lua_touserdata(L, ARENA)};
     push_options(L);
     luaL_checkstack(L, LUA_MINSTACK, NULL);
     push_old_fields(L, &m);

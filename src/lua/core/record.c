@@ -13,8 +13,10 @@ static int new_record(lua_State *L) {
 }
 
 static int read_record(lua_State *L) {
-    uint32_t block = check_record(L, lua_touserdata(L, FIELD), 2, 1).index;
-    push_record(L, FIELDS_BY_NAME, (int)lua_tointeger(L, FIELD_COUNT), block, 0);
+    /* push_record checks the block, which leaves only an extra argument to look at. */
+    if (lua_gettop(L) > 1) check_record(L, lua_touserdata(L, FIELD), 2, 1);
+    push_record(L, FIELDS_BY_NAME, (int)lua_tointeger(L, FIELD_COUNT), check_size(L, 1, "block"),
+                0);
     return 1;
 }
 
@@ -30,9 +32,14 @@ static int find_by_key(lua_State *L) {
     check_home(L, any);
     const field *f = any->key;
     if (f == NULL) return luaL_error(L, "only a record with a key finds its blocks");
-    luaL_checktype(L, 1, f->type.kind < F32 ? LUA_TNUMBER : LUA_TSTRING);
-    encoded value;
-    uint32_t block = encode(L, 1, f->type, NULL, &value) ? block_with_key(L, f, value) : 0;
+    int wanted = f->type.kind < F32 ? LUA_TNUMBER : LUA_TSTRING;
+    if (lua_type(L, 1) != wanted) return luaL_typeerror(L, 1, lua_typename(L, wanted));
+    encoded value = {0, NULL};
+    size_t length = 0;
+    if (wanted == LUA_TSTRING) value.chars = lua_tolstring(L, 1, &length);
+    value.bits = length;
+    bool fits = wanted == LUA_TSTRING || encode_integer(L, 1, f->type.kind, &value.bits);
+    uint32_t block = fits ? block_with_key(L, f, value) : 0;
     if (block != 0) return push_size(L, block);
     lua_pushnil(L);
     return 1;

@@ -91,7 +91,7 @@ static ARN_INLINE bool integer_fits(value_kind kind, lua_Integer value) {
     static const int64_t least[] = {INT8_MIN, 0, INT16_MIN, 0, INT32_MIN, 0, INT64_MIN};
     static const int64_t most[] = {INT8_MAX,  UINT8_MAX,  INT16_MAX, UINT16_MAX,
                                    INT32_MAX, UINT32_MAX, INT64_MAX};
-    return least[kind] <= value && value <= most[kind];
+    return kind <= I64 && least[kind] <= value && value <= most[kind];
 }
 
 /* False if the value does not fit. */
