@@ -1,34 +1,17 @@
 -- The property runner: finds a failure, makes sure that it repeats, shrinks it, and reports it.
-local failure = require("arena.scenario.draw").failure
-local generate = require("arena.scenario.draw").generate
+local core = require("arena.scenario.core")
+local report = require("arena.scenario.report")
+local failure = require("arena.scenario.engine").failure
 local lua_stage = require("arena.scenario.subject").lua_stage
 local native = require("arena.scenario.native")
 local options_of = require("arena.host").options
-local player = require("arena.scenario.draw").player
 local simplify = require("arena.scenario.shrink").simplify
-local with = require("arena.host").tables.with
-
----@param options arena.scenario.CheckOptions
----@return arena.scenario.Stage
-local function on_the_core(options)
-  local function judge(case)
-    local invariants = { case.profile.invariant }
-    invariants[#invariants + 1] = options.invariant
-    local world, found = player.play(case, { invariants = invariants, property = options.property })
-    local _ <close> = world.session
-    return found and with(found, { lines = player.story(case, world) })
-  end
-  local function from_seed(seed)
-    return generate.as_far_as_it_goes(with(options, { seed = seed }))
-  end
-  return { generate = from_seed, judge = judge, shrinking = player.SHRINKING }
-end
 
 ---@param options arena.scenario.CheckOptions
 ---@return string? report Of the first failure.
 ---@return arena.scenario.Figures?
 local function until_failure(options)
-  local stage = options.subject and lua_stage(options) or on_the_core(options)
+  local stage = lua_stage(options)
   for run = 0, options_of.whole_number(options.runs or 100, "runs") - 1 do
     local seed = (options.seed or 1) + run
     local case, on_the_way = stage.generate(seed)
@@ -50,7 +33,10 @@ end
 ---@param options arena.scenario.CheckOptions
 ---@return string? report, arena.scenario.Figures?
 return function(options)
-  if not native.is(options.subject) then
+  if not options.subject then
+    local finding = core(options)
+    return finding and report(finding, finding.case.edition .. " edition")
+  elseif not native.is(options.subject) then
     return until_failure(options)
   end
   local verdict = native.audit(options.subject --[[@as arena.scenario.Native]], options)

@@ -126,6 +126,14 @@ function Partner:close() end
 ---@return arena.host.Partner?, string? cause
 function system.start_partner(words, environment) end
 
+---Raises `value` in the running Lua code once it has gone on for that long. Calling it again starts
+---the time anew.
+---@param seconds number
+---@param value any
+function system.start_watch(seconds, value) end
+
+function system.stop_watch() end
+
 ---@param signal_number integer
 function system.die_by(signal_number) end
 

@@ -10,5 +10,6 @@ int luaopen_arena_host_system(lua_State *L) {
     luaL_setfuncs(L, file_functions, 0);
     luaL_setfuncs(L, worker_functions, 0);
     luaL_setfuncs(L, partner_functions, 0);
+    luaL_setfuncs(L, watch_functions, 0);
     return 1;
 }

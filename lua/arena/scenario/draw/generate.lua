@@ -1,7 +1,7 @@
 -- Draws a scenario from a profile.
 local Random = require("arena.scenario.draw.random")
 local World = require("arena.scenario.draw.world")
-local failure = require("arena.scenario.draw.failure")
+local failure = require("arena.scenario.engine").failure
 local moves = require("arena.scenario.draw.moves")
 local options_of = require("arena.host").options
 local player = require("arena.scenario.draw.player")

@@ -1,7 +1,7 @@
 -- Plays scenarios against the core.
 local World = require("arena.scenario.draw.world")
 local actions = require("arena.scenario.draw.actions")
-local failure = require("arena.scenario.draw.failure")
+local failure = require("arena.scenario.engine").failure
 local literal = require("arena.host").tables.literal
 
 ---@class arena.scenario.Case

@@ -1,5 +1,5 @@
 -- The port to an allocator that is written in Lua. It writes each call down as Lua.
-local failure = require("arena.scenario.draw").failure
+local failure = require("arena.scenario.engine").failure
 local laws = require("arena.scenario.subject.laws")
 local literal = require("arena.host").tables.literal
 

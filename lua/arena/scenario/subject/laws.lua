@@ -1,5 +1,5 @@
 -- The laws that an allocator is held to, and how a broken one is raised.
-local failure = require("arena.scenario.draw").failure
+local failure = require("arena.scenario.engine").failure
 
 ---@alias arena.scenario.Law
 ---| "crash"|"hang"|"bounds"|"overlap"|"alignment"|"contents"|"zeroed"|"check"|"room"|"fit"|"size"

@@ -1,6 +1,6 @@
 -- One run of steps on an allocator, in Lua or in C. It holds each answer to the laws.
 local Ledger = require("arena.scenario.subject.ledger")
-local failure = require("arena.scenario.draw").failure
+local failure = require("arena.scenario.engine").failure
 local laws = require("arena.scenario.subject.laws")
 local sizes = require("arena.scenario.draw").sizes
 

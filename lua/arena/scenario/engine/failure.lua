@@ -1,6 +1,7 @@
 -- Catches an error, and knows it by its kind: where it was raised, and what it says apart from
 -- its numbers.
 local literal = require("arena.host").tables.literal
+local system = require("arena.host").system
 
 ---@class arena.scenario.Failure
 ---@field value any As it was raised.
@@ -8,8 +9,17 @@ local literal = require("arena.host").tables.literal
 ---@field traceback? string Without the library's own frames.
 ---@field kind string Equal for two failures that are the same.
 ---@field lines? string[] What led to it.
+---@field line? string The innermost of the user's own, as FILE:NUMBER.
+---@field timed_out? boolean
 
 local failure = {}
+
+-- What a watch raises.
+local TIMEOUT = setmetatable({}, {
+  __tostring = function()
+    return "the time is up"
+  end,
+})
 
 ---@type {value: any, kind: string}?
 local announced
@@ -58,12 +68,19 @@ end
 ---@param value any
 ---@return arena.scenario.Failure
 local function examine(value)
+  if rawequal(value, TIMEOUT) then
+    system.stop_watch()
+  end
   local found = { value = value, message = failure.describe(value) }
   if announced and rawequal(announced.value, value) then
     found.kind = announced.kind
   else
     local traceback, place = users_frames()
     found.traceback, found.kind = traceback, place .. failure.without_numbers(found.message)
+    found.line = place:match("^\n\t(.-:%d+)")
+  end
+  if rawequal(value, TIMEOUT) then -- it strikes at any line of the loop
+    found.kind, found.timed_out = "hang", true
   end
   announced = nil
   return found
@@ -79,6 +96,31 @@ function failure.catch(work, ...)
   end
   -- Lua calls no handler when it is out of memory.
   return type(found) == "table" and found or { value = found, message = found, kind = found }
+end
+
+---Gives the code that runs from now on that long. It is for the `work` of `catch_watched`.
+---@param seconds number
+function failure.watch(seconds)
+  system.start_watch(seconds, TIMEOUT)
+end
+
+---@param work function
+---@param ... any
+local function work_and_stop(work, ...)
+  work(...)
+  system.stop_watch()
+end
+
+---As `catch`, for work that calls `watch`.
+---@param work function
+---@param ... any
+---@return arena.scenario.Failure?
+function failure.catch_watched(work, ...)
+  local found = failure.catch(work_and_stop, work, ...)
+  if found then
+    system.stop_watch()
+  end
+  return found
 end
 
 ---@param found arena.scenario.Failure

@@ -1,0 +1,7 @@
+-- Tries cases, confirms a failure, shrinks it, and says how to repeat it. A test comes in, and a
+-- finding goes out. It knows nothing of what a case is, or of reports. It uses host.
+return {
+  failure = require("arena.scenario.engine.failure"),
+  minimize = require("arena.scenario.engine.minimize"),
+  seeds = require("arena.scenario.engine.seeds"),
+}
