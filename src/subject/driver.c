@@ -1,20 +1,27 @@
 /* The process in which an allocator is tested. It makes the calls that arrive on its standard
- * input, a socket, and knows no law: lua/arena/scenario/native/driver.lua is the other end.
+ * input, a socket, and knows no law: lua/arena/scenario/allocator/c/backend.lua is the other end.
  *
- * Orders and replies are fixed records. PAINT and COMPARE get no reply, so that many go in one
- * message; the next REPORT gives the first wrong byte that they met. An order that is marked silent
- * gets a reply only if its result is not 0, and that is a TROUBLE. A call that does not return
- * gets a DIED, and then a FRAME for each of its callers. The driver never allocates. */
+ * Orders and replies travel many at a time. So an order names a block by its
+ * number, and the driver remembers where that is and what was written to it. An order on a block
+ * that is not live gets no reply, and every other gets one.
+ *
+ * Between calls the driver looks at the blocks, and asks the allocator's own checker. What it finds
+ * takes the place of the next reply, and ends the process. So does a call that does not return: it
+ * gets DIED, and a FRAME for each of its callers. The driver never calls malloc.
+ *
+ * Each run has a process of its own, which is forked before the allocator's constructors run. */
 #undef _DEFAULT_SOURCE
 #define _DEFAULT_SOURCE /* NOLINT: the C library's own switch, for sigaltstack */
 #include <errno.h>
 #include <fcntl.h>
-#include <sched.h>
+#include <pthread.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 #include <unwind.h>
 
@@ -22,76 +29,125 @@
 #include <sys/prctl.h>
 #endif
 
-#include "arena/subject.h"
+#include "glue.h"
 #include "model.h"
 
-/* Other conventions get these names from -D. An absent function is never ordered. */
-#define OPTIONAL(name) extern __typeof__(name) name __attribute__((weak)) /* NOLINT */
-int mm_init(void);
-OPTIONAL(mm_init);
-OPTIONAL(subject_init);
-OPTIONAL(subject_realloc);
-OPTIONAL(subject_calloc);
-OPTIONAL(subject_aligned_alloc);
-OPTIONAL(subject_check);
+enum { START, MALLOC, CALLOC, ALIGNED_ALLOC, REALLOC, FREE, WRITE, TAKE_NULL, INSPECT, END };
+enum { DONE, ANSWER, UNWRITABLE, SKIPPED, CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME };
+enum { WATCHES_CONTENTS = 1, WATCHES_ZEROS = 2, ASKS_CHECKER = 4, IS_THOROUGH = 8 };
+enum { PERIOD = 251, INACCESSIBLE = 256, MOST_FRAMES = 40, MOST_TOUCHES = 4096 };
+enum { MOST_BLOCKS = 1 << 23, AT_ONCE = 512, MOST_NANOSECONDS_UNSENT = 1000000 };
 
-enum { OPEN, OPEN_LAB, INIT, INIT_LAB, MALLOC, FREE, REALLOC, CALLOC, ALIGNED_ALLOC, CHECK };
-enum { PAINT = CHECK + 1, COMPARE, TOUCH, REPORT };
-enum { ANSWER, TROUBLE, DIED, FRAME };
-enum { PERIOD = 251, INACCESSIBLE = 256, MOST_FRAMES = 40, MOST_TOUCHES = 4096, SPINS = 200 };
+/* Comparing every block after every call would be quadratic. So each call earns some bytes, and all
+ * blocks are compared once that pays for them, which with a few small ones is every time. */
+enum { EARNED = 1 << 11, EARNED_WHEN_THOROUGH = 1 << 16, PRICE_OF_A_BLOCK = 1 << 12 };
 
+/* `head` has, from its lowest byte up: what to do, flags, a pattern's first byte and its ramp, and
+ * in the upper half the block. A request with a flag is made however much is live. Byte i of a
+ * pattern is first + ramp * (i % PERIOD). */
 typedef struct {
-    uint16_t what, is_silent;
-    uint16_t first, ramp; /* byte i of a pattern is first + ramp * (i % PERIOD) */
-    uint64_t a, b;
+    uint64_t head, a, b;
 } order;
 
+static unsigned head_byte(const order *o, unsigned place) {
+    return o->head >> 8 * place & 0xFF;
+}
+
+/* DONE is the first byte alone. */
 typedef struct {
-    uint64_t what, value, detail;
+    uint8_t what, padding[7];
+    uint64_t a, b, c;
 } reply;
 
+typedef struct {
+    unsigned char *start;
+    size_t size, written;
+    uint32_t place; /* in `live`, from 1; 0 if it is not live */
+    uint8_t first, ramp;
+} block;
+
 static int channel;
-static volatile sig_atomic_t probing;
+static volatile int *has_ended_well; /* shared with the process that forked this one */
+static char unsent[AT_ONCE * sizeof(reply)];
+static size_t unsent_size;
+
+static block *blocks;
+static uint32_t *live, live_count;
+static uint64_t live_bytes, most_live, credit;
+static unsigned flags;
+static int is_inspected = 1; /* nothing was called since all blocks were compared */
+
+static volatile sig_atomic_t is_probing, is_in_checker;
 static sigjmp_buf escape;
-static reply damage; /* the address of a wrong byte, and what it holds */
+static void *volatile fault;
+static int has_faulted;
 
-static void *as_pointer(uint64_t address) {
-    return (void *)(uintptr_t)address; /* NOLINT: it came from a pointer */
+/* ---- Replies ---- */
+
+static void flush(void) {
+    for (size_t sent = 0; sent < unsent_size;) {
+        ssize_t done = write(channel, unsent + sent, unsent_size - sent);
+        if (done < 0 && errno != EINTR) _exit(0);
+        if (done > 0) sent += (size_t)done;
+    }
+    unsent_size = 0;
 }
 
-static void send_reply(uint64_t what, uint64_t value, uint64_t detail) {
-    reply message = {what, value, detail};
-    while (write(channel, &message, sizeof message) < 0)
-        if (errno != EINTR) _exit(0);
+static uint64_t nanoseconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
+
+/* Silence means a hang to the other end, so no reply waits long. A thorough run keeps none back,
+ * which tells the call even of a death that no handler sees. */
+static void answer(uint8_t what, uint64_t a, uint64_t b, uint64_t c) {
+    static uint64_t flushed_at;
+    memcpy(unsent + unsent_size, &(reply){what, {0}, a, b, c}, sizeof(reply));
+    unsent_size += what == DONE ? 1 : sizeof(reply);
+    uint64_t now = nanoseconds();
+    if (what <= SKIPPED && !(flags & IS_THOROUGH) && now - flushed_at < MOST_NANOSECONDS_UNSENT &&
+        unsent_size + 2 * sizeof(reply) < sizeof unsent)
+        return;
+    flush();
+    flushed_at = now;
+}
+
+/* ---- Deaths ---- */
 
 static _Unwind_Reason_Code send_frame(struct _Unwind_Context *frame, void *count) {
     int is_exact;
     uintptr_t address = _Unwind_GetIPInfo(frame, &is_exact);
-    send_reply(FRAME, address - !is_exact, 0);
+    answer(FRAME, address - !is_exact, 0, 0);
     return ++*(int *)count < MOST_FRAMES ? _URC_NO_REASON : _URC_END_OF_STACK;
 }
 
-static void send_death(int number, uint64_t address) {
+static void send_death(uint64_t address) {
     int count = 0;
-    send_reply(DIED, (uint64_t)number, address);
+    if (channel < 0) return;
+    answer(DIED, address, (uint64_t)is_in_checker, 0);
     _Unwind_Backtrace(send_frame, &count);
 }
 
 static void on_exit_call(void) {
-    send_death(0, UINT64_MAX);
+    send_death(UINT64_MAX);
 }
 
 static void on_signal(int number, siginfo_t *info, void *context) {
     (void)context;
-    if (probing && number != SIGALRM) {
-        damage = (reply){ANSWER, (uintptr_t)info->si_addr, INACCESSIBLE};
+    if (is_probing && number != SIGALRM) {
+        fault = info->si_addr;
         siglongjmp(escape, 1);
     }
     signal(SIGSEGV, SIG_DFL); /* a smashed stack may end the walk */
-    send_death(number, info->si_code == SEGV_MAPERR ? (uintptr_t)info->si_addr : UINT64_MAX);
+    send_death(info->si_code == SEGV_MAPERR ? (uintptr_t)info->si_addr : UINT64_MAX);
     signal(number, SIG_DFL);
     raise(number);
+}
+
+static void in_forked_child(void) {
+    close(channel);
+    channel = -1;
 }
 
 static void catch_deaths(void) {
@@ -104,103 +160,242 @@ static void catch_deaths(void) {
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
         sigaction(signals[i], &action, NULL);
     atexit(on_exit_call);
-#ifdef __linux__
-    prctl(PR_SET_PDEATHSIG, SIGKILL); /* a call that hangs must not outlive the test */
-#endif
+    pthread_atfork(NULL, NULL, in_forked_child);
 }
 
-static unsigned char pattern_at(const order *o, size_t i) {
-    return (unsigned char)(o->first + o->ramp * (i % PERIOD));
+/* ---- The bytes of blocks. These give the offset of the first that is wrong, or SIZE_MAX. ---- */
+
+static unsigned char counting[256 + PERIOD];
+
+static unsigned char pattern_at(const block *b, size_t offset) {
+    return (unsigned char)(b->first + b->ramp * (offset % PERIOD));
 }
 
-static void paint(const order *o, unsigned char *block, size_t size) {
-    size_t done = 0;
-    for (; done < size && done < PERIOD; done++) block[done] = pattern_at(o, done);
+static size_t paint(const block *b) {
+    size_t size = b->written;
+    size_t done = b->ramp == 0 || size < PERIOD ? size : PERIOD;
+    if (b->ramp == 0) memset(b->start, b->first, size);
+    if (b->ramp != 0) memcpy(b->start, counting + b->first, done);
     for (; done < size; done *= 2)
-        memcpy(block + done, block, done < size - done ? done : size - done);
+        memcpy(b->start + done, b->start, done < size - done ? done : size - done);
+    return SIZE_MAX;
 }
 
-static void compare(const order *o, const unsigned char *block, size_t size) {
-    for (size_t i = 0; i < size; i++) {
-        if (i == PERIOD && memcmp(block, block + PERIOD, size - PERIOD) == 0) return;
-        if (block[i] == pattern_at(o, i)) continue;
-        damage = (reply){ANSWER, (uintptr_t)(block + i), block[i]};
-        return;
-    }
+static size_t compare(const block *b) {
+    size_t period = b->ramp == 0 ? 1 : PERIOD;
+    size_t head = b->written < period ? b->written : period;
+    if (memcmp(b->start, counting + b->first, head) == 0 &&
+        memcmp(b->start, b->start + head, b->written - head) == 0)
+        return SIZE_MAX;
+    for (size_t offset = 0; offset < b->written; offset++)
+        if (b->start[offset] != pattern_at(b, offset)) return offset;
+    return SIZE_MAX;
 }
 
 /* Writes only the ends, so that a block of gigabytes stays out of memory. */
-static void touch(volatile unsigned char *block, size_t size) {
-    size_t stride = size / MOST_TOUCHES + 4096;
-    for (size_t i = 0; i < size; i += stride) (void)block[i];
-    block[0] = block[0];
-    block[size - 1] = block[size - 1];
+static size_t touch(const block *b) {
+    volatile unsigned char *bytes = b->start;
+    size_t stride = b->size / MOST_TOUCHES + 4096;
+    for (size_t offset = 0; offset < b->size; offset += stride) (void)bytes[offset];
+    bytes[0] = bytes[0];
+    bytes[b->size - 1] = bytes[b->size - 1];
+    return SIZE_MAX;
 }
 
-/* Not inlined, so that no variable of its own lives across the sigsetjmp. */
-__attribute__((noinline)) static void reach(const order *o) {
-    if (o->what == PAINT) paint(o, as_pointer(o->a), (size_t)o->b);
-    if (o->what == COMPARE) compare(o, as_pointer(o->a), (size_t)o->b);
-    if (o->what == TOUCH) touch(as_pointer(o->a), (size_t)o->b);
+/* A byte that cannot be reached is wrong too, and sets `has_faulted`. */
+static size_t probe(size_t (*reach)(const block *), const block *b) {
+    has_faulted = 0;
+    if (sigsetjmp(escape, 0) != 0) {
+        is_probing = 0;
+        has_faulted = 1;
+        size_t offset = (uintptr_t)fault - (uintptr_t)b->start;
+        return offset < b->size ? offset : 0;
+    }
+    is_probing = 1;
+    size_t offset = reach(b);
+    is_probing = 0;
+    return offset;
 }
 
-static void probe(const order *o) {
-    if (damage.value != 0) return;
-    probing = 1;
-    if (sigsetjmp(escape, 0) == 0) reach(o);
-    if (damage.detail == INACCESSIBLE && damage.value - o->a >= o->b) damage.value = o->a;
-    probing = 0;
+static void demand_pattern(size_t (*reach)(const block *), const block *b, uint8_t finding) {
+    size_t offset = b->written > 0 ? probe(reach, b) : SIZE_MAX;
+    if (offset == SIZE_MAX) return;
+    unsigned found = has_faulted ? INACCESSIBLE : b->start[offset];
+    answer(finding, (uint64_t)(b - blocks), offset, found << 8 | pattern_at(b, offset));
+    _exit(0);
 }
 
-static uint64_t call(uint64_t what, size_t a, size_t b) {
+static void inspect_block(const block *b) {
+    if (!is_inspected && flags & WATCHES_CONTENTS) demand_pattern(compare, b, CHANGED);
+}
+
+static void inspect_all(void) {
+    if (is_inspected) return;
+    for (uint32_t i = 0; i < live_count; i++) inspect_block(&blocks[live[i]]);
+    int verdict = 0;
+    is_in_checker = 1;
+    if (flags & ASKS_CHECKER && !glue_check(&verdict)) {
+        answer(UNSOUND, (uint64_t)verdict, 0, 0);
+        _exit(0);
+    }
+    is_in_checker = 0;
+    credit = 0;
+    is_inspected = 1;
+}
+
+/* ---- Orders ---- */
+
+static void enlist(block *b) {
+    live[live_count] = (uint32_t)(b - blocks);
+    b->place = ++live_count;
+    live_bytes += b->size;
+}
+
+static void delist(block *b) {
+    live[b->place - 1] = live[--live_count];
+    blocks[live[live_count]].place = b->place;
+    b->place = 0;
+    live_bytes -= b->size;
+}
+
+/* The allocator may have forked, and both processes have then returned. */
+static void after_call(void) {
+    if (channel < 0) _exit(0);
+    is_inspected = 0;
+}
+
+static void start(const order *o) {
+    flags = head_byte(o, 1);
+    most_live = o->b;
+    blocks = model_open_table(MOST_BLOCKS * sizeof *blocks);
+    live = model_open_table(MOST_BLOCKS * sizeof *live);
+    char *heap = glue_open((size_t)o->a);
+    answer(ANSWER, (uintptr_t)heap, (uintptr_t)model_start, sizeof(void *));
+    flush();
+    int status = 0;
+    int has_started = glue_init(heap, (size_t)o->a, &status);
+    if (channel < 0) _exit(0);
+    answer(ANSWER, (uint64_t)has_started, (uint64_t)status, 0);
+}
+
+static void *ask(unsigned what, const order *o, void *old) {
     switch (what) {
-    case OPEN: model_open_break(); return a > 0 ? (uintptr_t)model_open_heap(a) : 0;
-    case OPEN_LAB: model_open_lab(a); return 0;
-    case INIT: return (uint64_t)subject_init(as_pointer(a), b);
-    case INIT_LAB: return (uint64_t)mm_init();
-    case MALLOC: return (uintptr_t)subject_malloc(a);
-    case FREE: subject_free(as_pointer(a)); return 0;
-    case REALLOC: return (uintptr_t)subject_realloc(as_pointer(a), b);
-    case CALLOC: return (uintptr_t)subject_calloc(a, b);
-    case ALIGNED_ALLOC: return (uintptr_t)subject_aligned_alloc(a, b);
-    default: return (uint64_t)subject_check();
+    case MALLOC: return glue_alloc((size_t)o->b);
+    case CALLOC: return glue_calloc((size_t)o->a, (size_t)o->b);
+    case ALIGNED_ALLOC: return glue_aligned_alloc((size_t)o->a, (size_t)o->b);
+    default: return glue_realloc(old, (size_t)o->b);
     }
 }
 
-static void answer(const order *o, uint64_t value, uint64_t detail) {
-    if (!o->is_silent || value != 0) send_reply(o->is_silent ? TROUBLE : ANSWER, value, detail);
+static void request(unsigned what, const order *o, block *b, size_t size) {
+    if (what == REALLOC) inspect_block(b);
+    unsigned char *given = ask(what, o, b->start);
+    after_call();
+    if (given != NULL) {
+        if (b->place != 0) delist(b);
+        if (what != REALLOC)
+            *b = (block){.written = what == CALLOC && flags & WATCHES_ZEROS ? size : 0};
+        b->start = given;
+        b->size = size;
+        if (b->written > size) b->written = size;
+        enlist(b);
+    }
+    size_t unwritable = given != NULL && size > 0 ? probe(touch, b) : SIZE_MAX;
+    answer(unwritable == SIZE_MAX ? ANSWER : UNWRITABLE, (uintptr_t)given, (uintptr_t)model_end,
+           unwritable);
+    if (what == CALLOC && given != NULL) demand_pattern(compare, b, NOT_ZERO);
+    if (what == REALLOC) inspect_block(b);
+}
+
+/* Returns whether it did anything to the heap. */
+static int use_block(unsigned what, const order *o, block *b) {
+    if (what >= REALLOC && (b->place == 0 || (what == WRITE && b->size == 0))) return 0;
+    uint64_t size = what == CALLOC ? o->a * o->b : o->b;
+    if (what == FREE) {
+        inspect_block(b);
+        delist(b);
+        glue_free(b->start);
+        after_call();
+        answer(DONE, 0, 0, 0);
+    } else if (what == WRITE) {
+        *b = (block){b->start,
+                     b->size,
+                     b->size,
+                     b->place,
+                     (uint8_t)head_byte(o, 2),
+                     (uint8_t)head_byte(o, 3)};
+        answer(DONE, 0, 0, 0);
+        is_inspected = 0;
+        demand_pattern(paint, b, CHANGED);
+    } else if (head_byte(o, 1) == 0 &&
+               live_bytes - (b->place != 0 ? b->size : 0) + size > most_live) {
+        answer(SKIPPED, 0, 0, 0);
+        return 0;
+    } else {
+        request(what, o, b, (size_t)size);
+    }
+    return 1;
 }
 
 static void obey(const order *o) {
-    if (o->what < PAINT) {
-        uint64_t result = call(o->what, (size_t)o->a, (size_t)o->b);
-        answer(o, result, (uintptr_t)model_end);
-    } else if (o->what < REPORT) {
-        probe(o);
-    } else {
-        answer(o, damage.value, damage.detail);
-        damage = (reply){0};
+    unsigned what = head_byte(o, 0);
+    if (what == START) {
+        start(o);
+    } else if (what == END) {
+        *has_ended_well = 1;
+        answer(DONE, 0, 0, 0);
+        flush();
+        _exit(0);
+    } else if (what == TAKE_NULL || what == INSPECT) {
+        if (what == TAKE_NULL) enlist(&blocks[o->head >> 32]);
+        if (what == INSPECT) inspect_all();
+        answer(DONE, 0, 0, 0);
+    } else if (use_block(what, o, &blocks[o->head >> 32])) {
+        credit += flags & IS_THOROUGH ? EARNED_WHEN_THOROUGH : EARNED;
+        if (credit >= live_bytes + (uint64_t)PRICE_OF_A_BLOCK * live_count) inspect_all();
     }
 }
 
-/* The next order is microseconds away, and waking from sleep takes longer. */
-static size_t receive(char *into, size_t room) {
-    for (int spins = 0;; spins++) {
-        ssize_t size = recv(channel, into, room, spins < SPINS ? MSG_DONTWAIT : 0);
-        if (size > 0) return (size_t)size;
-        if (size == 0 || (errno != EAGAIN && errno != EINTR)) _exit(0);
-        sched_yield();
-    }
+/* A call that hangs must not outlive the test. */
+static void die_with_parent(void) {
+#ifdef __linux__
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
+}
+
+/* Returns in a new child for each run, which is much quicker than starting the program anew. When
+ * one does not end well, this process ends in the same way. */
+__attribute__((constructor(101))) static void fork_for_each_run(void) {
+    channel = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 20);
+    dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
+    has_ended_well =
+        mmap(NULL, sizeof(int), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    die_with_parent();
+    signal(SIGALRM, SIG_IGN);
+    int status = 0;
+    do {
+        *has_ended_well = 0;
+        pid_t child = fork();
+        if (child == 0) {
+            die_with_parent();
+            return;
+        }
+        if (child < 0 || waitpid(child, &status, 0) < 0) _exit(MODEL_NO_MEMORY);
+    } while (*has_ended_well);
+    if (!WIFSIGNALED(status)) _exit(WEXITSTATUS(status));
+    signal(WTERMSIG(status), SIG_DFL);
+    raise(WTERMSIG(status));
+    _exit(1);
 }
 
 int main(void) {
-    channel = fcntl(STDIN_FILENO, F_DUPFD, 20);
-    dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
     catch_deaths();
-    send_reply(ANSWER, sizeof(void *), 0);
-    order orders[256];
-    for (size_t size = 0;;) {
-        size += receive((char *)orders + size, sizeof orders - size);
+    for (size_t i = 0; i < sizeof counting; i++) counting[i] = (unsigned char)i;
+    static order orders[AT_ONCE];
+    for (size_t size = 0;; flush()) {
+        ssize_t got = read(channel, (char *)orders + size, sizeof orders - size);
+        if (got == 0 || (got < 0 && errno != EINTR)) _exit(0);
+        if (got > 0) size += (size_t)got;
         size_t count = size / sizeof *orders;
         for (size_t i = 0; i < count; i++) obey(&orders[i]);
         size %= sizeof *orders;

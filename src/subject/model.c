@@ -7,7 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { JUNK = 0xBE, MOAT = 1 << 21, MOST_BREAK = 1 << 30, JUNK_AHEAD = 1 << 16, NO_MEMORY = 125 };
+enum { JUNK = 0xBE, MOAT = 1 << 21, MOST_BREAK = 1 << 30, JUNK_AHEAD = 1 << 16 };
 
 char *model_start, *model_end;
 static char *limit, *prepared;
@@ -23,15 +23,25 @@ static char *reserve(uint64_t hint, size_t size, size_t usable) {
     char *moat =
         mmap(place, size + 2 * (size_t)MOAT, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (moat == MAP_FAILED || mprotect(moat + MOAT, usable, PROT_READ | PROT_WRITE) != 0)
-        _exit(NO_MEMORY);
-#ifdef MADV_HUGEPAGE
-    madvise(moat + MOAT, usable, MADV_HUGEPAGE); /* every scenario pays for its page faults */
-#endif
+        _exit(MODEL_NO_MEMORY);
     return moat + MOAT;
 }
 
+/* Every scenario pays for its page faults. */
+static char *reserve_densely(uint64_t hint, size_t size) {
+    char *start = reserve(hint, size, size);
+#ifdef MADV_HUGEPAGE
+    madvise(start, size, MADV_HUGEPAGE);
+#endif
+    return start;
+}
+
+void *model_open_table(size_t size) {
+    return reserve(0, size, size);
+}
+
 char *model_open_heap(size_t size) {
-    return memset(reserve(UINT64_C(1) << 36, size, size), JUNK, size);
+    return memset(reserve_densely(UINT64_C(1) << 36, size), JUNK, size);
 }
 
 void model_open_break(void) {
@@ -58,7 +68,7 @@ int model_brk(void *end) {
 }
 
 void model_open_lab(size_t size) {
-    model_start = model_end = prepared = reserve(0x50000000, size, size);
+    model_start = model_end = prepared = reserve_densely(0x50000000, size);
     limit = model_start + size;
     model_grow_lab(0);
 }

@@ -5,11 +5,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
+enum { MODEL_NO_MEMORY = 125 }; /* the exit status when the system refuses some */
+
 /* A heap that grows at its end. */
 extern char *model_start, *model_end;
 
 /* Returns `size` bytes of junk, for subject_init. */
 char *model_open_heap(size_t size);
+
+/* Returns `size` zeroed bytes for the driver itself, out of the way of an allocator's overruns. */
+void *model_open_table(size_t size);
 
 /* Opens the heap that sbrk and brk move. It starts as zeros, since the system's does. */
 void model_open_break(void);

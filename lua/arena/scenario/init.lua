@@ -1,12 +1,13 @@
 -- Seeded random scenarios that shrink to a few lines when they fail. Options come in, and a report
 -- goes out as an error. This is the public face of the folders below it.
 local Random = require("arena.scenario.draw").Random
-local check = require("arena.scenario.check")
+local allocator = require("arena.scenario.allocator")
+local check_core = require("arena.scenario.core")
 local files = require("arena.host").files
 local generate = require("arena.scenario.draw").generate
-local native = require("arena.scenario.native")
 local options_of = require("arena.host").options
 local player = require("arena.scenario.draw").player
+local report = require("arena.scenario.report")
 local shrink = require("arena.scenario.shrink").smallest
 local with = require("arena.host").tables.with
 
@@ -28,6 +29,7 @@ local with = require("arena.host").tables.with
 ---@field overhead? integer With a subject: the bytes that each block takes besides its data.
 ---@field align? boolean With a subject: whether to ask for alignment.
 ---@field sizes? arena.scenario.Distribution With a subject: of the blocks.
+---@field timeout? number With a subject: seconds for a call; default 2.
 
 local COMMON = { seed = "number", steps = "number", size = "number" }
 local CHECKING = with(COMMON, { runs = "number", shrink_seconds = "number" })
@@ -42,6 +44,7 @@ local OPTIONS = {
     overhead = "number",
     align = "boolean",
     sizes = "function",
+    timeout = "number",
   }),
 }
 
@@ -84,7 +87,10 @@ end
 ---@return arena.scenario.Case
 function scenario.shrink(case, fails, should_stop)
   local limit = { should_stop = should_stop, seconds = should_stop and math.huge }
-  return (shrink(case, fails, with(player.SHRINKING, limit)))
+  local function asking(candidate)
+    return fails(candidate)
+  end
+  return (shrink(case, asking, with(player.SHRINKING, limit)))
 end
 
 ---Builds an allocator that is written in C, as a `subject` for `check`. Raises if it cannot.
@@ -92,8 +98,24 @@ end
 ---@param options? arena.scenario.NativeOptions
 ---@return arena.scenario.Native
 function scenario.native(paths, options)
-  local subject, problem, log = native.build(paths, options or {})
+  local subject, problem, log = allocator.build(paths, options or {})
   return subject or error(("it does not build: %s\n%s"):format(problem, log), 2)
+end
+
+---@param options arena.scenario.CheckOptions
+---@return string? text The report, if it failed.
+---@return arena.scenario.Figures? figures
+local function check(options)
+  local subject = options.subject
+  if not subject then
+    local finding = check_core(options)
+    return finding and report(finding, finding.case.edition .. " edition")
+  elseif type(subject) == "function" then
+    local finding, figures = allocator.check_in_lua(options)
+    return finding and report(finding), figures
+  end
+  local verdict = allocator.check_in_c(subject, options)
+  return verdict.findings[1] and verdict:for_a_spec(), verdict.figures
 end
 
 ---Tests many scenarios. At a failure it raises an error with the seed and the shrunk script.
@@ -105,17 +127,19 @@ function scenario.check(options)
   else
     options_of.check_fields(options, OPTIONS.CHECK, "option")
   end
-  if type(options.subject) == "table" and not native.is(options.subject) then
+  if type(options.subject) == "table" and not allocator.is_built(options.subject) then
     error("subject option 'subject' must be a function, or come from scenario.native", 2)
   elseif (options.fit or "first") ~= "first" then
     error(("option 'fit' must be \"first\", not \"%s\""):format(options.fit), 0)
   elseif options.runs == 0 then
     error("runs must be 1 or more", 2)
+  elseif options.timeout and options.timeout <= 0 then
+    error("timeout must be more than 0 seconds", 2)
   end
   options_of.whole_number(options.overhead or 0, "overhead")
-  local report, figures = check(options)
-  if report then
-    error(report, 2)
+  local text, figures = check(options)
+  if text then
+    error(text, 2)
   end
   for _, note in ipairs(figures and figures.notes or {}) do
     files.warn(("arena.scenario: %s\n"):format(note))

@@ -1,8 +1,8 @@
 -- arena check
+local allocator = require("arena.scenario.allocator")
 local arguments = require("arena.tool.arguments")
 local files = require("arena.host").files
 local json = require("arena.host").json
-local native = require("arena.scenario.native")
 local text = require("arena.host").text
 local workers = require("arena.host").workers
 
@@ -61,18 +61,18 @@ end
 ---@param given table<string, any>
 ---@return arena.tool.Checked
 local function examine(given)
-  local subject, problem, log = native.build(given.operands, {
+  local subject, problem, log = allocator.build(given.operands, {
     prefix = given.prefix, size = given.size, align = given.align, merges = given.merges,
     timeout = given.timeout, cc = given.passed,
   })
   if not subject then
     return unbuilt(problem, log)
   end
-  collectgarbage("generational") -- nearly all that a trial makes dies young
-  local verdict = native.audit(subject, { seed = given.seed, runs = given.runs })
-  local checked = { fields = native.telling.fields(verdict), text = native.telling.text(verdict) }
-  if given.save and verdict.failures[1] then
-    checked.source, checked.fields.build = native.telling.program(subject, verdict, given.save)
+  collectgarbage("generational") -- nearly all that a run makes dies young
+  local report = allocator.check_in_c(subject, { seed = given.seed, runs = given.runs })
+  local checked = { fields = report:fields(), text = report:text() }
+  if given.save and report.findings[1] then
+    checked.source, checked.fields.build = report:program(given.save)
     checked.text = ("%s\nThe first is saved. To build it:\n%s\n"):format(
       checked.text, checked.fields.build)
   end

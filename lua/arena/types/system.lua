@@ -108,13 +108,19 @@ function system.attend(path, words, environment) end
 ---@class arena.host.Partner
 local Partner = {}
 
----@param message string
----@param size integer Of the reply; at most 64.
----@param timeout number Seconds.
----@return string? reply, "hang"|"ended"|nil why_not
-function Partner:exchange(message, size, timeout) end
+---Sends what can be sent at once.
+---@param bytes string
+---@return string unsent
+function Partner:send(bytes) end
 
----Sends it SIGALRM.
+---Waits for any bytes from it, and goes on sending meanwhile.
+---@param timeout number Seconds.
+---@param unsent string
+---@return string? received
+---@return string still_unsent Or why nothing came: "hang" or "ended".
+function Partner:receive(timeout, unsent) end
+
+---Sends SIGALRM to its process group.
 function Partner:alarm() end
 
 ---Kills it, if it still runs.
@@ -125,6 +131,26 @@ function Partner:close() end
 ---@param environment string[]
 ---@return arena.host.Partner?, string? cause
 function system.start_partner(words, environment) end
+
+---Calls `work` in a copy of this process, which keeps our streams, and ends when that returns.
+---@param work fun(tell: fun(bytes: string))
+---@return arena.host.Partner?, string? cause
+function system.fork_partner(work) end
+
+---Ranges of integers that do not overlap, each with a value. Call its functions with a dot.
+---@class arena.host.Ranges
+---@field add fun(start: integer, stop: integer, value: any): any Or gives what it would overlap.
+---@field remove fun(start: integer)
+---@field above fun(point: integer): any The value of the lowest range that ends above it.
+
+---@return arena.host.Ranges
+function system.ranges() end
+
+---The generator gives 64 bits, or an integer between two. It gives nothing if they are floats,
+---out of order, or 2^63 apart.
+---@param seed integer
+---@return fun(low?: integer, high?: integer): integer generator
+function system.splitmix(seed) end
 
 ---Raises `value` in the running Lua code once it has gone on for that long. Calling it again starts
 ---the time anew.

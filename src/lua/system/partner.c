@@ -1,13 +1,18 @@
-/* A program that we talk to over a socket, one message at a time. */
+/* A program, or a copy of this process, that we talk to over a socket. */
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <sched.h>
 #include <signal.h>
+#include <stdio.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
 
 #include "launch.h"
 #include "programs.h"
@@ -15,52 +20,61 @@
 
 #define PARTNER "arena.host.Partner"
 
-enum { MOST_REPLY = 64, SPINS = 200, ROUND_MS = 10 };
+enum { MOST_RECEIVED = 1 << 15, ROUND_MS = 10 };
 
 typedef struct {
     pid_t process; /* 0 once it is reaped */
+    pid_t parent;  /* a copy of that has no say over it */
     int socket;
 } partner;
 
-/* Time is counted in rounds, so that being stopped by Ctrl-Z costs the partner only one. It spins
- * first, since most replies come sooner than a sleeper wakes. */
-static bool wait_more(const partner *p, short event, int *spins, double *seconds_left) {
-    if (++*spins < SPINS) return sched_yield(), true;
-    if (poll(&(struct pollfd){p->socket, event, 0}, 1, ROUND_MS) == 0)
-        *seconds_left -= ROUND_MS / 1e3;
-    return *seconds_left > 0;
+/* Gives how many bytes went. Those for a partner that has gone count as sent. */
+static size_t send_some(const partner *p, const char *bytes, size_t size) {
+    ssize_t done = size > 0 ? send(p->socket, bytes, size, MSG_NOSIGNAL | MSG_DONTWAIT) : 0;
+    if (done >= 0) return (size_t)done;
+    return is_passing(done) ? 0 : size;
 }
 
-static int exchange(lua_State *L) {
+static int send_bytes(lua_State *L) {
     const partner *p = luaL_checkudata(L, 1, PARTNER);
     size_t size;
-    const char *message = check_string(L, 2, &size);
-    size_t wanted = check_size(L, 3, "size");
-    double seconds_left = luaL_checknumber(L, 4);
-    luaL_argcheck(L, wanted <= MOST_REPLY, 3, "too large");
-    int spins = 0;
-    for (size_t sent = 0; sent < size;) {
-        ssize_t done = send(p->socket, message + sent, size - sent, MSG_NOSIGNAL | MSG_DONTWAIT);
-        if (done < 0 && !is_passing(done)) break; /* its last words may still be there */
-        if (done > 0) sent += (size_t)done;
-        if (done < 0 && !wait_more(p, POLLOUT, &spins, &seconds_left))
-            return push_failure(L, "hang");
-    }
-    char reply[MOST_REPLY];
-    for (size_t got = 0; got < wanted;) {
-        ssize_t done = recv(p->socket, reply + got, wanted - got, MSG_DONTWAIT);
-        if (done <= 0 && !is_passing(done)) return push_failure(L, "ended");
-        if (done > 0) got += (size_t)done;
-        if (done < 0 && !wait_more(p, POLLIN, &spins, &seconds_left))
-            return push_failure(L, "hang");
-    }
-    lua_pushlstring(L, reply, wanted);
+    const char *bytes = check_string(L, 2, &size);
+    size_t sent = send_some(p, bytes, size);
+    lua_pushlstring(L, bytes + sent, size - sent);
     return 1;
+}
+
+/* Time is counted in rounds, so that being stopped by Ctrl-Z costs the partner only one. */
+static int receive_bytes(lua_State *L) {
+    const partner *p = luaL_checkudata(L, 1, PARTNER);
+    double seconds_left = luaL_checknumber(L, 2);
+    size_t size;
+    const char *unsent = check_string(L, 3, &size);
+    char received[MOST_RECEIVED];
+    for (size_t sent = 0; seconds_left > 0;) {
+        sent += send_some(p, unsent + sent, size - sent);
+        ssize_t got = recv(p->socket, received, sizeof received, MSG_DONTWAIT);
+        if (got <= 0 && !is_passing(got)) return push_failure(L, "ended");
+        if (got > 0) {
+            lua_pushlstring(L, received, (size_t)got);
+            lua_pushlstring(L, unsent + sent, size - sent);
+            return 2;
+        }
+        struct pollfd wanted = {p->socket, sent < size ? POLLIN | POLLOUT : POLLIN, 0};
+        if (poll(&wanted, 1, ROUND_MS) == 0) seconds_left -= ROUND_MS / 1e3;
+    }
+    return push_failure(L, "hang");
+}
+
+/* A program leads a group of its own, and a copy does not. */
+static void kill_partner(const partner *p) {
+    if (p->process > 0 && p->parent == getpid() && kill(-p->process, SIGKILL) != 0)
+        kill(p->process, SIGKILL);
 }
 
 static int alarm_partner(lua_State *L) {
     const partner *p = luaL_checkudata(L, 1, PARTNER);
-    if (p->process > 0) kill(p->process, SIGALRM);
+    if (p->process > 0) kill(-p->process, SIGALRM);
     return 0;
 }
 
@@ -68,8 +82,8 @@ static int close_partner(lua_State *L) {
     partner *p = luaL_checkudata(L, 1, PARTNER);
     pid_t process = p->process;
     int status = 0;
+    kill_partner(p);
     p->process = 0;
-    if (process > 0) kill(-process, SIGKILL);
     close_end(&p->socket);
     while (process > 0 && waitpid(process, &status, 0) < 0 && errno == EINTR) continue;
     return push_ending(L, status);
@@ -77,14 +91,16 @@ static int close_partner(lua_State *L) {
 
 static partner *new_partner(lua_State *L) {
     static const luaL_Reg methods[] = {
-        {"exchange", exchange},
+        {"send", send_bytes},
+        {"receive", receive_bytes},
         {"alarm", alarm_partner},
         {"close", close_partner},
         {"__gc", close_partner},
+        {"__close", close_partner},
         {NULL, NULL},
     };
     partner *p = lua_newuserdatauv(L, sizeof *p, 0);
-    *p = (partner){0, -1};
+    *p = (partner){0, getpid(), -1};
     if (luaL_newmetatable(L, PARTNER)) {
         luaL_setfuncs(L, methods, 0);
         lua_pushvalue(L, -1);
@@ -112,4 +128,48 @@ static int start_partner(lua_State *L) {
     return 1;
 }
 
-const luaL_Reg partner_functions[] = {{"start_partner", start_partner}, {NULL, NULL}};
+static int tell_parent(lua_State *L) {
+    size_t size;
+    const char *bytes = check_string(L, 1, &size);
+    for (size_t sent = 0; sent < size;) {
+        ssize_t done = write((int)lua_tointeger(L, lua_upvalueindex(1)), bytes + sent, size - sent);
+        if (done < 0 && errno != EINTR) _exit(1);
+        if (done > 0) sent += (size_t)done;
+    }
+    return 0;
+}
+
+static int fork_partner(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TFUNCTION);
+    partner *p = new_partner(L);
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0) return push_failure(L, strerror(errno));
+    p->socket = set_aside(ends[0]);
+    int theirs = set_aside(ends[1]);
+    fflush(NULL);
+    pid_t process = fork();
+    if (process == 0) {
+#ifdef __linux__
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
+        setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+        close_end(&p->socket);
+        lua_pushvalue(L, 1);
+        lua_pushinteger(L, theirs);
+        lua_pushcclosure(L, tell_parent, 1);
+        int status = lua_pcall(L, 1, 0, 0);
+        fflush(NULL);
+        _exit(status != LUA_OK);
+    }
+    int error = errno;
+    close_end(&theirs);
+    if (process < 0) return push_failure(L, strerror(error));
+    p->process = process;
+    return 1;
+}
+
+const luaL_Reg partner_functions[] = {
+    {"start_partner", start_partner},
+    {"fork_partner", fork_partner},
+    {NULL, NULL},
+};

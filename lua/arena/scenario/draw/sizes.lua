@@ -98,7 +98,7 @@ end
 ---@return arena.scenario.Distribution
 function makers.one_of(choices)
   return declare(function(random, world)
-    local choice = assert(random:pick(choices), "one_of needs a choice")
+    local choice = random:pick(choices) or error("one_of needs a choice", 0)
     return type(choice) == "function" and choice(random, world) or choice --[[@as integer]]
   end, function(arena_size, seen)
     local all = {}

@@ -2,6 +2,7 @@
 -- finding goes out. It knows nothing of what a case is, or of reports. It uses host.
 return {
   failure = require("arena.scenario.engine.failure"),
+  in_parallel = require("arena.scenario.engine.parallel"),
   minimize = require("arena.scenario.engine.minimize"),
   seeds = require("arena.scenario.engine.seeds"),
 }

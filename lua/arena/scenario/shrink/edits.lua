@@ -33,9 +33,10 @@ function edits.mapping(case, change)
   return with(case, { steps = steps })
 end
 
----@param case arena.scenario.Case
+---@generic Case
+---@param case Case
 ---@param is_kept fun(step: arena.scenario.Step): any
----@return arena.scenario.Case
+---@return Case
 function edits.keeping(case, is_kept)
   return edits.mapping(case, function(step)
     return is_kept(step) and step or nil

@@ -13,6 +13,5 @@ end
 return {
   toward = toward,
   edits = require("arena.scenario.shrink.edits"),
-  simplify = require("arena.scenario.shrink.simplify"),
   smallest = require("arena.scenario.shrink.search"),
 }

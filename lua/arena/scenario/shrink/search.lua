@@ -3,6 +3,7 @@
 local Bounds = require("arena.scenario.shrink.bounds")
 local edits = require("arena.scenario.shrink.edits")
 local lowering = require("arena.scenario.shrink.lowering")
+local merging = require("arena.scenario.shrink.merging")
 local removing = require("arena.scenario.shrink.removing")
 local system = require("arena.host").system
 local with = require("arena.host").tables.with
@@ -15,10 +16,13 @@ local DEFAULT_SECONDS = 10
 ---@field active table<arena.scenario.Step, true> The steps that did something.
 ---@field sizes table<arena.scenario.Step, arena.scenario.Spellings>
 ---@field rejected? boolean The core refused a line.
+---@field places? table<arena.scenario.Step, integer> Where each request's block lay.
+---@field failure? arena.scenario.Failure If a rehearsal cannot help being a test as well.
 
 ---@class arena.scenario.Shrinking
 ---@field rehearse fun(case: arena.scenario.Case): arena.scenario.Rehearsal
 ---@field overhead integer The bytes that a block takes besides its data.
+---@field works_in? fun(size: integer): boolean Whether the arena may be lowered to save steps.
 ---@field seconds? number
 ---@field should_stop? fun(): boolean Asked before each candidate.
 ---@field progress? arena.host.Progress
@@ -29,6 +33,7 @@ local DEFAULT_SECONDS = 10
 local PASSES = {
   removing.kinds,
   removing.runs,
+  merging,
   removing.with_amends,
   lowering.all_at_once,
   lowering.arena,
@@ -38,7 +43,7 @@ local PASSES = {
 ---@class arena.scenario.Search: arena.scenario.Shrinking
 ---@field bounds arena.scenario.Bounds
 ---@field stopped? boolean
----@field fails fun(case: arena.scenario.Case): any
+---@field fails fun(case: arena.scenario.Case, rehearsal: arena.scenario.Rehearsal): any
 ---@field deadline number
 ---@field best arena.scenario.Case
 ---@field rehearsal arena.scenario.Rehearsal Of the best.
@@ -79,11 +84,13 @@ local function is_less(a, b)
 end
 
 ---@param candidate arena.scenario.Case
+---@param may_resize? boolean Its arena need not be one that could have been drawn.
 ---@return arena.scenario.Case? accepted The candidate, less its idle steps, if it is the new best.
-function Search:try(candidate)
+function Search:try(candidate, may_resize)
   self.stopped = self.stopped or system.now() >= self.deadline
     or (self.should_stop and self.should_stop())
-  if self.stopped or not self.bounds:admit_arena(candidate) then
+  may_resize = may_resize or candidate.size == self.best.size
+  if self.stopped or not (may_resize or self.bounds:admit_arena(candidate)) then
     return nil
   end
   local rehearsal = self.rehearse(candidate)
@@ -100,7 +107,7 @@ function Search:try(candidate)
     if self.progress then
       self.progress:show("shrinking: %d lines", #self.rehearsal.lines)
     end
-    if self.fails(candidate) then
+    if self.fails(candidate, rehearsal) then
       self.best, self.rehearsal, self.measures = candidate, rehearsal, measures
       return candidate
     end
@@ -133,7 +140,7 @@ function Search:run_passes()
 end
 
 ---@param case arena.scenario.Case One that fails.
----@param fails fun(case: arena.scenario.Case): any
+---@param fails fun(case: arena.scenario.Case, rehearsal: arena.scenario.Rehearsal): any
 ---@param how arena.scenario.Shrinking
 ---@return arena.scenario.Case smallest, boolean stopped
 return function(case, fails, how)

@@ -1,7 +1,9 @@
 -- Builds a user's C files and the driver of src/subject into one program, in a scratch folder.
 local compile = require("arena.host").compile
-local convention_of = require("arena.scenario.native.conventions")
+local conventions = require("arena.scenario.allocator.c.conventions")
 local files = require("arena.host").files
+local glue = require("arena.scenario.allocator.c.glue")
+local lines_of = require("arena.host").lines
 local options_of = require("arena.host").options
 local program = require("arena.host").program
 local system = require("arena.host").system
@@ -29,11 +31,6 @@ local OPTIONS = {
   cc = "table",
 }
 
----@class arena.scenario.Pool A static array.
----@field name string
----@field start integer
----@field size integer
-
 ---@class arena.scenario.Native
 ---@field options arena.scenario.NativeOptions
 ---@field scratch string
@@ -41,8 +38,12 @@ local OPTIONS = {
 ---@field sources string[] Those that the allocator needs.
 ---@field flags string[] For those.
 ---@field convention arena.scenario.Convention
----@field pools arena.scenario.Pool[]
+---@field functions table<string, string> Those of the convention that it has, by kind.
+---@field absent string[] The names of the others.
+---@field renamed table<string, string> Names that must not meet the C library's, or ours.
+---@field pools arena.scenario.Region[] Its static arrays.
 local Native = {}
+Native.__index = Native
 
 function Native:__close()
   files.remove_tree(self.scratch)
@@ -50,7 +51,7 @@ end
 
 Native.__gc = Native.__close
 
-local native = { LINK_FLAGS = LINK_FLAGS }
+local native = {}
 
 ---@param value any
 ---@return boolean
@@ -58,16 +59,9 @@ function native.is(value)
   return getmetatable(value) == Native
 end
 
----@return string folder That of the driver and the headers.
-function native.kit()
-  local module = assert(package.searchpath("arena.host.system", package.cpath))
-  local folder = module:gsub("host/[^/]*$", "subject")
-  return system.real_path(folder) or error(("%s is missing: install again"):format(folder), 0)
-end
-
 ---@param ... string[]
 ---@return string recipe
-function native.recipe(...)
+local function recipe(...)
   local words = { compile.compiler() }
   for _, word in ipairs(tables.joined(...)) do
     words[#words + 1] = program.quote(word)
@@ -80,14 +74,14 @@ end
 ---@param ... string[]
 local function run_compiler(scratch, ...)
   local here = assert(system.real_path("."))
-  local log, problem = compile.run(native.recipe(...), here, { LC_ALL = "C", TMPDIR = scratch })
+  local log, problem = compile.run(recipe(...), here, { LC_ALL = "C", TMPDIR = scratch })
   if problem then
     error({ problem = problem, log = files.without_prefix(log, scratch) })
   end
 end
 
 ---@param path string
----@return fun(): string?, string, string, string name, kind, address, size
+---@return function each It gives a symbol's name, kind, address and size.
 local function symbols(path)
   local words = { program.find("nm") or error("nm, of binutils, is not installed", 0), "-P", path }
   local run = program.run({ words = words }, "", { timeout = 30, output = 16 << 20 })
@@ -150,13 +144,13 @@ end
 ---Leaves out what `*.c` brings along: tests, and a lab's own driver and memory model.
 ---@param sources string[]
 ---@param names arena.scenario.Names
----@param convention arena.scenario.Convention
+---@param subject arena.scenario.Native
 ---@return string[]
-local function needed(sources, names, convention)
+local function needed(sources, names, subject)
   local taken, kept = {}, {}
   local function take(name)
     local number = names.defined[name]
-    local is_model = convention.name == "lab"
+    local is_model = subject.convention.memory == "lab"
       and name ~= "mm_init"
       and number ~= names.defined.mm_init
       and number == names.defined.mem_sbrk
@@ -167,7 +161,7 @@ local function needed(sources, names, convention)
       end
     end
   end
-  for _, name in pairs(convention.names) do
+  for _, name in pairs(subject.functions) do
     take(name)
   end
   for number, source in ipairs(sources) do
@@ -176,32 +170,36 @@ local function needed(sources, names, convention)
   return kept
 end
 
+---@param names arena.scenario.Names
+---@return table<string, string>
+local function renamings(names)
+  local renamed = { main = "own_main" }
+  for _, name in ipairs({ "malloc", "free", "realloc", "calloc", "aligned_alloc" }) do
+    renamed[name] = names.defined[name] and "own_" .. name
+  end
+  for _, name in ipairs({ "sbrk", "brk" }) do
+    renamed[name] = names.wanted[name] and not names.defined[name] and "model_" .. name or nil
+  end
+  return renamed
+end
+
 ---@param subject arena.scenario.Native
----@return string[] objects
+---@return string object
 local function build_driver(subject)
-  local convention, objects, calls = subject.convention, {}, {}
-  for kind, name in pairs(convention.names) do
-    local ours = "subject_" .. (kind == "alloc" and "malloc" or kind)
-    calls[#calls + 1] = kind ~= "init"
-        and ("-D%s=%s"):format(ours, convention.renamed[name] or name)
-      or nil
-  end
-  for i, name in ipairs({ "driver", "model", convention.name == "lab" and "memlib" or nil }) do
-    objects[i] = ("%s/%s.o"):format(subject.scratch, name)
-    local compiling = { "-c", ("%s/%s.c"):format(native.kit(), name), "-o", objects[i] }
-    local ours = { "-w", "-O0", "-g0", "-std=gnu11", "-funwind-tables", "-fno-sanitize=all" }
-    run_compiler(subject.scratch, calls, compiling, subject.options.cc or {}, ours)
-  end
-  return objects
+  local source, object = subject.scratch .. "/glue.c", subject.scratch .. "/glue.o"
+  files.write(source, glue.driver(subject))
+  local compiling = { "-iquote" .. glue.kit(), "-c", source, "-o", object }
+  local ours = { "-w", "-O0", "-g0", "-std=gnu11", "-funwind-tables", "-fno-sanitize=all" }
+  run_compiler(subject.scratch, compiling, subject.options.cc or {}, ours)
+  return object
 end
 
 ---A function that is only ever `inline` links when it is optimised away, or by the old rules.
 ---@param subject arena.scenario.Native
----@param objects string[]
-local function link(subject, objects)
+---@param driver string
+local function link(subject, driver)
   local rest = tables.joined(
-    objects,
-    { "-x", "c" },
+    { driver, "-x", "c" },
     subject.sources,
     { "-x", "none", "-static-libgcc", "-o", subject.program },
     LINK_FLAGS,
@@ -218,19 +216,47 @@ end
 ---@param paths string[]
 local function build(subject, paths)
   local sources, folders = sort_out(paths)
-  subject.flags = tables.joined(FLAGS, folders, { "-idirafter", native.kit() })
+  subject.flags = tables.joined(FLAGS, folders, { "-idirafter", glue.kit() })
   local names = read_names(subject, sources)
-  local convention = convention_of(names.defined, names.wanted, subject.options.prefix)
-  subject.convention, subject.sources = convention, needed(sources, names, convention)
-  for _, name in ipairs(tables.keys(convention.renamed)) do
-    table.insert(subject.flags, ("-D%s=%s"):format(name, convention.renamed[name]))
+  subject.convention = conventions.recognise(names.defined, subject.options.prefix)
+  subject.functions, subject.absent = conventions.functions_in(subject.convention, names.defined)
+  subject.sources, subject.renamed = needed(sources, names, subject), renamings(names)
+  for _, name in ipairs(tables.keys(subject.renamed)) do
+    table.insert(subject.flags, ("-D%s=%s"):format(name, subject.renamed[name]))
   end
   link(subject, build_driver(subject))
   for name, kind, address, size in symbols(subject.program) do
-    local pool = { name = name:match("^[^.]*"), start = tonumber(address, 16) }
-    pool.size = kind:find("[bBdD]") and tonumber(size, 16)
-    subject.pools[#subject.pools + 1] = pool.size and pool or nil
+    if kind:find("[bBdD]") and size ~= "" then
+      local pool = { kind = "static", name = name:match("^[^.]*"), start = tonumber(address, 16) }
+      pool.stop = pool.start + tonumber(size, 16)
+      table.insert(subject.pools, pool)
+    end
   end
+end
+
+---@param frames? integer[]
+---@return arena.host.Line? place The innermost in the user's own files.
+function Native:place_of(frames)
+  local lines = frames and lines_of(self.program, frames) or {}
+  for number = 1, #(frames or {}) do
+    local line = lines[number]
+    if line and not line.file:find("^/usr/") and not line.file:find("libgcc/") then
+      return tables.with(line, { name = line.name:gsub("^own_", "") })
+    end
+  end
+end
+
+---A program that shows a fault, and needs only the user's files.
+---@param finding arena.scenario.Finding
+---@param path string Where it is to be saved.
+---@return string source, string command That builds it.
+function Native:program_for(finding, path)
+  local violation = finding.failure --[[@as arena.scenario.Violation]]
+  local sanitizer = { (violation.claim or ""):match("%-fsanitize=address") }
+  local inputs = tables.joined({ "-x", "c", path }, self.sources)
+  local output = { "-x", "none", "-o", (path:gsub("%.c$", "")) }
+  local command = recipe(self.flags, sanitizer, inputs, output, LINK_FLAGS, self.options.cc or {})
+  return glue.program(self, finding), command
 end
 
 ---Raises if there is nothing to build, or no allocator in it.
@@ -256,7 +282,10 @@ function native.build(paths, options)
     return subject
   end
   Native.__close(subject)
-  return nil, type(cause) == "table" and cause.problem or error(cause, 0), cause.log
+  if type(cause) ~= "table" then
+    error(cause, 0)
+  end
+  return nil, cause.problem, cause.log
 end
 
 return native

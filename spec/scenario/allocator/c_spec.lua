@@ -165,3 +165,44 @@ describe("scenario.native", function()
     expect.raises("come from scenario.native", scenario.check, { subject = {} })
   end)
 end)
+
+describe("#slow a fault that needs a full heap", function()
+  local ON_FULL = { "    return NULL;\n}", "    if (!holes) *(int *)0 = 0; return NULL;\n}" }
+  local CAPPED = { "size > capacity", "size > 60000" }
+
+  it("is shrunk to a few large requests, on the heap that was given", function()
+    local result = allocators.check(allocators.file("adapter", ON_FULL), "--size 100000")
+    local failure = result.failures[1]
+    assert.same({ "crash", 100000, true }, { failure.law, failure.size, #failure.calls <= 3 })
+  end)
+
+  it("is shrunk to a smaller heap where requests cannot grow, as a saved program shows", function()
+    local file, saved = allocators.file("adapter", ON_FULL, CAPPED), shell.path()
+    local result = allocators.check(file, "--save " .. saved .. ".c")
+    local failure = result.failures[1]
+    assert.is_true(#failure.calls <= 8, table.concat(failure.calls, "\n"))
+    expect.contains(failure.explanation, ("on a heap of %d bytes"):format(failure.size))
+    shell.output(result.build)
+    assert.not_equal(0, shell.run(saved).status)
+  end)
+
+  it("is said to be shrunk only in part when the time runs out", function()
+    local subject <close> = scenario.native(allocators.file("adapter", ON_FULL))
+    local options = { subject = subject, shrink_seconds = 0, runs = 20 }
+    expect.raises("the time for shrinking ran out", scenario.check, options)
+  end)
+end)
+
+describe("#slow a death that no handler sees", function()
+  for name, code in pairs({
+    crash = "{ extern void _exit(int); _exit(0); }",
+    hang = "{ extern int sigblock(int); sigblock(-1); while (1) {} }",
+  }) do
+    it("still names its call: " .. name, function()
+      local file = allocators.file("adapter", when_freeing(code))
+      local failure = allocators.check(file, FEW).failures[1]
+      assert.same({ name, true }, { failure.law, #failure.calls <= 4 })
+      assert.matches("^subject_free", failure.calls[#failure.calls])
+    end)
+  end
+end)

@@ -172,6 +172,44 @@ describe("a subject", function()
     end)
   end
 
+  for name, row in pairs({
+    ["an overlap beyond 40 live blocks"] = {
+      "      return at", "return #blocks > 41 and 0 or at", "do not overlap", most = 42,
+    },
+    ["a rounding that wraps"] = {
+      "align = align or 1", "align, size = align or 1, size + 1 & ~1", "cannot fit",
+    },
+    ["an ordinary request refused"] = { "<= stop", "<= stop and size < 100", "ordinary" },
+    ["a lazy calloc"] = {
+      "function a.free",
+      "function a.calloc(n, size) return n < 9 and a.alloc(n * size) or nil end function a.free",
+      "calloc gives zeros",
+    },
+    ["a checker's complaint"] = {
+      "function a.free",
+      "function a.check() return #blocks < 3, 'three' end function a.free",
+      "finds the heap sound\ncheck returned false: three",
+    },
+    ["an endless loop"] = {
+      "function a.free(at)", "function a.free(at) while #blocks == 2 do end",
+      "a hang: the last call was still running after 0.05 s, at subject:15", most = 3,
+    },
+  }) do
+    it("with " .. name .. " fails as one in C would, and again by its seed", function()
+      local options = { subject = allocator(row[1], row[2]), runs = 10, timeout = 0.05 }
+      local report = report_of(options)
+      expect.contains(report, row[3])
+      assert.is_true(select(2, report:gsub("[ =] a%.%l+%(", "")) <= (row.most or 8), report)
+      options.seed, options.runs = tonumber(report:match("seed = (%d+)")), 1
+      expect.contains(report_of(options), row[3])
+    end)
+  end
+
+  it("may raise for size 0", function()
+    local subject = allocator("  align = align or 1", "assert(size > 0) align = align or 1")
+    assert.equal(1, scenario.check({ subject = subject, runs = 1 }).runs)
+  end)
+
   it("gets the calls that a seed gave in every release", function()
     local calls = {}
     local function subject()

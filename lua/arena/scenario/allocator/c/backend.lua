@@ -1,0 +1,293 @@
+-- The back end for an allocator that is written in C: our end of the talk with
+-- src/subject/driver.c. It writes each call down as C.
+local glue = require("arena.scenario.allocator.c.glue")
+local program = require("arena.host").program
+local system = require("arena.host").system
+
+local byte, pack, unpack = string.byte, string.pack, string.unpack
+
+local ORDERS = {
+  start = 0,
+  alloc = 1,
+  calloc = 2,
+  aligned_alloc = 3,
+  realloc = 4,
+  free = 5,
+  write = 6,
+  null = 7,
+  inspect = 8,
+  finish = 9,
+}
+local DONE, ANSWER, UNWRITABLE, SKIPPED = 0, 1, 2, 3
+local CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME, GONE = 4, 5, 6, 7, 8, -1
+local WATCHES_CONTENTS, WATCHES_ZEROS, ASKS_CHECKER, IS_THOROUGH = 1, 2, 4, 8
+local REPLY_SIZE, PERIOD, INACCESSIBLE, NO_MEMORY = 32, 251, 256, 125
+local LEAST_NAME = -8 -- of a block; the driver counts them from there
+local SENT_AT_ONCE, STARTING_SECONDS, DYING_SECONDS = 256, 30, 1
+local MOST_BREAK, MARGIN = 1 << 30, 1 << 21 -- inaccessible, on each side of memory that we supply
+
+local MEANINGS = {
+  SIGSEGV = ", for touching memory that it may not",
+  SIGABRT = ", as a failed assert is",
+  SIGFPE = ", as a division by zero is",
+}
+
+---@class arena.scenario.CBackend: arena.scenario.Backend
+---@field subject arena.scenario.Native
+---@field settings arena.scenario.Settings
+---@field process arena.host.Partner
+---@field words integer[] Of the orders that are yet to be sent.
+---@field unsent string What the socket had no room for.
+---@field replies string From `position` on they are unread.
+---@field [string] any
+local Backend = { window = 1024 }
+Backend.__index = Backend
+
+---@param subject arena.scenario.Native
+---@param idle table<integer, arena.host.Partner> Drivers that are ready for a run, by their owners.
+---@param settings arena.scenario.Settings
+---@return arena.scenario.CBackend
+function Backend.new(subject, idle, settings)
+  local has, waived = subject.functions, settings.waived
+  local flags = (waived.contents and 0 or WATCHES_CONTENTS)
+    | (waived.zeroed and 0 or WATCHES_ZEROS)
+    | (has.check and not waived.check and ASKS_CHECKER or 0)
+    | (settings.is_thorough and IS_THOROUGH or 0)
+  local order =
+    pack("jjj", ORDERS.start | flags << 8, settings.size, settings.most_live or -1)
+  ---@type arena.host.Partner?, string?
+  local process, cause = idle[system.process_id()], nil
+  if not process then
+    process, cause = system.start_partner({ subject.program }, program.environment())
+  end
+  idle[system.process_id()] = nil
+  local backend = { subject = subject, settings = settings, has = has, idle = idle }
+  backend.process = process or error("cannot run the allocator: " .. cause, 0)
+  backend.words, backend.unsent, backend.replies, backend.position = {}, order, "", 1
+  return setmetatable(backend, Backend)
+end
+
+function Backend:send()
+  local orders = pack(("j"):rep(#self.words), table.unpack(self.words))
+  self.unsent, self.words = self.process:send(self.unsent .. orders), {}
+end
+
+function Backend:announce(call)
+  local op, words = call.op, self.words
+  local head, a, b, count = ORDERS[op] | (call.block or 0) - LEAST_NAME << 32, 0, 0, #words
+  if op == "write" then
+    head = head | call.value << 16 | call.ramp << 24
+  elseif call.size then
+    head, a, b =
+      call.spelled and head | 1 << 8 or head,
+      call.count or call.align or 0,
+      call.each or call.size
+  elseif op == "start" then
+    return
+  end
+  words[count + 1], words[count + 2], words[count + 3] = head, a, b
+  if count >= 3 * SENT_AT_ONCE then
+    self:send()
+  end
+end
+
+---@param timeout number
+---@return integer what, integer a, integer b, integer c
+function Backend:receive(timeout)
+  local replies, position = self.replies, self.position
+  local what = byte(replies, position)
+  if what == DONE then
+    self.position = position + 1
+    return DONE, 0, 0, 0
+  elseif position + REPLY_SIZE - 1 <= #replies then
+    self.position = position + REPLY_SIZE
+    return what, unpack("jjj", replies, position + 8)
+  end
+  self:send()
+  local received, unsent = self.process:receive(timeout, self.unsent)
+  if not received and unsent == "hang" and not self.has_hung then
+    self.has_hung = true
+    self.process:alarm() -- it sends what it has kept back, and then dies and says where
+    return self:receive(DYING_SECONDS)
+  elseif not received then
+    return GONE, 0, 0, 0
+  end
+  self.replies, self.position, self.unsent = replies:sub(position) .. received, 1, unsent
+  return self:receive(timeout)
+end
+
+---@param kind "init"|"check"
+---@param variable string
+---@return string statement, string claim
+function Backend:asking(kind, variable)
+  local call = glue.call(self.subject, kind, tostring(self.settings.size))
+  return ("int %s = %s;"):format(variable, call),
+    self.subject.convention[kind].is_well:format(variable)
+end
+
+---@param address? integer That it faulted at.
+---@return string
+function Backend:cause_of_death(address)
+  local ending = self.process:close()
+  if ending.status == NO_MEMORY and not address then
+    error("there is no memory for a heap of that size", 0)
+  elseif ending.status then
+    return "called exit, with status " .. ending.status
+  elseif ending.signal == "SIGSEGV" and math.ult(address or -1, 4096) then
+    return "was killed by SIGSEGV, for following a null pointer"
+  end
+  return "was killed by " .. ending.signal .. (MEANINGS[ending.signal] or "")
+end
+
+---Takes a dying driver's last replies.
+---@param what integer
+---@param a integer
+---@param b integer
+---@return boolean is_in_the_call, arena.scenario.Trouble
+function Backend:death(what, a, b)
+  local kind, frames, address, line = self.has_hung and "hang" or "crash", {}, nil, nil
+  while what ~= GONE do
+    if what == DIED then
+      address, line = a, b ~= 0 and self:asking("check", "verdict") or nil
+    elseif what == FRAME then
+      table.insert(frames, a)
+    end
+    what, a, b = self:receive(DYING_SECONDS)
+  end
+  local cause = self:cause_of_death(address)
+  if kind == "hang" then
+    cause = ("was still running after %g s"):format(self.settings.timeout)
+  end
+  return not line, { kind = kind, detail = "the last call " .. cause, frames = frames, line = line }
+end
+
+---@return boolean is_shown, arena.scenario.Trouble?
+function Backend:start()
+  local what, heap, start, word = self:receive(STARTING_SECONDS)
+  if what ~= ANSWER then
+    error(("cannot run the allocator: before main, it %s"):format(self:cause_of_death()), 0)
+  end
+  local size, name =
+    self.settings.size, heap ~= 0 and self.subject.renamed.sbrk and "sbrk's heap" or "heap"
+  self.grown = {
+    kind = "grown",
+    name = name,
+    start = start,
+    stop = start,
+    in_c = { "model_start", "model_end" },
+  }
+  if heap ~= 0 then
+    self.given = { kind = "given", name = "heap", start = heap, stop = heap + size }
+    self.given.in_c = { "heap", "heap + " .. size }
+  end
+  self.home = self.settings.pool
+    or self.given
+    or { kind = "grown", name = name, start = start, stop = start + size }
+  self.word = word
+  local reply, has_started, status = self:receive(self.settings.timeout)
+  if reply ~= ANSWER then
+    return self:death(reply, has_started, status)
+  elseif has_started == 0 then
+    local detail = ("%s returned %d"):format(self.has.init, status)
+    return true,
+      { kind = "no start", detail = detail, claim = select(2, self:asking("init", "status")) }
+  end
+  return false
+end
+
+---@param address integer
+---@return arena.scenario.Region?
+function Backend:region_of(address)
+  local given, grown, home = self.given, self.grown, self.settings.pool
+  if given and address >= given.start - MARGIN and address < given.stop + MARGIN then
+    return given
+  elseif home and address >= home.start and address <= home.stop then
+    return home
+  elseif
+    self.subject.convention.memory == "lab"
+    or math.ult(address - grown.start + MARGIN, MOST_BREAK + 2 * MARGIN)
+  then
+    return grown
+  end
+  for _, pool in ipairs(address >> 32 == 0 and self.subject.pools or {}) do
+    if address >= pool.start and address < pool.stop then
+      return pool
+    end
+  end
+end
+
+function Backend:perform(call, _, run)
+  if byte(self.replies, self.position) == DONE then -- most calls get this, and it is all there
+    self.position = self.position + 1
+    return true
+  elseif call.op == "start" then
+    return self:start()
+  end
+  local what, a, b, c = self:receive(self.settings.timeout)
+  if what == DONE or what == SKIPPED then
+    return what == DONE
+  elseif what == ANSWER or what == UNWRITABLE then
+    if a ~= 0 then
+      call.address, call.region, self.grown.stop = a, self:region_of(a), b
+    end
+    if what == UNWRITABLE then
+      call.unwritable = c
+    end
+    return true
+  elseif what == UNSOUND then
+    local line, claim = self:asking("check", "verdict")
+    local detail = ("%s returned %d"):format(self.has.check, a)
+    return false, { kind = "unsound", detail = detail, line = line, claim = claim }
+  elseif what == CHANGED or what == NOT_ZERO then
+    local place, found, wanted =
+      ("%s[%d]"):format(run.named[a + LEAST_NAME].variable, b), c >> 8, c & 0xFF
+    local state = found == INACCESSIBLE and "can no longer be read"
+      or ("is 0x%02X, and not 0x%02X"):format(found, wanted)
+    local claim = ("(unsigned char)%s == 0x%02X"):format(place, wanted)
+    return false,
+      {
+        kind = what == CHANGED and "changed" or "not zero",
+        detail = place .. " " .. state,
+        claim = claim,
+      }
+  end
+  self.unanswered = call
+  return self:death(what, a, b)
+end
+
+function Backend:close(has_passed)
+  if has_passed then
+    self:announce({ op = "finish" })
+  end
+  if has_passed and self:receive(DYING_SECONDS) == DONE then
+    self.idle[system.process_id()] = self.process
+  else
+    self.process:close()
+  end
+end
+
+function Backend:statement(call, block, run)
+  local op = call.op
+  if op == "start" then
+    return (self:asking("init", "status"))
+  elseif op == "free" then
+    return glue.call(self.subject, op, block.variable) .. ";"
+  elseif op == "write" and call.ramp == 0 then
+    return ("memset(%s, %d, %d);"):format(block.variable, call.value, block.size)
+  elseif op == "write" then
+    local loop = "for (size_t i = 0; i < %d; i++) %s[i] = %d + i %% %d;"
+    return loop:format(block.size, block.variable, call.value, PERIOD)
+  elseif call.size then
+    local arguments =
+      { block and block.variable or not call.spelled and (call.count or call.align) or nil }
+    arguments[#arguments + 1] = call.spelled or call.each or call.size
+    local text = ("char *%s = %s;"):format(
+      call.variable,
+      glue.call(self.subject, op, table.concat(arguments, ", "))
+    )
+    local result = call.address and run.spell(call.address, call.region) or "NULL"
+    return call == self.unanswered and text or ("%s /* %s */"):format(text, result)
+  end
+end
+
+return Backend

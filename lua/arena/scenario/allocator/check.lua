@@ -1,0 +1,135 @@
+-- Tries cases on one allocator, and keeps each broken law once, shrunk. In C it goes on after a
+-- failure, with that law waived.
+local Run = require("arena.scenario.allocator.run")
+local coverage = require("arena.scenario.allocator.coverage")
+local engine = require("arena.scenario.engine")
+local shrink = require("arena.scenario.shrink")
+local with = require("arena.host").tables.with
+
+-- A hang would cost the whole timeout at each step of a search. This is enough to suspect one.
+local PATIENCE = 0.03
+
+---@class arena.scenario.Check
+---@field open fun(settings: arena.scenario.Settings): arena.scenario.Backend
+---@field settings arena.scenario.Settings
+---@field tally arena.scenario.Tally
+---@field findings arena.scenario.Finding[] Each one's failure is a violation.
+---@field works_in? fun(size: integer): boolean Whether shrinking may lower the heap to that.
+local Check = {}
+Check.__index = Check
+
+---@param open fun(settings: arena.scenario.Settings): arena.scenario.Backend
+---@param settings arena.scenario.Settings
+---@return arena.scenario.Check
+function Check.new(open, settings)
+  local check = { open = open, settings = settings, tally = coverage.nothing(), findings = {} }
+  return setmetatable(check, Check)
+end
+
+---@return boolean
+function Check:is_over()
+  return self.settings.is_in_lua == true and self.findings[1] ~= nil
+end
+
+---@param case arena.scenario.AllocatorCase
+---@param timeout? number If it is to be less than the user's.
+---@param is_thorough? boolean
+---@return arena.scenario.Run
+function Check:play(case, timeout, is_thorough)
+  local settings = with(self.settings, case.settings or {})
+  settings.size, settings.recovery = case.size, case.recovery and case.recovery(case.size)
+  settings.timeout, settings.is_thorough =
+    math.min(settings.timeout, timeout or math.huge), is_thorough
+  return Run.play(self.open(settings), settings, case.steps)
+end
+
+---@param first arena.scenario.Violation
+---@return arena.scenario.Kind
+function Check:kind_for(first)
+  local settings, kind = self.settings, {}
+  local hurry = (first.timed_out or settings.waived.hang) and PATIENCE or 10 * PATIENCE
+
+  function kind.run(case, is_hurried)
+    return self:play(case, is_hurried and hurry or nil, true):rehearsal().failure
+  end
+
+  function kind.shrink(case, goal)
+    local how = { overhead = settings.overhead or settings.is_in_lua and 0 or 16 }
+    how.works_in = first.law.name ~= "room" and self.works_in or nil
+    function how.rehearse(candidate)
+      return self:play(candidate, hurry, true):rehearsal()
+    end
+    return (
+      shrink.smallest(case, function(_, rehearsal)
+        return goal.accepts(rehearsal.failure)
+      end, shrink.toward(goal, how))
+    )
+  end
+
+  return kind
+end
+
+---A quick run notices late that a block has changed, and may then blame another law.
+---@param case arena.scenario.AllocatorCase
+---@param run arena.scenario.Run One that failed.
+---@return arena.scenario.Violation? violation Nothing if it is known already.
+function Check:look_closer(case, run)
+  local waived, seen = self.settings.waived, assert(run.violation)
+  if waived[seen.law.name] or (seen.timed_out and waived.hang) then
+    return nil
+  end
+  local timeout = seen.timed_out and 10 * PATIENCE or run.settings.timeout
+  local closer = self:play(case, timeout, true)
+  local found = assert(closer.violation or run.violation)
+  found.lines = (closer.violation and closer or run):rehearsal().lines
+  if found.law.name == "size" and not waived.size then -- it may fail as well without that request
+    local everyday = shrink.edits.keeping(case, function(step)
+      return step.op ~= "excess"
+    end)
+    return not self:play(everyday, timeout).violation and found or nil
+  end
+  return not waived[found.law.name] and found or nil
+end
+
+---@param case arena.scenario.AllocatorCase
+---@param seed? integer
+---@return arena.scenario.Run? run Nothing if it failed.
+function Check:try(case, seed)
+  if self:is_over() then
+    return nil
+  end
+  local waived = self.settings.waived
+  local run = self:play(case, waived.hang and PATIENCE)
+  coverage.add(self.tally, run.tally)
+  local found = run.violation and self:look_closer(case, run)
+  if not found then
+    return not run.violation and run or nil
+  end
+  local finding = engine.minimize(self:kind_for(found), case, found, self.settings.shrink_seconds)
+  if found.timed_out and finding.is_flaky then -- that one is the machine's
+    return nil
+  end
+  finding.seed, waived[found.law.name] = seed, true
+  table.insert(self.findings, finding)
+  return self:try(case, seed) -- it may hold a second fault
+end
+
+---Plays cases on all cores, and counts those before the first that fails.
+---@param first integer
+---@param last integer
+---@param case_at fun(number: integer): arena.scenario.AllocatorCase
+---@return integer number Of the first that is still to be tried.
+function Check:screen(first, last, case_at)
+  for _, tally in
+    ipairs(engine.in_parallel(first, last, function(number)
+      local run = self:play(case_at(number), 10 * PATIENCE)
+      return not run.violation and run.tally or nil
+    end, self.settings.close))
+  do
+    coverage.add(self.tally, tally)
+    first = first + 1
+  end
+  return first
+end
+
+return Check

@@ -1,0 +1,89 @@
+-- Holds a user's allocator, in Lua or in C, to the laws. A subject and options come in, and
+-- findings and figures go out. It uses c, shrink, draw, engine and host.
+local Check = require("arena.scenario.allocator.check")
+local LuaBackend = require("arena.scenario.allocator.lua_backend")
+local Report = require("arena.scenario.allocator.report")
+local c = require("arena.scenario.allocator.c")
+local coverage = require("arena.scenario.allocator.coverage")
+local options_of = require("arena.host").options
+local schedule = require("arena.scenario.allocator.schedule")
+local seeds = require("arena.scenario.engine").seeds
+local with = require("arena.host").tables.with
+
+---@type arena.scenario.Convention
+local IN_LUA = {
+  name = "Lua",
+  functions = {},
+  required = {},
+  memory = "given",
+  size = 1 << 15, -- it holds 3,000 small blocks, and its addresses fit 16 bits with a sign
+  align = 1,
+  never = { null = true, served_realloc = true, lasting_empty_block = true },
+}
+
+local allocator = { build = c.build.build, is_built = c.build.is }
+
+---@param options table<string, any>
+---@param convention arena.scenario.Convention
+---@return arena.scenario.Settings, integer runs
+local function settings_of(options, convention)
+  local first_seed, runs = seeds.range(options)
+  local settings =
+    with(options, { seed = first_seed, waived = {}, never = convention.never, align = false })
+  settings.size =
+    math.max(1, options_of.whole_number(options.size or convention.size or 4 << 20, "size"))
+  settings.is_size_fixed, settings.timeout = options.size ~= nil, options.timeout or 2
+  settings.asks_alignment, settings.insists_on_alignment = options.align ~= false, options.align
+  return settings, runs
+end
+
+---The short scenarios come first, since stored seeds are for those.
+---@param options arena.scenario.CheckOptions
+---@return arena.scenario.Finding? finding, arena.scenario.Figures? figures One of the two.
+function allocator.check_in_lua(options)
+  local settings, runs = settings_of(options, IN_LUA)
+  settings.is_in_lua, settings.merges, settings.most_align = true, true, 64
+  settings.shrink_seconds = options.shrink_seconds or 10
+  local check = Check.new(LuaBackend.new, settings)
+  local has = schedule.try_short(check, runs, options.size)
+  if not options.steps and not check:is_over() then
+    if not options.size and check:play({ size = settings.size, steps = {} }).violation then
+      settings.size = 4096 -- it does not start on a heap larger than those of the short scenarios
+    end
+    schedule.try_all(check, IN_LUA, math.max(math.min(runs, 10), runs // 10))
+  end
+  local finding, absent = check.findings[1], {}
+  if finding then
+    return with(finding, { seed = finding.seed or settings.seed })
+  end
+  for _, name in ipairs({ "realloc", "read", "write" }) do
+    absent[#absent + 1] = not has[name] and name or nil
+  end
+  return nil, coverage.figures(check.tally, runs, {}, absent)
+end
+
+---@param subject arena.scenario.Native
+---@param options arena.scenario.CheckOptions
+---@return arena.scenario.Report
+function allocator.check_in_c(subject, options)
+  local own = subject.options
+  local limits = { size = options.size or own.size, timeout = options.timeout or own.timeout }
+  local settings, runs = settings_of(with(options, limits), subject.convention)
+  settings.align, settings.merges = own.align, own.merges
+  settings.shrink_seconds = options.shrink_seconds or 5
+  local idle = {}
+  function settings.close()
+    for _, process in pairs(idle) do
+      process:close()
+    end
+  end
+  local _ <close> = setmetatable({}, { __close = settings.close })
+  local check = Check.new(function(for_run)
+    return c.Backend.new(subject, idle, for_run)
+  end, settings)
+  schedule.try_all(check, subject.convention, runs)
+  local figures = coverage.figures(check.tally, runs, subject.functions, subject.absent)
+  return Report.new(subject, check.findings, figures, settings.size)
+end
+
+return allocator

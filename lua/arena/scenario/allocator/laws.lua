@@ -1,0 +1,161 @@
+-- The laws that an allocator is held to, in the order in which they are tried. A law's test gives
+-- what was seen if the law is broken, and perhaps a claim in C that would hold if it were kept.
+
+---@class arena.scenario.Law
+---@field name string Several rows may share one.
+---@field sentence string
+---@field on string "block", "collision" or "refusal" for a request; or what a back end has seen.
+---@field test fun(run: arena.scenario.Run, event: any): string?, string?
+---@field needs? string A setting without which it does not apply.
+
+---@alias arena.scenario.BlockTest
+---| fun(run: arena.scenario.Run, block: arena.scenario.Request): string?, string?
+
+---@type arena.scenario.BlockTest
+local function is_too_large(_, block)
+  if block.size >> 62 > 0 then
+    return block.variable .. " is a block, though no memory is that large", "!" .. block.variable
+  end
+end
+
+---@type arena.scenario.BlockTest
+local function lies_outside(run, block)
+  local region, name, offset = block.region, block.variable, block.unwritable
+  if not region and offset then
+    local detail = ("%s, but %s[%d] cannot be written"):format(run.describe(block), name, offset)
+    return detail, ("(%s[%d] = 1)"):format(name, offset)
+  elseif region and (block.address < region.start or block.address > region.stop - block.size) then
+    local claim = ("(%s[%d] = 1) /* -fsanitize=address sees this */"):format(name, block.size - 1)
+    if region.in_c then
+      local start, stop = table.unpack(region.in_c)
+      claim = ("%s >= %s && %s + %d <= %s"):format(name, start, name, block.size, stop)
+    end
+    local owner, size = region.name or "the allocator", region.stop - region.start
+    return ("%s, and %s has %d bytes"):format(run.describe(block), owner, size), claim
+  end
+end
+
+---@type arena.scenario.BlockTest
+local function is_misaligned(run, block)
+  local align = block.align or run.settings.align or 1
+  while align > block.size and not block.align do -- it can hold nothing that needs so much
+    align = align // 2
+  end
+  if block.address % align ~= 0 then
+    local detail = ("%s is no multiple of %d"):format(run.spell(block.address, block.region), align)
+    return detail, ("(uintptr_t)%s %% %d == 0"):format(block.variable, align)
+  end
+end
+
+---@type arena.scenario.BlockTest
+local function is_misaligned_as_asked(run, block)
+  if block.align then
+    return is_misaligned(run, block)
+  end
+end
+
+---@type arena.scenario.BlockTest
+local function overlaps(run, block)
+  local other = assert(run.overlapped)
+  local a, b = block.variable, other.variable
+  local claim = ("%s + %d <= %s || %s + %d <= %s"):format(a, block.size, b, b, other.size, a)
+  return ("%s, and %s"):format(run.describe(block), run.describe(other)), claim
+end
+
+---A realloc may stay or move.
+---@type arena.scenario.BlockTest
+local function misses_a_gap(run, request)
+  if request.spelled or (request.old and request.address) then
+    return nil
+  end
+  for room, start, stop in run.blocks:gaps(request.align) do
+    if room >= request.size then
+      local is_missed = not request.address or request.address >= stop
+      return is_missed and run.spell_bytes(start, stop, run.backend.home) .. " are free" or nil
+    end
+  end
+end
+
+---@type arena.scenario.BlockTest
+local function is_a_byte(_, request)
+  return request.size == 1 and "it may need a larger size option" or nil
+end
+
+---@type arena.scenario.BlockTest
+local function is_ordinary(run, request)
+  if run.fresh >= 0 and not (request.old and run.settings.never.served_realloc) then
+    local detail = ("%d bytes are refused, with %d in use"):format(request.size, run.blocks.bytes)
+    return detail, request.variable .. " != NULL"
+  end
+end
+
+---@type arena.scenario.BlockTest
+local function fitted_at_first(_, request)
+  if request.is_recovery then
+    local detail = ("a new allocator has room for %d bytes"):format(request.size)
+    return detail, request.variable .. " != NULL"
+  end
+end
+
+---@param trouble arena.scenario.Trouble
+---@return string, string?
+local function as_seen(_, trouble)
+  return trouble.detail, trouble.claim
+end
+
+---@param name string
+---@param on string
+---@param test function
+---@param sentence string
+---@param needs? string
+---@return arena.scenario.Law
+local function law(name, on, test, sentence, needs)
+  return { name = name, on = on, test = test, sentence = sentence, needs = needs }
+end
+
+local EXCESS = "a request that cannot fit is refused, and leaves the heap sound"
+local MERGING = "after everything is freed, the largest request that fitted at the start fits again"
+
+local ALL = {
+  law("size", "block", is_too_large, EXCESS, "is_excessive"),
+  law("fit", "block", misses_a_gap, "a request takes the lowest gap that holds it", "fit"),
+  law("bounds", "block", lies_outside, "blocks lie inside the size", "is_in_lua"),
+  law("bounds", "block", lies_outside, "blocks lie inside the allocator's memory"),
+  law("alignment", "block", is_misaligned_as_asked, "blocks are aligned as asked"),
+  law("alignment", "block", is_misaligned, "blocks are aligned"),
+  law("overlap", "collision", overlaps, "blocks do not overlap"),
+  law("room", "refusal", is_a_byte, "a new allocator has room for a byte", "is_probe"),
+  law("room", "refusal", is_ordinary, "a fresh heap serves ordinary requests"),
+  law("fit", "refusal", misses_a_gap, "a request is refused only if no gap holds it", "fit"),
+  law("room", "refusal", fitted_at_first, MERGING, "merges"),
+  law("room", "no start", as_seen, "the allocator starts"),
+  law("contents", "changed", as_seen, "contents survive other calls"),
+  law("zeroed", "not zero", as_seen, "calloc gives zeros"),
+  law("check", "unsound", as_seen, "the allocator's own checker finds the heap sound"),
+  law("crash", "crash", as_seen, "every call returns"),
+  law("hang", "hang", as_seen, "every call returns in time"),
+  law("form", "no address", as_seen, "an address is a whole number"),
+  law("form", "no string", as_seen, "read gives a string"),
+}
+
+-- A run can go on after these, once they are known to be broken. After any other it must end.
+local IS_SURVIVED = { alignment = true, fit = true, room = true }
+
+-- Whatever goes wrong after a request that cannot fit breaks the first law.
+local laws = { EXCESS = ALL[1] }
+
+---@param settings arena.scenario.Settings
+---@return table<string, arena.scenario.Law[]> laws Those that apply, by the event that they are on.
+function laws.under(settings)
+  local applying = {}
+  for _, row in ipairs(ALL) do
+    applying[row.on] = applying[row.on] or {}
+    local is_waived = settings.waived[row.name] and IS_SURVIVED[row.name] and row.test ~= as_seen
+    if not is_waived and (not row.needs or settings[row.needs]) then
+      table.insert(applying[row.on], row)
+    end
+  end
+  return applying
+end
+
+return laws

@@ -1,0 +1,136 @@
+-- Words the verdict on an allocator in C: as text, as plain fields, and as a program that shows a
+-- failure.
+local files = require("arena.host").files
+local seeds = require("arena.scenario.engine").seeds
+local tables = require("arena.host").tables
+local text = require("arena.host").text
+
+local MOST_CALLS = 40
+
+---@class arena.scenario.Report
+---@field subject arena.scenario.Native
+---@field findings arena.scenario.Finding[] Each one's failure is a violation.
+---@field figures arena.scenario.Figures
+---@field size integer Of the heap.
+local Report = {}
+Report.__index = Report
+
+---@param subject arena.scenario.Native
+---@param findings arena.scenario.Finding[]
+---@param figures arena.scenario.Figures
+---@param size integer
+---@return arena.scenario.Report
+function Report.new(subject, findings, figures, size)
+  return setmetatable(
+    { subject = subject, findings = findings, figures = figures, size = size },
+    Report
+  )
+end
+
+---@param finding arena.scenario.Finding
+---@return string seen, arena.scenario.Violation, arena.host.Line? place
+function Report:what_was_seen(finding)
+  local violation = finding.failure --[[@as arena.scenario.Violation]]
+  local place = self.subject:place_of(violation.trouble and violation.trouble.frames)
+  return text.inline(table.concat({
+    violation.detail,
+    place and (", at %s:%d in %s"):format(place.file, place.line, place.name) or "",
+    finding.case.size ~= self.size and (", on a heap of %d bytes"):format(finding.case.size) or "",
+    finding.is_flaky and " (flaky: it did not fail the same way when run again)" or "",
+    finding.is_cut_short and " (the time for shrinking ran out: fewer calls may do)" or "",
+  })),
+    violation,
+    place
+end
+
+---@param number integer
+---@return string
+function Report:tell_failure(number)
+  local finding = self.findings[number]
+  local seen, violation, place = self:what_was_seen(finding)
+  local origin, calls =
+    finding.seed and (" (seed %d)"):format(finding.seed) or "", assert(violation.lines)
+  local lines =
+    { ("%d. %s: %s%s\n"):format(number, violation.law.name, violation.law.sentence, origin) }
+  local skipped = math.max(0, #calls - MOST_CALLS)
+  lines[#lines + 1] = skipped > 0 and ("    /* after %d more calls */"):format(skipped) or nil
+  for i = skipped + 1, #calls do
+    lines[#lines + 1] = "    " .. calls[i]
+  end
+  lines[#lines + 1] = "\n" .. seen
+  lines[#lines + 1] = place and files.quote_line(place.file, place.line)
+  return table.concat(lines, "\n") .. "\n"
+end
+
+---@return string
+function Report:tell_failures()
+  local count = #self.findings
+  local parts = { ("FAILED: %d broken law%s\n"):format(count, count == 1 and "" or "s") }
+  for number = 1, count do
+    parts[number + 1] = self:tell_failure(number)
+  end
+  return table.concat(parts, "\n")
+end
+
+---@param figures arena.scenario.Figures
+---@return string
+local function tell_pass(figures)
+  local rows = {}
+  for number, name in ipairs(tables.keys(figures.counts)) do
+    rows[number] = { "  " .. name, figures.counts[name] .. " calls" }
+  end
+  local merging = ({ [true] = "merged", [false] = "not always merged" })[figures.merges]
+  rows = tables.joined(rows, {
+    { "  refused", ("%.1f%% of the requests"):format(100 * figures.refused) },
+    { "  peak of live bytes", ("%.0f%% of the heap used"):format(100 * figures.utilisation) },
+    { "  freed neighbours", merging or "not seen" },
+    figures.absent[1] and { "  absent, so not tested", table.concat(figures.absent, ", ") },
+  })
+  local heading = ("PASSED: %d calls in %d scenarios\n\n"):format(figures.calls, figures.runs)
+  return heading .. table.concat(text.columns(rows), "\n") .. "\n"
+end
+
+---@return string
+function Report:text()
+  local parts = { self.findings[1] and self:tell_failures() or tell_pass(self.figures) }
+  for number, note in ipairs(self.figures.notes) do
+    parts[number + 1] = (number == 1 and "\n" or "") .. ("Note: %s.\n"):format(note)
+  end
+  return table.concat(parts)
+end
+
+---@return string
+function Report:for_a_spec()
+  local seed = self.findings[1].seed or 1
+  return self:tell_failures() .. "\nrepeat the first " .. seeds.how_to_repeat(seed)
+end
+
+---@return table<string, any>
+function Report:fields()
+  local failures = {}
+  for number, finding in ipairs(self.findings) do
+    local seen, violation, place = self:what_was_seen(finding)
+    failures[number] = {
+      law = violation.law.name,
+      calls = violation.lines,
+      explanation = ("%s; the law is that %s"):format(seen, violation.law.sentence),
+      seed = finding.seed,
+      size = finding.case.size,
+      place = place and { file = place.file, line = place.line, ["function"] = place.name },
+    }
+  end
+  local first = failures[1] and failures[1].law or "passed"
+  return tables.with(self.figures, { verdict = first, failures = failures })
+end
+
+---A program that shows the first failure.
+---@param path string Where it is to be saved.
+---@return string source, string command That builds it.
+function Report:program(path)
+  local source, command = self.subject:program_for(self.findings[1], path)
+  local heading = "// %s.\n// Build it with: %s\n"
+  return heading:format(self:fields().failures[1].explanation, text.inline(command)) .. source,
+    command
+end
+
+return Report

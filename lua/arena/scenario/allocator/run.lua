@@ -1,0 +1,386 @@
+-- One case on one allocator: has a back end make the call for each step, and holds each answer to
+-- the laws. Calls are announced ahead of their answers, so that they can travel in bulk.
+local Blocks = require("arena.scenario.allocator.blocks")
+local laws = require("arena.scenario.allocator.laws")
+local sizes = require("arena.scenario.draw").sizes
+
+local ORDINARY_ALIGNMENT, PAGE = 16, 4096
+local RECOVERY = -5 -- a name that no case has
+local VARIABLES = {} -- spelling a number takes as long as judging a call
+local ON_A_BLOCK = { free = true, write = true, realloc = true }
+
+---A step as it is, or the request that was made of it.
+---@alias arena.scenario.Call arena.scenario.Step|arena.scenario.Request
+
+---One that was served also stands for its block.
+---@class arena.scenario.Request
+---@field op "alloc"|"calloc"|"aligned_alloc"|"realloc"
+---@field block integer Its name in the case.
+---@field step? arena.scenario.Step
+---@field size integer In all. It is unsigned.
+---@field count? integer Of calloc, with `each`.
+---@field each? integer
+---@field align? integer
+---@field spelled? string The arguments of one that cannot fit.
+---@field is_recovery? boolean It asks for what fitted at the start.
+---@field old? arena.scenario.Request What it reallocates.
+---@field variable string In the report.
+---@field address integer With `stop`: where the block lies, if it was served.
+---@field stop integer
+---@field region? arena.scenario.Region That it should lie in, if that is known.
+---@field unwritable? integer The offset of a byte that cannot be written.
+
+---@class arena.scenario.Region
+---@field start integer
+---@field stop integer
+---@field name? string Without one, its addresses are plain numbers.
+---@field kind "given"|"grown"|"static"
+---@field in_c? string[] Its start and its stop.
+
+---What a back end saw go wrong, in a call or before it.
+---@class arena.scenario.Trouble
+---@field kind string As the laws know it.
+---@field detail string
+---@field claim? string
+---@field line? string One more statement that it takes to see it.
+---@field frames? integer[] In C: of a call that did not return, the innermost first.
+---@field raised? arena.scenario.Failure In Lua: the error.
+
+---`perform` gives whether the call was made, and any trouble. It tells a request its address.
+---@class arena.scenario.Backend
+---@field window integer How many calls may wait for their answers.
+---@field has table<string, any> The optional functions, once it has started.
+---@field home arena.scenario.Region The memory that the allocator should use, likewise.
+---@field word? integer The size of a pointer, in C.
+---@field announce fun(self: any, call: arena.scenario.Call)
+---@field perform fun(self: any, call: any, block: any, run: any): boolean, arena.scenario.Trouble?
+---@field statement fun(self: any, call: any, block: any, run: any): string?
+---@field close fun(self: any, has_passed: boolean): arena.scenario.Trouble?
+
+---@class arena.scenario.Settings
+---@field size integer
+---@field timeout number
+---@field waived table<string, true> Laws, by name.
+---@field never table<string, true> As the convention has it.
+---@field align? integer Of every block.
+---@field fresh? integer How many requests a new heap must serve, if each is at most `ordinary`.
+---@field most_live? integer Bytes, for a heap that has no end.
+---@field recovery? integer The request that is made once all is freed.
+---@field is_thorough? boolean Tell which call did the harm, and note what shrinking needs.
+---@field [string] any The options of `check`, and what a law needs.
+
+---@class arena.scenario.Violation: arena.scenario.Failure
+---@field law arena.scenario.Law
+---@field detail string
+---@field claim? string
+---@field trouble? arena.scenario.Trouble
+
+---@class arena.scenario.Run
+---@field backend arena.scenario.Backend
+---@field settings arena.scenario.Settings
+---@field calls arena.scenario.Call[]
+---@field made table<integer, arena.scenario.Request|true> By call: its block, if it had one.
+---@field blocks arena.scenario.Blocks
+---@field overlapped? arena.scenario.Request What the latest block collided with.
+---@field named table<any, arena.scenario.Request>
+---@field fresh integer How many more requests must be served.
+---@field tally arena.scenario.Tally
+---@field violation? arena.scenario.Violation
+---@field [string] any
+local Run = {}
+Run.__index = Run
+
+---@param address integer
+---@param region? arena.scenario.Region
+---@return string
+function Run.spell(address, region)
+  if region and not region.name then
+    return tostring(address)
+  elseif not region or math.abs(address - region.start) > 1 << 40 then
+    return ("0x%x"):format(address)
+  end
+  local offset = address - region.start
+  return ("%s %s %d"):format(region.name, offset < 0 and "-" or "+", math.abs(offset))
+end
+
+---@param start integer
+---@param stop integer
+---@param region? arena.scenario.Region
+---@return string
+function Run.spell_bytes(start, stop, region)
+  return ("bytes %s to %s"):format(Run.spell(start, region), Run.spell(stop - 1, region))
+end
+
+---@param block arena.scenario.Request
+---@return string
+function Run.describe(block)
+  return block.variable .. " has " .. Run.spell_bytes(block.address, block.stop, block.region)
+end
+
+---@param on string
+---@param event arena.scenario.Request|arena.scenario.Trouble
+---@return boolean are_kept
+function Run:apply_laws(on, event)
+  local applying = self.laws[on]
+  for i = 1, #applying do
+    local detail, claim = applying[i].test(self, event)
+    if detail then
+      local law, raised = self.has_exceeded and laws.EXCESS or applying[i], event.raised
+      self.violation = {
+        law = law,
+        detail = detail,
+        claim = claim,
+        trouble = event.kind and event --[[@as arena.scenario.Trouble]],
+        kind = law.sentence .. (raised and raised.kind or ""),
+        message = ("broken law: %s\n%s"):format(law.sentence, detail),
+        traceback = raised and raised.traceback,
+        timed_out = on == "hang",
+      }
+      return false
+    end
+  end
+  return true
+end
+
+---Notes how much of its heap the allocator has reached. Where that is not known, pages count.
+---@param block arena.scenario.Request
+function Run:note_reach(block)
+  local region, reached = block.region, self.reached
+  if region then
+    local reach = (region.kind == "grown" and region.stop or block.stop) - region.start
+    if reach > (reached[region] or 0) then
+      reached[region] = reach
+    end
+  elseif block.size <= self.settings.size then
+    for page = block.address // PAGE, (block.stop - 1) // PAGE do
+      reached[page] = PAGE
+    end
+  end
+end
+
+---@param block arena.scenario.Request
+function Run:admit(block)
+  local blocks, tally = self.blocks, self.tally
+  self.named[block.block], block.stop = block, block.address + block.size
+  if block.old then
+    blocks:remove(block.old)
+  end
+  if block.size == 0 or not self:apply_laws("block", block) then -- an empty one may be anywhere
+    return
+  end
+  self.overlapped = blocks:add(block)
+  if self.overlapped then
+    self:apply_laws("collision", block)
+  else
+    self:note_reach(block)
+    if blocks.bytes > tally.peak and block.step and not block.spelled then
+      tally.peak = blocks.bytes
+    end
+  end
+end
+
+---@param request arena.scenario.Request
+function Run:judge_answer(request)
+  if self.fresh >= 0 then
+    local is_small = math.ult(request.size, self.settings.ordinary + 1)
+    self.fresh = is_small and (request.align or 1) <= ORDINARY_ALIGNMENT and self.fresh - 1 or -1
+  end
+  if request.address then
+    self:admit(request)
+  elseif request.size ~= 0 and not request.spelled then
+    self.tally.refused[request.op] = (self.tally.refused[request.op] or 0) + 1
+    self:apply_laws("refusal", request)
+  else
+    self.tally.excused[request.op] = (self.tally.excused[request.op] or 0) + 1
+  end
+end
+
+---Gives a request that was made its variable, whatever came of it.
+---@param request arena.scenario.Request
+---@param old? arena.scenario.Request
+function Run:note_request(request, old)
+  local step, settings = request.step, self.settings
+  if old then
+    request.old = old
+  end
+  if old and settings.is_in_lua then
+    request.variable = old.variable
+  else
+    local number = self.variables + 1
+    VARIABLES[number] = VARIABLES[number] or ("p" .. number)
+    self.variables, request.variable = number, VARIABLES[number]
+  end
+  if request.spelled then
+    self.has_exceeded = true
+  elseif step and settings.is_thorough then
+    local plain, fit = step.size, nil
+    if type(plain) == "table" then
+      plain, fit = request.size, plain
+    elseif settings.is_in_lua or settings.fit then
+      fit = sizes.tie(plain --[[@as integer]], self.blocks:gaps(request.align))
+    end
+    self.sizes[step] = { plain = plain, fit = fit, arena_size = settings.size }
+  end
+end
+
+---@param number integer
+function Run:judge(number)
+  local call = self.calls[number]
+  local op, block = call.op, self.named[call.block]
+  if ON_A_BLOCK[op] and (not block or op == "write" and block.size == 0) then
+    return
+  end
+  local is_made, trouble = self.backend:perform(call, block, self)
+  if is_made then
+    self.made[number] = block or true
+    local counts = self.tally.counts
+    if call.size then
+      counts[op] = (counts[op] or 0) + 1
+      self:note_request(call --[[@as arena.scenario.Request]], block)
+    elseif op == "free" then
+      counts[op], self.named[call.block] = (counts[op] or 0) + 1, nil
+      self.blocks:remove(block)
+    elseif op == "null" then
+      self.named[call.block] = { variable = "NULL", address = 0, size = 0 } --[[@as any]]
+    end
+  end
+  if trouble then
+    self:apply_laws(trouble.kind, trouble)
+  elseif is_made and call.size then
+    self:judge_answer(call --[[@as arena.scenario.Request]])
+  end
+end
+
+---Judges the calls so far, but for the latest few.
+---@param spared? integer
+---@return boolean may_go_on
+function Run:catch_up(spared)
+  for number = self.judged + 1, #self.calls - (spared or 0) do
+    if self.violation then
+      break
+    end
+    self.judged = number
+    self:judge(number)
+  end
+  return not self.violation
+end
+
+---@param call table
+function Run:submit(call)
+  local count, backend = #self.calls + 1, self.backend
+  self.calls[count] = call
+  backend:announce(call)
+  if count - self.judged >= backend.window then
+    self:catch_up(backend.window // 2)
+  end
+end
+
+---Gives nothing if the allocator lacks the function, or there is no gap for the size.
+---@param step arena.scenario.Step
+---@return table? request
+function Run:request_for(step)
+  local op, size, has, align = step.op, step.size, self.backend.has, nil
+  if step.align and (has.align or has.aligned_alloc) and self.settings.asks_alignment then
+    align = math.min(step.align, self.settings.most_align or step.align)
+  end
+  if type(size) == "table" then -- it is tied to a gap, and so has to wait for the answers so far
+    size = self:catch_up() and sizes.resolve(size, self.blocks:gaps(align)) or nil
+  end
+  if not size or (op == "realloc" and not (has.realloc and size > 0)) then
+    return nil
+  end
+  -- A fifth field gives it room for all that it gains, which saves growing it.
+  local request = { op = op, block = step.block, step = step, size = size, variable = nil }
+  if align and has.aligned_alloc then -- C11 wants a multiple of the alignment
+    request.op, request.size, request.align = "aligned_alloc", size + align - 1 & -align, align
+  elseif align then
+    request.align = align
+  elseif step.count and has.calloc then
+    request.op, request.count, request.each = "calloc", step.count, size
+    request.size = step.count * size
+  end
+  return request
+end
+
+---Frees all, and asks for what fitted at the start.
+---@param size integer
+function Run:recover(size)
+  for block in self.blocks:each() do
+    self:submit({ op = "free", block = block.block })
+  end
+  self.tally.used = 0
+  for _, reach in pairs(self.reached) do
+    self.tally.used = self.tally.used + reach
+  end
+  local request = { op = "alloc", block = RECOVERY, size = size, is_recovery = true }
+  self:submit(request)
+  self:submit({ op = "inspect" })
+  if self:catch_up() or request.variable then
+    self.tally.merges = request.address ~= nil
+  end
+end
+
+---@param steps arena.scenario.Step[]
+function Run:take(steps)
+  self.blocks = Blocks.new(self.backend.home, self.settings.overhead or 0)
+  for i = 1, #steps do
+    local call = steps[i] --[[@as any]]
+    if call.size then
+      call = self:request_for(call)
+    elseif call.request then
+      call = setmetatable({ block = call.block, step = call }, { __index = call.request })
+    end
+    if self.violation then
+      return
+    elseif call then
+      self:submit(call)
+    end
+  end
+  self:submit({ op = "inspect" })
+  if self:catch_up() and self.settings.recovery then
+    self:recover(self.settings.recovery)
+  end
+end
+
+---What the run did, in the allocator's own language, and as shrinking needs it.
+---@return arena.scenario.Rehearsal
+function Run:rehearsal()
+  local lines, active, places, violation = {}, {}, {}, self.violation
+  for number, call in ipairs(self.calls) do
+    local block = self.made[number]
+    if block then
+      lines[#lines + 1] = self.backend:statement(call, block ~= true and block or nil, self)
+      active[call.step or call] = true
+      places[call.step or call] = call.address
+    end
+  end
+  if violation then
+    lines[#lines + 1] = violation.trouble and violation.trouble.line
+    violation.lines = lines
+  end
+  local rehearsal = { lines = lines, active = active, sizes = self.sizes, places = places }
+  rehearsal.failure = violation
+  return rehearsal
+end
+
+---@param backend arena.scenario.Backend
+---@param settings arena.scenario.Settings
+---@param steps arena.scenario.Step[]
+---@return arena.scenario.Run
+function Run.play(backend, settings, steps)
+  local run = setmetatable({ backend = backend, settings = settings }, Run)
+  run.laws, run.fresh, run.judged, run.variables = laws.under(settings), settings.fresh or -1, 0, 0
+  run.calls, run.made, run.named, run.reached, run.sizes = {}, {}, {}, {}, {}
+  run.tally = { counts = {}, refused = {}, excused = {}, peak = 0 }
+  run:submit({ op = "start" })
+  if run:catch_up() then
+    run:take(steps)
+  end
+  local trouble = backend:close(not run.violation)
+  if trouble and not run.violation then
+    run:apply_laws(trouble.kind, trouble)
+  end
+  return run
+end
+
+return Run
