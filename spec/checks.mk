@@ -5,7 +5,8 @@
 # make sanitize    the specs under AddressSanitizer and UBSan
 # make portable    the specs without vector instructions
 # make neon        the core on aarch64, under qemu, beside the model
-# make lint        clang-format, clang-tidy, luacheck, -Werror with gcc and clang, and the layers
+# make lint        clang-format, clang-tidy, luacheck, lua-language-server, -Werror with gcc and clang,
+#                  and the layers
 # make page        the step-through page, in Chromium
 # make package     make install and the rock, used from outside the checkout
 # make graded GRADED=DIR, make valgrind GRADED=DIR, make cross GRADED=DIR
@@ -101,6 +102,8 @@ cross:
 
 # ---- Lint ----
 
+# Where .ci/run puts the programs that Debian lacks.
+TOOLS := $(abspath $(BUILD))/tools
 C_FILES = $(wildcard src/*/*.[ch] src/*/*/*.[ch] spec/*/*.[ch] spec/*/*/*.[ch] examples/*.c)
 ALL_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter %.c,$(C_FILES)))
 
@@ -108,9 +111,12 @@ ALL_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter %.c,$(C_FILES)))
 objects: $(ALL_OBJECTS)
 
 lint: $(HEADERS)
-	$(call need,cc lua clang clang-format clang-tidy luacheck mimalloc)
+	$(call need,cc lua clang clang-format clang-tidy luacheck busted mimalloc)
+	@PATH='$(TOOLS)/bin':$$PATH sh .ci/need lua-language-server
 	@echo clang-format; clang-format --dry-run --Werror $(C_FILES) $(wildcard lua/arena/*/*.js lua/arena/*/*/*.js spec/page/*.js)
 	luacheck --quiet --no-color .
+	@echo lua-language-server; mkdir -p $(BUILD)/types; \
+	    PATH='$(TOOLS)/bin':$$PATH $(LUA) spec/types.lua '$(abspath $(BUILD))/types'
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O2 -Werror'
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/clang CC=clang CFLAGS='-O2 -Werror'
 	@echo layers; $(LUA) spec/layers.lua $(patsubst %.c,$(BUILD)/gcc/%.o,$(filter src/%.c,$(C_FILES)))
