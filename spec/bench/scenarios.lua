@@ -44,3 +44,23 @@ for _, row in ipairs({
   })
   measure.row(row[1], result.calls, seconds)
 end
+
+local CHECKING = [[
+local scenario, now = require("arena.scenario"), require("arena.host").system.now
+local subject <close> = scenario.native("examples/free_list.c")
+local start = now()
+local calls = scenario.check({ subject = subject }).calls
+print((now() - start) / calls)]]
+
+local script, release = " " .. shell.write(shell.path(), CHECKING), require("spec.bench.release")
+local checking = measure.printed_by(shell.lua .. script)
+local ours, theirs = measure.best(9, { checking, measure.printed_by(release.lua .. script) })
+measure.heading("free_list.c, less the build", "calls a second", "the release", "ratio")
+measure.row("alone", 1 / ours, 1 / theirs, theirs / ours)
+
+local BUSY = "for i in 1 2 3 4 5 6 7 8; do timeout 99 yes >/dev/null 2>&1 & echo $!; done"
+local busy = shell.output(BUSY)
+local crowded = measure.best(5, { checking })
+shell.output("kill " .. busy:gsub("\n", " "))
+measure.heading("free_list.c, less the build", "calls a second", "times as long as alone")
+measure.row("beside 8 busy processes", 1 / crowded, crowded / ours)
