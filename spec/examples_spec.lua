@@ -40,6 +40,12 @@ describe("the example", function()
     expect.contains(output, "2 successes / 0 failures / 0 errors")
   end)
 
+  it("cache_spec.lua passes under busted", function()
+    local output =
+      shell.output("ARENA_SEED=1 " .. shell.lua .. " spec/run.lua examples/cache_spec.lua")
+    expect.contains(output, "2 successes / 0 failures / 0 errors")
+  end)
+
   it("c_api.c stores, fails and walks", function()
     assert.equal(
       "stored at 16\nno block starts at 17 (it is inside the block at 16)\n"

@@ -34,7 +34,7 @@ end
 
 -- From the top down. A folder may use those after it.
 local LAYERS = [[tool grade grade/report grade/hunt grade/run grade/intake guard view
-  scenario scenario/allocator scenario/allocator/c scenario/shrink
+  scenario scenario/machine scenario/allocator scenario/allocator/c scenario/shrink
   scenario/draw scenario/engine host]]
 local MOST_FILES = 12
 

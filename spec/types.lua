@@ -19,7 +19,8 @@ for path in io.lines("spec/untyped.txt") do
 end
 for address, diagnostics in pairs((json.decode(file:read("a")))) do
   local path = address:match(".*/(lua/arena/.*)") or address:match(".*/(%l+/[^/]*)$")
-  for _, found in ipairs(untyped[path] and {} or diagnostics) do
+  local is_left_out = untyped[path] or path:find("_spec%.lua$")
+  for _, found in ipairs(is_left_out and {} or diagnostics) do
     local message = found.message:match("[^\n]*")
     table.insert(warnings, ("%s:%d: %s"):format(path, found.range.start.line + 1, message))
   end

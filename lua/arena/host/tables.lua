@@ -67,9 +67,14 @@ local MOST_DEPTH = 5
 function tables.literal(value, depth)
   depth = depth or 0
   if type(value) == "string" then
-    return (("%q"):format(value):gsub("\n", "n"))
+    local quoted = ("%q"):format(value):gsub("\n", "n")
+    return utf8.len(value) and quoted or (quoted:gsub("[\128-\255]", function(byte)
+      return ("\\x%02X"):format(byte:byte())
+    end))
+  elseif value == math.huge or value == -math.huge then
+    return value > 0 and "math.huge" or "-math.huge"
   elseif math.type(value) == "float" and tonumber(tostring(value)) ~= value then
-    return ("%.17g"):format(value)
+    return (("%.17g"):format(value):gsub("^%-?%d+$", "%0.0"))
   elseif type(value) ~= "table" or (depth > 0 and (getmetatable(value) or {}).__tostring) then
     return tostring(value)
   elseif depth == MOST_DEPTH then

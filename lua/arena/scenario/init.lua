@@ -8,6 +8,8 @@ local generate = require("arena.scenario.draw").generate
 local options_of = require("arena.host").options
 local player = require("arena.scenario.draw").player
 local report = require("arena.scenario.report")
+local run_machine = require("arena.scenario.machine")
+local seeds = require("arena.scenario.engine").seeds
 local shrink = require("arena.scenario.shrink").smallest
 local with = require("arena.host").tables.with
 
@@ -20,6 +22,8 @@ local with = require("arena.host").tables.with
 ---@field bonus? boolean Add ALLOCALIGNED, REALLOC and SHOW MAP.
 
 ---@class arena.scenario.CheckOptions: arena.scenario.Options
+---@field seed? integer|"random"
+---@field keep? string A file to which failures are added. Those in it are tried first.
 ---@field runs? integer Default 100. They use the seeds from `seed` upward.
 ---@field shrink_seconds? number Default 10.
 ---@field invariant? arena.scenario.Test Run after each step.
@@ -32,7 +36,12 @@ local with = require("arena.host").tables.with
 ---@field timeout? number With a subject: seconds for a call; default 2.
 
 local COMMON = { seed = "number", steps = "number", size = "number" }
-local CHECKING = with(COMMON, { runs = "number", shrink_seconds = "number" })
+local CHECKING = with(COMMON, {
+  seed = "number or string",
+  runs = "number",
+  shrink_seconds = "number",
+  keep = "string",
+})
 local OF_THE_CORE = { edition = "string", profile = "string or table", bonus = "boolean" }
 
 local OPTIONS = {
@@ -108,8 +117,7 @@ end
 local function check(options)
   local subject = options.subject
   if not subject then
-    local finding = check_core(options)
-    return finding and report(finding, finding.case.edition .. " edition")
+    return check_core(options)
   elseif type(subject) == "function" then
     local finding, figures = allocator.check_in_lua(options)
     return finding and report(finding), figures
@@ -131,13 +139,11 @@ function scenario.check(options)
     error("subject option 'subject' must be a function, or come from scenario.native", 2)
   elseif (options.fit or "first") ~= "first" then
     error(("option 'fit' must be \"first\", not \"%s\""):format(options.fit), 0)
-  elseif options.runs == 0 then
-    error("runs must be 1 or more", 2)
   elseif options.timeout and options.timeout <= 0 then
     error("timeout must be more than 0 seconds", 2)
   end
   options_of.whole_number(options.overhead or 0, "overhead")
-  local text, figures = check(options)
+  local text, figures = check(seeds.settle(options, 1))
   if text then
     error(text, 2)
   end
@@ -145,6 +151,29 @@ function scenario.check(options)
     files.warn(("arena.scenario: %s\n"):format(note))
   end
   return figures
+end
+
+---Tests your own code with random steps. At a failure it raises an error with the shrunk steps.
+---@param options arena.scenario.MachineOptions
+---@return table<string, integer> counts How often each rule ran.
+function scenario.machine(options)
+  local finding, counts, machine = run_machine(options)
+  if finding then
+    local found = finding.failure
+    local has_line = found.traceback or not found.line or found.message:find(found.line, 1, true)
+    error(report(finding, nil, not has_line and "that is the function at " .. found.line or nil), 2)
+  end
+  local idle = {}
+  for _, rule in ipairs(machine.ordered) do
+    idle[#idle + 1] = counts[rule.name] == 0 and rule.name or nil
+  end
+  if #idle == #machine.ordered then
+    error("no step ever ran, so nothing was tested: no rule's `when` was ever true", 2)
+  end
+  for _, name in ipairs(idle) do
+    files.warn(("arena.scenario: the rule '%s' never ran\n"):format(name))
+  end
+  return counts
 end
 
 return scenario

@@ -14,17 +14,21 @@ end
 
 ---@param finding arena.scenario.Finding
 ---@param setting? string What else the case needs, such as its edition.
+---@param remark? string
 ---@return string
-return function(finding, setting)
-  local seed = assert(finding.seed)
-  local origin = "seed " .. seed
+return function(finding, setting, remark)
+  local seed, found = assert(finding.seed), finding.failure
+  local origin = (finding.is_kept and "a kept case from seed " or "seed ") .. seed
   if setting then
     origin = ("%s (%s)"):format(origin, setting)
   end
-  return table.concat({
+  local lines = {
     ("scenario failed with %s, %s"):format(origin, how_far_it_is_shrunk(finding)),
-    "    " .. table.concat(finding.failure.lines, "\n    "),
-    engine.failure.text(finding.failure),
-    "repeat it " .. engine.seeds.how_to_repeat(seed),
-  }, "\n")
+    "    " .. table.concat(found.lines, "\n    "),
+    engine.failure.text(found),
+  }
+  lines[#lines + 1] = remark
+  lines[#lines + 1] = finding.keeping
+  lines[#lines + 1] = "repeat it " .. engine.seeds.how_to_repeat(seed)
+  return table.concat(lines, "\n")
 end

@@ -219,3 +219,43 @@ describe("a report", function()
     end
   end)
 end)
+
+describe("scenario.check", function()
+  it("shrinks a failure whose message holds the values", function()
+    local _, lines = report_of({
+      invariant = function(world)
+        assert.are.same({}, { table.unpack(world.lines, 4) })
+      end,
+      size = 1000,
+    })
+    assert.equal(4, #lines)
+  end)
+
+  it("fails a profile whose moves never give a step", function()
+    local profile = { weights = { never = 1 }, moves = { never = function() end } }
+    expect.raises("moves never returned one", scenario.check, { profile = profile, runs = 3 })
+  end)
+
+  it("warns once of an action that returns false, and says when its script needs one", function()
+    local warn = stub(require("arena.host").files, "warn")
+    finally(function()
+      warn:revert()
+    end)
+    local profile = with_step(function()
+      return { op = "own" }
+    end, function(world)
+      world.state.ran = true
+      return false
+    end)
+    local function never_ran(world)
+      return not world.state.ran
+    end
+    expect.contains(
+      report_of({ profile = profile, invariant = never_ran }),
+      "script alone does not"
+    )
+    assert.stub(warn).was_called(1)
+    expect.contains(warn.calls[1].vals[1], "the action 'own' returned false")
+    assert.is_nil(report_of({ property = error }):find("script alone"))
+  end)
+end)

@@ -21,6 +21,7 @@ local ALL_WRITTEN = 1000
 ---@field size integer Of the heap.
 ---@field steps arena.scenario.Step[]
 ---@field origin? arena.scenario.Origin
+---@field is_kept? boolean
 ---@field settings? table What it changes in the check's.
 ---@field recovery? fun(size: integer): integer? The request that ends it, for a heap of that size.
 
@@ -335,6 +336,27 @@ function cases.excessive(size, backend)
     end
   end
   return all
+end
+
+---@param case arena.scenario.AllocatorCase
+---@return table data
+function cases.as_kept(case)
+  local recovers = case.recovery and true
+  return { size = case.size, steps = case.steps, settings = case.settings, recovers = recovers }
+end
+
+local NEEDED_FIELD =
+  { alloc = "size", realloc = "size", free = "op", null = "op", write = "op", excess = "request" }
+
+---@param data table
+---@return boolean
+function cases.is_valid(data)
+  for _, step in pairs(type(data.steps) == "table" and data.steps or { false }) do
+    if type(step) ~= "table" or not step[NEEDED_FIELD[step.op]] or not math.type(step.block) then
+      return false
+    end
+  end
+  return math.type(data.size) == "integer"
 end
 
 return cases

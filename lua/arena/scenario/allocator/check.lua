@@ -1,6 +1,7 @@
 -- Tries cases on one allocator, and keeps each broken law once, shrunk. In C it goes on after a
 -- failure, with that law waived.
 local Run = require("arena.scenario.allocator.run")
+local cases = require("arena.scenario.allocator.cases")
 local coverage = require("arena.scenario.allocator.coverage")
 local engine = require("arena.scenario.engine")
 local shrink = require("arena.scenario.shrink")
@@ -12,6 +13,7 @@ local PATIENCE = 0.03
 ---@class arena.scenario.Check
 ---@field open fun(settings: arena.scenario.Settings): arena.scenario.Backend
 ---@field settings arena.scenario.Settings
+---@field kept arena.scenario.Kept
 ---@field tally arena.scenario.Tally
 ---@field findings arena.scenario.Finding[] Each one's failure is a violation.
 ---@field works_in? fun(size: integer): boolean Whether shrinking may lower the heap to that.
@@ -23,6 +25,7 @@ Check.__index = Check
 ---@return arena.scenario.Check
 function Check.new(open, settings)
   local check = { open = open, settings = settings, tally = coverage.nothing(), findings = {} }
+  check.kept = engine.Kept.open(settings.keep, "allocator", cases.is_valid)
   return setmetatable(check, Check)
 end
 
@@ -59,11 +62,10 @@ function Check:kind_for(first)
     function how.rehearse(candidate)
       return self:play(candidate, hurry, true):rehearsal()
     end
-    return (
-      shrink.smallest(case, function(_, rehearsal)
-        return goal.accepts(rehearsal.failure)
-      end, shrink.toward(goal, how))
-    )
+    local function fails(_, rehearsal)
+      return goal.accepts(rehearsal.failure)
+    end
+    return case.is_kept and case or shrink.smallest(case, fails, shrink.toward(goal, how))
   end
 
   return kind
@@ -110,8 +112,23 @@ function Check:try(case, seed)
     return nil
   end
   finding.seed, waived[found.law.name] = seed, true
+  finding.is_kept = case.is_kept
   table.insert(self.findings, finding)
+  local seeded = with(finding, { seed = seed or self.settings.seed })
+  self.kept:add(seeded, cases.as_kept(finding.case))
+  finding.keeping = seeded.keeping
   return self:try(case, seed) -- it may hold a second fault
+end
+
+---@param recovery fun(size: integer): integer?
+function Check:try_kept(recovery)
+  for _, entry in ipairs(self.kept.entries) do
+    local case = with(entry.case, { is_kept = true, recovery = entry.case.recovers and recovery })
+    if case.size ~= self.settings.size then -- what a fresh heap must serve depends on its size
+      case.settings = with(case.settings or {}, { fresh = -1 })
+    end
+    self:try(case, entry.seed)
+  end
 end
 
 ---Plays cases on all cores, and counts those before the first that fails.

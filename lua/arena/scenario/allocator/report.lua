@@ -101,8 +101,9 @@ end
 
 ---@return string
 function Report:for_a_spec()
-  local seed = self.findings[1].seed or 1
-  return self:tell_failures() .. "\nrepeat the first " .. seeds.how_to_repeat(seed)
+  local seed, keeping = self.findings[1].seed or 1, self.findings[1].keeping
+  local failures = self:tell_failures() .. (keeping and "\n" .. keeping or "")
+  return failures .. "\nrepeat the first " .. seeds.how_to_repeat(seed)
 end
 
 ---@return table<string, any>

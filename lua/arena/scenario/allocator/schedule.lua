@@ -153,6 +153,11 @@ function schedule.try_all(check, convention, runs)
       return size >= LEAST_SHRUNK_HEAP and not check:play(with(ordinary, { size = size })).violation
     end
   end
+  if not settings.is_in_lua then
+    check:try_kept(function(size)
+      return size == scale.size and scale.recovery > 0 and scale.recovery or nil
+    end)
+  end
   check:try(settings.fresh and ordinary or cases.of(scale.size, {}))
   try_each(check, runs, function(number)
     local seed = settings.seed + number - 1
@@ -183,6 +188,7 @@ function schedule.try_short(check, runs, size)
       end)
     return not failing[heap] and largest[heap] or nil
   end
+  check:try_kept(recovery)
   for seed = check.settings.seed, check.settings.seed + runs - 1 do
     local case = with(cases.short(check.settings, size, seed), { recovery = recovery })
     if not recovery(case.size) then

@@ -29,18 +29,8 @@ function player.take_step(world, step)
   if not action then
     error(("no action is named '%s'"):format(step.op), 0)
   end
-  action(world, step)
-end
-
----@param test arena.scenario.Test
----@param world arena.scenario.World
----@param name string
-local function demand(test, world, name)
-  local verdict, cause = test(world)
-  if verdict == false or (verdict == nil and cause ~= nil) then
-    local message = ("the %s returned %s"):format(name, verdict)
-      .. (cause ~= nil and ": " .. failure.describe(cause) or "")
-    failure.raise(message, tostring(test) .. failure.without_numbers(message))
+  if action(world, step) == false then
+    world.false_action = step.op
   end
 end
 
@@ -54,14 +44,14 @@ local function take_steps(world, case, how)
     world.starts[position] = #world.lines + 1
     player.take_step(world, step)
     for _, invariant in ipairs(invariants) do
-      demand(invariant, world, "invariant")
+      failure.demand("the invariant", invariant, world)
     end
   end
   -- Written but not run, so that the arena stays open for a look.
   world.starts[#case.steps + 1], world.lines[#world.lines + 1] = #world.lines + 1, "FINALIZE"
   world.outputs[#world.lines] = world.edition == "2017" and "FINALIZE\n" or ""
   if how.property then
-    demand(how.property, world, "property")
+    failure.demand("the property", how.property, world)
   end
 end
 

@@ -1,5 +1,5 @@
--- Catches an error, and knows it by its kind: where it was raised, and what it says apart from
--- its numbers.
+-- Catches an error, and knows it by its kind and its place. Its message does not count, since that
+-- mostly holds the very values that shrinking changes.
 local literal = require("arena.host").tables.literal
 local system = require("arena.host").system
 
@@ -21,7 +21,7 @@ local TIMEOUT = setmetatable({}, {
   end,
 })
 
----@type {value: any, kind: string}?
+---@type {value: any, kind: string, line: string?}?
 local announced
 
 ---@param value any
@@ -48,21 +48,74 @@ function failure.raise(value, kind)
   error(value, 0)
 end
 
----@return string? traceback Nothing if none of the user's code is in it.
----@return string place
+---The words of a message that come from the function itself, and not from the values that it saw.
+---@param message string
+---@param test function
+---@return string
+local function own_words(message, test)
+  local dumped, code = pcall(string.dump, test, true)
+  local constants, words = {}, {}
+  for word in (dumped and code or ""):gmatch("%a%a%a+") do
+    constants[word] = true
+  end
+  for word in message:gmatch("%a%a%a+") do
+    words[#words + 1] = constants[word] and word or nil
+  end
+  -- A message that was made elsewhere is known by how it starts.
+  return words[1] and table.concat(words, " ") or message:match("^%a%a%a+ %a*") or ""
+end
+
+---Calls one of the user's tests. It fails by raising, or by returning false, or nil and a message.
+---@param name string
+---@param test function
+---@param ... any
+---@return any result
+function failure.demand(name, test, ...)
+  local verdict, cause = test(...)
+  if verdict == false or (verdict == nil and cause ~= nil) then
+    local said = cause ~= nil and failure.describe(cause) or ""
+    local message = ("%s returned %s%s"):format(name, verdict, cause ~= nil and ": " .. said or "")
+    local about = debug.getinfo(test, "S")
+    local line = ("%s:%d"):format(about.short_src, about.linedefined)
+    announced = { value = message, kind = name .. line .. own_words(said, test), line = line }
+    error(message, 0)
+  end
+  return verdict
+end
+
+local NOT_THE_USERS = { "arena/scenario/[%w_/]+%.lua", "luassert/", "busted/", "%(%.%.%.tail" }
+
+---@return string[] frames, string[] lines Of the user's own code, the innermost first.
 local function users_frames()
-  local frames, places, seen = {}, {}, {}
-  for frame in debug.traceback("", 3):gmatch("\n\t[^\n]*") do
-    local place = frame:match("^(.-:%d+):")
-    if frame:find("^\n\t%[C%]: in .*'xpcall'") then
+  local frames, lines = {}, {}
+  for frame in debug.traceback("", 3):gmatch("\n\t([^\n]*)") do
+    if frame:find("^%[C%]: in .*'xpcall'") then
       break
-    elseif not frame:find("arena/scenario/[%w_/]+%.lua") and not frame:find("%(%.%.%.tail") then
-      frames[#frames + 1] = frame
-      places[#places + 1] = place and not seen[place] and place or nil -- recursion may go less deep
-      seen[place or ""] = true
+    end
+    local is_own = true
+    for _, pattern in ipairs(NOT_THE_USERS) do
+      is_own = is_own and not frame:find(pattern)
+    end
+    if is_own and (lines[1] or not frame:find("^%[C%]: in %a+ '[%a.]*error'")) then
+      frames[#frames + 1], lines[#lines + 1] = frame, frame:match("^(.-:%d+):")
     end
   end
-  return places[1] and "stack traceback:" .. table.concat(frames), table.concat(places)
+  return frames, lines
+end
+
+---Its place is the innermost line and the outermost. What lies between may be recursion.
+---@param found arena.scenario.Failure
+---@param lines string[]
+---@return string
+local function kind_of(found, lines)
+  local message = found.message
+  if not lines[1] then
+    return failure.without_numbers(message)
+  end
+  local sort = message:match("attempt to %a+")
+    or message:match("bad argument")
+    or message:match("stack overflow")
+  return table.concat({ lines[1], lines[#lines], sort or type(found.value) }, " ")
 end
 
 ---@param value any
@@ -73,11 +126,14 @@ local function examine(value)
   end
   local found = { value = value, message = failure.describe(value) }
   if announced and rawequal(announced.value, value) then
-    found.kind = announced.kind
+    found.kind, found.line = announced.kind, announced.line
   else
-    local traceback, place = users_frames()
-    found.traceback, found.kind = traceback, place .. failure.without_numbers(found.message)
-    found.line = place:match("^\n\t(.-:%d+)")
+    local frames, lines = users_frames()
+    if lines[1] then
+      frames[#frames] = frames[#frames]:gsub(": in local '%w+'$", "") -- that name is ours
+      found.traceback = "stack traceback:\n\t" .. table.concat(frames, "\n\t")
+    end
+    found.kind, found.line = kind_of(found, lines), lines[1]
   end
   if rawequal(value, TIMEOUT) then -- it strikes at any line of the loop
     found.kind, found.timed_out = "hang", true

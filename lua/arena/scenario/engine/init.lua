@@ -1,6 +1,7 @@
--- Tries cases, confirms a failure, shrinks it, and says how to repeat it. A test comes in, and a
--- finding goes out. It knows nothing of what a case is, or of reports. It uses host.
+-- Tries cases, confirms a failure, shrinks it, keeps it, and says how to repeat it. A test comes
+-- in, and a finding goes out. It knows nothing of what a case is, or of reports. It uses host.
 return {
+  Kept = require("arena.scenario.engine.kept"),
   failure = require("arena.scenario.engine.failure"),
   in_parallel = require("arena.scenario.engine.parallel"),
   minimize = require("arena.scenario.engine.minimize"),

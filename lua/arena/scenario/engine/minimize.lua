@@ -8,7 +8,7 @@ local system = require("arena.host").system
 ---What the engine needs to know of one kind of scenario.
 ---@class arena.scenario.Kind
 ---@field run arena.scenario.Runner
----@field shrink fun(case: any, goal: arena.scenario.Goal): any Gives the simplest case it finds.
+---@field shrink? fun(case: any, goal: arena.scenario.Goal): any Gives the simplest case it finds.
 
 ---What a shrinker works toward, and for how long.
 ---@class arena.scenario.Goal
@@ -22,6 +22,8 @@ local system = require("arena.host").system
 ---@field is_flaky? boolean It did not repeat, and is shown as it first failed.
 ---@field is_cut_short? boolean Shrinking ran out of time.
 ---@field seed? integer
+---@field is_kept? boolean It came from the file of kept failures.
+---@field keeping? string What came of adding it to that.
 
 ---@param kind arena.scenario.Kind
 ---@param case any
@@ -36,7 +38,7 @@ local function shrink_within(kind, case, accepts, seconds)
     return is_cut_short
   end
   local goal = { accepts = accepts, should_stop = should_stop, progress = progress }
-  return kind.shrink(case, goal), is_cut_short
+  return kind.shrink and kind.shrink(case, goal) or case, is_cut_short
 end
 
 ---The case that is shown is the last to run, so that prints and a debugger see it.

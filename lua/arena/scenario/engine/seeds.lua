@@ -1,7 +1,47 @@
 -- Which seeds are tried, and how one of them is tried again.
 local options_of = require("arena.host").options
+local system = require("arena.host").system
+local with = require("arena.host").tables.with
 
 local seeds = {}
+
+---@return integer seed One that is short enough to type.
+local function fresh()
+  local now = os.time() ~ math.floor(system.now() * 1e9)
+  return system.splitmix(now ~ system.process_id() << 40)(1, 999999999)
+end
+
+---@param name string
+---@return integer|string|nil
+local function from_environment(name)
+  local text = (os.getenv(name) or ""):match("^%s*(.-)%s*$")
+  if text == "" then
+    return nil
+  end
+  return text:find("^%-?%d+$") and math.tointeger(tonumber(text)) or text
+end
+
+---Settles `seed` and `runs`, from the environment or else from the options.
+---@generic Options: table
+---@param options Options
+---@param default_seed integer|"random"
+---@return Options
+function seeds.settle(options, default_seed)
+  local given_seed, given_runs = from_environment("ARENA_SEED"), from_environment("ARENA_RUNS")
+  local seed = given_seed or options["seed"] or default_seed
+  local runs = given_runs or options["runs"] or 100
+  if seed == "random" then
+    seed = fresh()
+  end
+  if not (math.type(seed) and math.tointeger(seed)) then
+    local name = given_seed and "ARENA_SEED" or "seed"
+    error(('%s must be an integer or "random", not %s'):format(name, seed), 0)
+  elseif not (math.type(runs) and math.tointeger(runs) and runs >= 1) then
+    local name = given_runs and "ARENA_RUNS" or "runs"
+    error(("%s must be 1 or more, and a whole number, not %s"):format(name, runs), 0)
+  end
+  return with(options, { seed = math.tointeger(seed), runs = math.tointeger(runs) })
+end
 
 ---@param options {seed: integer?, runs: integer?}
 ---@return integer first, integer count

@@ -1,0 +1,127 @@
+-- The best case so far in the shrinking of a machine's failure, and the edits that passes try on
+-- it. A case is simpler if it has fewer steps, or else fewer values, or else an earlier one is
+-- simpler.
+local serialize = require("arena.host").tables.serialize
+
+---Where a value is in the best case.
+---@class arena.scenario.Place
+---@field step integer
+---@field index integer
+---@field value any
+---@field domain arena.scenario.Domain
+
+---@alias arena.scenario.Replay
+---| fun(case: arena.scenario.MachineStep[]): arena.scenario.Failure?, arena.scenario.Trace
+
+---@class arena.scenario.MachineSearch
+---@field best arena.scenario.MachineStep[]
+---@field goal arena.scenario.Goal
+---@field private play arena.scenario.Replay
+---@field private weights number[] Of the best.
+---@field private tried table<string, true>
+local Search = {}
+Search.__index = Search
+
+---@param steps arena.scenario.MachineStep[]
+---@return number[]
+local function weights_of(steps)
+  local weights = { #steps, 0 }
+  for _, step in ipairs(steps) do
+    for i, domain in ipairs(step.domains) do
+      domain.type.weigh(domain, step.values[i], weights)
+    end
+  end
+  weights[2] = #weights
+  return weights
+end
+
+---@param case arena.scenario.MachineStep[] A trace's steps.
+---@param play arena.scenario.Replay
+---@param goal arena.scenario.Goal
+---@return arena.scenario.MachineSearch
+function Search.new(case, play, goal)
+  return setmetatable(
+    { best = case, play = play, goal = goal, weights = weights_of(case), tried = {} },
+    Search
+  )
+end
+
+---@param case arena.scenario.MachineStep[]
+---@return boolean is_better It is then the best, as far as it ran.
+function Search:try(case)
+  local parts = {}
+  for i, step in ipairs(case) do
+    step.key = step.key or (step.rule or "") .. serialize(step.values)
+    parts[i] = step.key
+  end
+  local key = table.concat(parts)
+  if self.tried[key] or self.goal.should_stop() then
+    return false
+  end
+  self.tried[key] = true
+  self.goal.progress:show("shrinking: %d steps", #self.best - 1)
+  local found, trace = self.play(case)
+  local weights = self.goal.accepts(found) and weights_of(trace.steps) or {}
+  for i, weight in ipairs(weights) do
+    if weight < self.weights[i] then
+      self.best, self.weights = trace.steps, weights
+    end
+    if weight ~= self.weights[i] or self.weights == weights then
+      break
+    end
+  end
+  return self.weights == weights
+end
+
+---@param first integer
+---@param last integer
+---@param case? arena.scenario.MachineStep[] Default: the best.
+---@return arena.scenario.MachineStep[] case Without those steps.
+function Search:without_steps(first, last, case)
+  case = case or self.best
+  return table.move(case, last + 1, #case, first, table.move(case, 1, first - 1, 1, {}))
+end
+
+---@param case arena.scenario.MachineStep[]
+---@param number integer Of a step.
+---@param first integer
+---@param last integer
+---@param ... any These take the place of its values from `first` to `last`.
+---@return arena.scenario.MachineStep[]
+function Search.spliced(case, number, first, last, ...)
+  local old, copy = case[number], table.move(case, 1, #case, 1, {})
+  if old then
+    local values =
+      table.move({ ... }, 1, select("#", ...), first, table.move(old.values, 1, first - 1, 1, {}))
+    copy[number] = {
+      rule = old.rule,
+      values = table.move(old.values, last + 1, #old.values, #values + 1, values),
+    }
+  end
+  return copy
+end
+
+---@param case arena.scenario.MachineStep[]
+---@param place arena.scenario.Place
+---@param value any
+---@return arena.scenario.MachineStep[]
+function Search.with_value(case, place, value)
+  return Search.spliced(case, place.step, place.index, place.index, value)
+end
+
+---@param only? arena.scenario.DomainType
+---@return arena.scenario.Place[] places Of the values that the rules saw, in order.
+function Search:places(only)
+  local places = {}
+  for number, step in ipairs(self.best) do
+    for index, domain in ipairs(step.domains) do
+      if not domain.is_structural and domain.type == (only or domain.type) then
+        places[#places + 1] =
+          { step = number, index = index, value = step.values[index], domain = domain }
+      end
+    end
+  end
+  return places
+end
+
+return Search
