@@ -50,7 +50,7 @@ HAS_GUARD := $(shell printf '%s\n' '$(HASH)include <stdlib.h>' '$(HASH)if __linu
 PRELOADED := arena/host/guard.so arena/host/batch.so
 MODULE_FILES := arena/core.so arena/heap.so arena/host/system.so $(if $(HAS_GUARD),$(PRELOADED))
 # What `arena check` compiles with a user's files lies beside the C modules.
-SUBJECT_FILES := $(patsubst src/%,arena/%,$(wildcard src/subject/*.[ch] src/subject/arena/*.h))
+SUBJECT_FILES := $(patsubst src/%,arena/%,$(wildcard src/subject/*.[ch] src/subject/*/*.h))
 MODULES := $(addprefix $(BUILD)/lua/,$(MODULE_FILES) $(SUBJECT_FILES))
 LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/arena/*.* lua/arena/*/*.* lua/arena/*/*/*.*))
 WITH_LUA = $(call search,LUA_PATH,$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua) \

@@ -64,7 +64,7 @@ portable:
 	@$(MAKE) test BUILD=$(BUILD)/portable CPPFLAGS=-DARENA_PORTABLE SPEC='spec/core spec/protocol'
 
 slow:
-	$(call need,valgrind zip unzip bsdtar addr2line perl git python3 sqlite3 c++)
+	$(call need,valgrind zip unzip bsdtar addr2line perl git python3 sqlite3 c++ i686)
 	@$(MAKE) test SPEC='--run=slow $(SPEC)'
 
 page:
@@ -94,7 +94,7 @@ neon:
 	@FOREIGN_PROGRAM='qemu-aarch64 $(BUILD)/aarch64/allocator' $(MAKE) test SPEC=spec/core/model_spec.lua
 
 cross:
-	$(call need,cross aarch64)
+	$(call need,i686 s390x aarch64)
 	@for target in i686:i386 s390x:s390x aarch64:aarch64; do \
 	    machine=$${target%:*}; $(call cross_build,$$machine,$$machine) && \
 	    GRADED_PROGRAM="qemu-$${target#*:} $(BUILD)/$$machine/allocator" $(MAKE) graded || exit; \

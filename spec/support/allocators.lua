@@ -41,7 +41,59 @@ void *@realloc(void *p, size_t n) { return p ? own_resize(p, n) : @malloc(n); }
 int main(void) { extern void not_among_the_files(void); not_among_the_files(); }
 ]]
 
-local OWN = { init = "init", malloc = "alloc", free = "release", realloc = "resize" }
+local LAB64 = [[
+#include <stdbool.h>
+#include "memlib.h"
+#include "mm.h"
+#ifdef DRIVER
+#define malloc mm_malloc
+#define free mm_free
+#endif
+bool mm_init(void) { return own_init(mem_sbrk(1 << 20), 1 << 20) == 0; }
+void *malloc(size_t n) { if (n == 0 || n >> 30) __builtin_trap(); return own_alloc(n); }
+void free(void *p) { own_release(p); }
+void *mm_realloc(void *p, size_t n) { return own_resize(p, n); }
+void *mm_calloc(size_t k, size_t n) {
+    void *p = malloc(k * n);
+    return p ? mem_memset(p, 0, k * n) : p;
+}
+bool mm_checkheap(int line) { return own_check() == 0; }
+]]
+
+local MYINIT = [[
+#include "allocator.h"
+#include "debug_break.h"
+bool myinit(void *memory, size_t size) { return own_init(memory, size) == 0; }
+void *mymalloc(size_t n) { if (n > MAX_REQUEST_SIZE) __builtin_trap(); return own_alloc(n); }
+void myfree(void *p) { own_release(p); }
+void *myrealloc(void *p, size_t n) { return own_resize(p, n); }
+bool validate_heap() { if (own_check()) breakpoint(); return own_check() == 0; }
+]]
+
+local HEAP_SETUP = [[
+#include "custom_unistd.h"
+#include "heap.h"
+int heap_setup(void) { return capacity ? -1 : own_init(custom_sbrk(1 << 18), 1 << 18); }
+void heap_clean(void) { custom_sbrk(-(1 << 18)); capacity = 0; }
+void *heap_malloc(size_t n) { return n ? own_alloc(n) : NULL; }
+void heap_free(void *p) { own_release(p); }
+void *heap_realloc(void *p, size_t n) { return own_resize(p, n); }
+int heap_validate(void) { return own_check(); }
+]]
+
+local FILE_AND_LINE = [[
+#include "mymalloc.h"
+static _Alignas(16) char pool[4096];
+void *mymalloc(size_t n, char *file, int line) {
+    if (!strlen(file) || line <= 0) __builtin_trap();
+    if (!capacity) own_init(pool, sizeof pool);
+    return own_alloc(n);
+}
+void myfree(void *p, char *file, int line) { if (strlen(file) && line > 0) own_release(p); }
+]]
+
+local OWN =
+  { init = "init", malloc = "alloc", free = "release", realloc = "resize", check = "check" }
 
 local function privately(source)
   return (
@@ -57,7 +109,17 @@ local function on(memory, prefix)
   end
 end
 
+local function course(functions)
+  return function(source)
+    return privately(source .. CHECK) .. functions
+  end
+end
+
 local FORMS = {
+  lab64 = course(LAB64),
+  myinit = course(MYINIT),
+  heap_setup = course(HEAP_SETUP),
+  ["file and line"] = course(FILE_AND_LINE),
   adapter = function(source)
     return source .. CALLOC
   end,

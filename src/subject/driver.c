@@ -32,7 +32,19 @@
 #include "glue.h"
 #include "model.h"
 
-enum { START, MALLOC, CALLOC, ALIGNED_ALLOC, REALLOC, FREE, WRITE, TAKE_NULL, INSPECT, END };
+enum {
+    START,
+    MALLOC,
+    CALLOC,
+    ALIGNED_ALLOC,
+    REALLOC,
+    FREE,
+    WRITE,
+    TAKE_NULL,
+    INSPECT,
+    END,
+    RESTART
+};
 enum { DONE, ANSWER, UNWRITABLE, SKIPPED, CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME };
 enum { WATCHES_CONTENTS = 1, WATCHES_ZEROS = 2, ASKS_CHECKER = 4, IS_THOROUGH = 8 };
 enum { PERIOD = 251, INACCESSIBLE = 256, MOST_FRAMES = 40, MOST_TOUCHES = 4096 };
@@ -264,6 +276,21 @@ static void after_call(void) {
     is_inspected = 0;
 }
 
+static void initialise(void) {
+    int status = 0;
+    int has_started = glue_init(&status);
+    if (channel < 0) _exit(0);
+    answer(ANSWER, (uint64_t)has_started, (uint64_t)status, 0);
+}
+
+static void restart(void) {
+    inspect_all();
+    while (live_count > 0) delist(&blocks[live[0]]);
+    glue_stop();
+    initialise();
+    is_inspected = 0;
+}
+
 static void start(const order *o) {
     flags = head_byte(o, 1);
     most_live = o->b;
@@ -272,10 +299,7 @@ static void start(const order *o) {
     char *heap = glue_open((size_t)o->a);
     answer(ANSWER, (uintptr_t)heap, (uintptr_t)model_start, sizeof(void *));
     flush();
-    int status = 0;
-    int has_started = glue_init(heap, (size_t)o->a, &status);
-    if (channel < 0) _exit(0);
-    answer(ANSWER, (uint64_t)has_started, (uint64_t)status, 0);
+    initialise();
 }
 
 static void *ask(unsigned what, const order *o, void *old) {
@@ -341,6 +365,8 @@ static void obey(const order *o) {
     unsigned what = head_byte(o, 0);
     if (what == START) {
         start(o);
+    } else if (what == RESTART) {
+        restart();
     } else if (what == END) {
         *has_ended_well = 1;
         answer(DONE, 0, 0, 0);

@@ -9,8 +9,11 @@
 char *glue_open(size_t size);
 
 /* These two say whether all is well, and give what the allocator's function returned. */
-int glue_init(char *heap, size_t size, int *result);
+int glue_init(int *result);
 int glue_check(int *result);
+
+/* Does what the course's driver does before it calls glue_init again. */
+void glue_stop(void);
 
 void *glue_alloc(size_t size);
 void *glue_calloc(size_t count, size_t size);

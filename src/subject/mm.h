@@ -4,7 +4,16 @@
 
 #include <stdio.h>
 
+#ifdef SUBJECT_LAB64
+#include <stdbool.h>
+
+bool mm_init(void);
+bool mm_checkheap(int line);
+void *mm_calloc(size_t count, size_t size);
+#else
 int mm_init(void);
+#endif
+
 void *mm_malloc(size_t size);
 void mm_free(void *p);
 void *mm_realloc(void *p, size_t size);

@@ -7,10 +7,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { JUNK = 0xBE, MOAT = 1 << 21, MOST_BREAK = 1 << 30, JUNK_AHEAD = 1 << 16 };
+enum { MARGIN = 1 << 21, JUNK_AHEAD = 1 << 16 };
 
 char *model_start, *model_end;
 static char *limit, *prepared;
+static int growth_fill;
 
 static void *refusal(void) {
     errno = ENOMEM;
@@ -20,11 +21,11 @@ static void *refusal(void) {
 /* The hint makes addresses the same in every run. */
 static char *reserve(uint64_t hint, size_t size, size_t usable) {
     void *place = (void *)(uintptr_t)hint; /* NOLINT: an address is wanted */
-    char *moat =
-        mmap(place, size + 2 * (size_t)MOAT, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (moat == MAP_FAILED || mprotect(moat + MOAT, usable, PROT_READ | PROT_WRITE) != 0)
+    char *all =
+        mmap(place, size + 2 * (size_t)MARGIN, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (all == MAP_FAILED || mprotect(all + MARGIN, usable, PROT_READ | PROT_WRITE) != 0)
         _exit(MODEL_NO_MEMORY);
-    return moat + MOAT;
+    return all + MARGIN;
 }
 
 /* Every scenario pays for its page faults. */
@@ -40,13 +41,19 @@ void *model_open_table(size_t size) {
     return reserve(0, size, size);
 }
 
-char *model_open_heap(size_t size) {
-    return memset(reserve_densely(UINT64_C(1) << 36, size), JUNK, size);
+char *model_open_heap(size_t size, int fill) {
+    char *start = reserve_densely(UINT64_C(1) << 36, size);
+    return fill != 0 ? memset(start, fill, size) : start;
 }
 
-void model_open_break(void) {
-    model_start = model_end = prepared = reserve(UINT64_C(1) << 37, MOST_BREAK, 0);
-    limit = model_start + MOST_BREAK;
+void model_wipe(char *start, size_t size) {
+    (void)mmap(start, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
+}
+
+void model_open_break(size_t most, int fill) {
+    model_start = model_end = prepared = reserve(UINT64_C(1) << 37, most, 0);
+    limit = model_start + most;
+    growth_fill = fill;
 }
 
 void *model_sbrk(intptr_t increment) {
@@ -55,6 +62,8 @@ void *model_sbrk(intptr_t increment) {
     char *page_end = model_end + (-(uintptr_t)model_end & (uintptr_t)(sysconf(_SC_PAGESIZE) - 1));
     if (page_end > prepared)
         mprotect(prepared, (size_t)(page_end - prepared), PROT_READ | PROT_WRITE);
+    if (page_end > prepared && growth_fill != 0)
+        memset(prepared, growth_fill, (size_t)(page_end - prepared));
     if (page_end < prepared)
         (void)mmap(page_end, (size_t)(prepared - page_end), PROT_NONE,
                    MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
@@ -67,18 +76,26 @@ int model_brk(void *end) {
     return model_sbrk((intptr_t)((uintptr_t)end - (uintptr_t)old)) == old ? 0 : -1;
 }
 
-void model_open_lab(size_t size) {
+void model_open_lab(size_t size, int fill) {
     model_start = model_end = prepared = reserve_densely(0x50000000, size);
     limit = model_start + size;
+    growth_fill = fill;
     model_grow_lab(0);
 }
 
 /* The lab's own heap is all there from the start, so a look past its end is harmless. */
-void *model_grow_lab(int increment) {
+void *model_grow_lab(intptr_t increment) {
     if (increment < 0 || increment > limit - model_end) return refusal();
     model_end += increment;
     char *ahead = limit - model_end > JUNK_AHEAD ? model_end + JUNK_AHEAD : limit;
-    if (ahead > prepared) memset(prepared, JUNK, (size_t)(ahead - prepared));
+    if (ahead > prepared && growth_fill != 0)
+        memset(prepared, growth_fill, (size_t)(ahead - prepared));
     if (ahead > prepared) prepared = ahead;
     return model_end - increment;
+}
+
+/* The classic lab leaves the old bytes where they are, and the 64-bit one gives zeros again. */
+void model_reset_lab(void) {
+    if (growth_fill == 0) model_wipe(model_start, (size_t)(prepared - model_start));
+    model_end = model_start;
 }

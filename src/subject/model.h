@@ -6,23 +6,28 @@
 #include <stdint.h>
 
 enum { MODEL_NO_MEMORY = 125 }; /* the exit status when the system refuses some */
+enum { MODEL_JUNK = 0xBE };     /* or 0: what new memory is filled with */
 
 /* A heap that grows at its end. */
 extern char *model_start, *model_end;
 
-/* Returns `size` bytes of junk, for subject_init. */
-char *model_open_heap(size_t size);
+/* Returns memory to hand to an allocator's start. */
+char *model_open_heap(size_t size, int fill);
+
+/* Makes that memory zeros again. */
+void model_wipe(char *start, size_t size);
 
 /* Returns `size` zeroed bytes for the driver itself, out of the way of an allocator's overruns. */
 void *model_open_table(size_t size);
 
-/* Opens the heap that sbrk and brk move. It starts as zeros, since the system's does. */
-void model_open_break(void);
+/* Opens the heap that sbrk and brk move, up to `most` bytes. */
+void model_open_break(size_t most, int fill);
 void *model_sbrk(intptr_t increment);
 int model_brk(void *end);
 
 /* Opens the malloc lab's heap, below 2 GiB if it can: many solutions keep pointers in 4 bytes. */
-void model_open_lab(size_t size);
-void *model_grow_lab(int increment);
+void model_open_lab(size_t size, int fill);
+void *model_grow_lab(intptr_t increment);
+void model_reset_lab(void);
 
 #endif

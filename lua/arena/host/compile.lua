@@ -7,12 +7,26 @@ local LIMITS = { timeout = 30, output = 4 << 20 }
 
 local compile = {}
 
+-- gcc 14 and clang 16 made errors of these, which the courses' compilers only warned of.
+compile.LENIENT = {
+  "-Wno-error=implicit-function-declaration",
+  "-Wno-error=implicit-int",
+  "-Wno-error=int-conversion",
+  "-Wno-error=return-type",
+  "-Wno-error=incompatible-pointer-types",
+}
+
 ---Raises if it is not installed.
----@return string words For the shell: $CC may carry flags.
-function compile.compiler()
-  local compiler = (os.getenv("CC") or ""):match("%S.*") or "cc"
+---@param language? "c"|"c++"
+---@return string words For the shell: $CC and $CXX may carry flags.
+function compile.compiler(language)
+  local variable, compiler, title = "CC", "cc", "C"
+  if language == "c++" then
+    variable, compiler, title = "CXX", "c++", "C++"
+  end
+  compiler = (os.getenv(variable) or ""):match("%S.*") or compiler
   return program.find(compiler:match("%S+")) and compiler
-    or error(("the C compiler %s is not installed"):format(compiler), 0)
+    or error(("the %s compiler %s is not installed"):format(title, compiler), 0)
 end
 
 ---@param log string

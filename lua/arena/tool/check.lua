@@ -20,6 +20,7 @@ Exit status: 0 passed, 1 failed, 2 could not run.
 ]],
   flags = {
     { name = "prefix", value = "P", help = "the functions are Pmalloc, Pfree and so on" },
+    { name = "init", value = "NAME", help = "calls that function first, to start the allocator" },
     {
       name = "size",
       value = "N",
@@ -63,7 +64,7 @@ end
 local function examine(given)
   local subject, problem, log = allocator.build(given.operands, {
     prefix = given.prefix, size = given.size, align = given.align, merges = given.merges,
-    timeout = given.timeout, cc = given.passed,
+    timeout = given.timeout, cc = given.passed, init = given.init,
   })
   if not subject then
     return unbuilt(problem, log)

@@ -7,6 +7,10 @@
 
 #include <stddef.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Called first. `memory` is page-aligned, holds junk, and lies between inaccessible pages. An
  * allocator with a pool of its own may ignore it. Returns 0 on success. */
 int subject_init(void *memory, size_t size);
@@ -20,5 +24,9 @@ void *subject_aligned_alloc(size_t align, size_t size);
 
 /* The allocator's own checker, called between the others. Returns 0 if the heap is sound. */
 int subject_check(void);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

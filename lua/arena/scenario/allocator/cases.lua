@@ -284,6 +284,33 @@ function cases.edges(size, never)
   return all
 end
 
+---Starts the heap again after some blocks were freed, after all were, and when it is full.
+---@param scale arena.scenario.Scale
+---@param seed integer
+---@return arena.scenario.AllocatorCase
+function cases.restarting(scale, seed)
+  local plan = new_plan(seed, scale.size)
+  for round = 1, 4 do
+    plan:mix(plan.random:integer(10, 100), everyday(scale, 16), 4)
+    for _ = 1, round == 2 and #plan.live or 0 do
+      plan:free()
+    end
+    for shift = 1, round == 3 and 8 or 0 do
+      plan:alloc(math.max(1, scale.largest >> shift), true)
+    end
+    table.insert(plan.steps, { op = "restart", block = 0 })
+    plan.live = {}
+    if round == 3 then
+      plan:alloc(math.max(1, scale.recovery), true)
+      plan:free()
+    end
+  end
+  plan:mix(40, everyday(scale, 16), 4)
+  local case = plan:case()
+  case.settings = { fitted = scale.recovery }
+  return case
+end
+
 ---@param word integer
 ---@return table[] requests
 local function excess_in_c(word)
@@ -345,8 +372,10 @@ function cases.as_kept(case)
   return { size = case.size, steps = case.steps, settings = case.settings, recovers = recovers }
 end
 
-local NEEDED_FIELD =
-  { alloc = "size", realloc = "size", free = "op", null = "op", write = "op", excess = "request" }
+local NEEDED_FIELD = { alloc = "size", realloc = "size", excess = "request" }
+for _, op in ipairs({ "free", "null", "write", "restart" }) do
+  NEEDED_FIELD[op] = "op"
+end
 
 ---@param data table
 ---@return boolean

@@ -82,9 +82,10 @@ function Check:look_closer(case, run)
   end
   local timeout = seen.timed_out and 10 * PATIENCE or run.settings.timeout
   local closer = self:play(case, timeout, true)
-  local found = assert(closer.violation or run.violation)
-  found.lines = (closer.violation and closer or run):rehearsal().lines
-  if found.law.name == "size" and not waived.size then -- it may fail as well without that request
+  run = closer.violation and closer or run
+  local found = assert(run.violation)
+  found.lines = run:rehearsal().lines
+  if run.has_exceeded and not waived.size then -- it may fail as well without that request
     local everyday = shrink.edits.keeping(case, function(step)
       return step.op ~= "excess"
     end)

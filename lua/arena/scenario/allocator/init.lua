@@ -4,6 +4,7 @@ local Check = require("arena.scenario.allocator.check")
 local LuaBackend = require("arena.scenario.allocator.lua_backend")
 local Report = require("arena.scenario.allocator.report")
 local c = require("arena.scenario.allocator.c")
+local cases = require("arena.scenario.allocator.cases")
 local coverage = require("arena.scenario.allocator.coverage")
 local options_of = require("arena.host").options
 local schedule = require("arena.scenario.allocator.schedule")
@@ -13,7 +14,9 @@ local with = require("arena.host").tables.with
 ---@type arena.scenario.Convention
 local IN_LUA = {
   name = "Lua",
+  title = "a subject in Lua",
   functions = {},
+  signatures = {},
   required = {},
   memory = "given",
   size = 1 << 15, -- it holds 3,000 small blocks, and its addresses fit 16 bits with a sign
@@ -62,14 +65,29 @@ function allocator.check_in_lua(options)
   return nil, coverage.figures(check.tally, runs, {}, absent)
 end
 
+---Raises if the allocator fails at once, and has a function that nobody called to start it.
+---@param check arena.scenario.Check
+---@param subject arena.scenario.Native
+local function rule_out_a_missing_start(check, subject)
+  local advice = subject:advice_on_starting()
+  local run = advice and check:play(cases.asking(check.settings.size, 1))
+  if not run or run.named[1] then
+    return
+  end
+  local seen = run.violation and run.violation.detail:gsub("^the last call ", "") or "gave NULL"
+  local text = "no verdict: its very first call, %s(1), %s.\n%s"
+  error(text:format(subject.functions.alloc, seen, advice), 0)
+end
+
 ---@param subject arena.scenario.Native
 ---@param options arena.scenario.CheckOptions
 ---@return arena.scenario.Report
-function allocator.check_in_c(subject, options)
+local function report_on(subject, options)
   local own = subject.options
   local limits = { size = options.size or own.size, timeout = options.timeout or own.timeout }
   local settings, runs = settings_of(with(options, limits), subject.convention)
   settings.align, settings.merges = own.align, own.merges
+  settings.refuses_zero = subject.convention.refuses_zero
   settings.shrink_seconds = options.shrink_seconds or 5
   local idle = {}
   function settings.close()
@@ -81,9 +99,32 @@ function allocator.check_in_c(subject, options)
   local check = Check.new(function(for_run)
     return c.Backend.new(subject, idle, for_run)
   end, settings)
+  rule_out_a_missing_start(check, subject)
   schedule.try_all(check, subject.convention, runs)
   local figures = coverage.figures(check.tally, runs, subject.functions, subject.absent)
-  return Report.new(subject, check.findings, figures, settings.size)
+  return Report.new(subject, check.findings, figures, settings)
+end
+
+---A lab that may be meant for either word length is accused only if it fails at both.
+---@param subject arena.scenario.Native
+---@param options arena.scenario.CheckOptions
+---@return arena.scenario.Report
+function allocator.check_in_c(subject, options)
+  local report = report_on(subject, options)
+  if not report.findings[1] then
+    return report
+  elseif subject.doubt then
+    error("no verdict: " .. subject.doubt, 0)
+  end
+  local twin = subject:twin()
+  local second = twin and report_on(twin, with(options, { shrink_seconds = 0, keep = false }))
+  if not second or second.findings[1] then
+    return report
+  end
+  local note = "at %d bits it breaks `%s`. If your course builds it so, give -m%d to the compiler"
+  local bits, law = 8 * report.settings.word, report:fields().verdict
+  table.insert(second.figures.notes, note:format(bits, law, bits))
+  return second
 end
 
 return allocator

@@ -4,7 +4,7 @@
 ---@class arena.scenario.Law
 ---@field name string Several rows may share one.
 ---@field sentence string
----@field on string "block", "collision" or "refusal" for a request; or what a back end has seen.
+---@field on string What came of a request, such as "block" or "refusal"; or what a back end saw.
 ---@field test fun(run: arena.scenario.Run, event: any): string?, string?
 ---@field needs? string A setting without which it does not apply.
 
@@ -90,6 +90,20 @@ local function is_ordinary(run, request)
 end
 
 ---@type arena.scenario.BlockTest
+local function fitted_before_a_restart(run, request)
+  local fitted = run.settings.fitted
+  if run.has_restarted and run.requests == 1 and request.size <= fitted then
+    local detail = ("%d bytes are refused, and a new heap serves %d"):format(request.size, fitted)
+    return detail, request.variable .. " != NULL"
+  end
+end
+
+---@type arena.scenario.BlockTest
+local function is_served(_, request)
+  return request.variable .. " is a block", "!" .. request.variable
+end
+
+---@type arena.scenario.BlockTest
 local function fitted_at_first(_, request)
   if request.is_recovery then
     local detail = ("a new allocator has room for %d bytes"):format(request.size)
@@ -123,9 +137,11 @@ local ALL = {
   law("bounds", "block", lies_outside, "blocks lie inside the allocator's memory"),
   law("alignment", "block", is_misaligned_as_asked, "blocks are aligned as asked"),
   law("alignment", "block", is_misaligned, "blocks are aligned"),
+  law("size", "empty block", is_served, "a request for no bytes gives NULL", "refuses_zero"),
   law("overlap", "collision", overlaps, "blocks do not overlap"),
   law("room", "refusal", is_a_byte, "a new allocator has room for a byte", "is_probe"),
   law("room", "refusal", is_ordinary, "a fresh heap serves ordinary requests"),
+  law("room", "refusal", fitted_before_a_restart, "a heap that is started again is new", "fitted"),
   law("fit", "refusal", misses_a_gap, "a request is refused only if no gap holds it", "fit"),
   law("room", "refusal", fitted_at_first, MERGING, "merges"),
   law("room", "no start", as_seen, "the allocator starts"),

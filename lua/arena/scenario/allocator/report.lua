@@ -11,18 +11,18 @@ local MOST_CALLS = 40
 ---@field subject arena.scenario.Native
 ---@field findings arena.scenario.Finding[] Each one's failure is a violation.
 ---@field figures arena.scenario.Figures
----@field size integer Of the heap.
+---@field settings arena.scenario.Settings
 local Report = {}
 Report.__index = Report
 
 ---@param subject arena.scenario.Native
 ---@param findings arena.scenario.Finding[]
 ---@param figures arena.scenario.Figures
----@param size integer
+---@param settings arena.scenario.Settings
 ---@return arena.scenario.Report
-function Report.new(subject, findings, figures, size)
+function Report.new(subject, findings, figures, settings)
   return setmetatable(
-    { subject = subject, findings = findings, figures = figures, size = size },
+    { subject = subject, findings = findings, figures = figures, settings = settings },
     Report
   )
 end
@@ -32,10 +32,11 @@ end
 function Report:what_was_seen(finding)
   local violation = finding.failure --[[@as arena.scenario.Violation]]
   local place = self.subject:place_of(violation.trouble and violation.trouble.frames)
+  local size = finding.case.size
   return text.inline(table.concat({
     violation.detail,
     place and (", at %s:%d in %s"):format(place.file, place.line, place.name) or "",
-    finding.case.size ~= self.size and (", on a heap of %d bytes"):format(finding.case.size) or "",
+    size ~= self.settings.size and (", on a heap of %d bytes"):format(size) or "",
     finding.is_flaky and " (flaky: it did not fail the same way when run again)" or "",
     finding.is_cut_short and " (the time for shrinking ran out: fewer calls may do)" or "",
   })),

@@ -36,6 +36,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field name? string Without one, its addresses are plain numbers.
 ---@field kind "given"|"grown"|"static"
 ---@field in_c? string[] Its start and its stop.
+---@field is_ours? boolean A variable of the driver's.
 
 ---What a back end saw go wrong, in a call or before it.
 ---@class arena.scenario.Trouble
@@ -52,6 +53,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field has table<string, any> The optional functions, once it has started.
 ---@field home arena.scenario.Region The memory that the allocator should use, likewise.
 ---@field word? integer The size of a pointer, in C.
+---@field can_restart? boolean Its course's driver starts the heap again in one process.
 ---@field announce fun(self: any, call: arena.scenario.Call)
 ---@field perform fun(self: any, call: any, block: any, run: any): boolean, arena.scenario.Trouble?
 ---@field statement fun(self: any, call: any, block: any, run: any): string?
@@ -74,6 +76,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field detail string
 ---@field claim? string
 ---@field trouble? arena.scenario.Trouble
+---@field has_started? boolean The allocator had, and its start is not among the lines.
 
 ---@class arena.scenario.Run
 ---@field backend arena.scenario.Backend
@@ -84,6 +87,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field overlapped? arena.scenario.Request What the latest block collided with.
 ---@field named table<any, arena.scenario.Request>
 ---@field fresh integer How many more requests must be served.
+---@field requests integer Since the heap was last started.
 ---@field tally arena.scenario.Tally
 ---@field violation? arena.scenario.Violation
 ---@field [string] any
@@ -135,6 +139,7 @@ function Run:apply_laws(on, event)
         message = ("broken law: %s\n%s"):format(law.sentence, detail),
         traceback = raised and raised.traceback,
         timed_out = on == "hang",
+        has_started = self.has_started,
       }
       return false
     end
@@ -165,7 +170,10 @@ function Run:admit(block)
   if block.old then
     blocks:remove(block.old)
   end
-  if block.size == 0 or not self:apply_laws("block", block) then -- an empty one may be anywhere
+  if block.size == 0 then -- it may be anywhere
+    self:apply_laws("empty block", block)
+    return
+  elseif not self:apply_laws("block", block) then
     return
   end
   self.overlapped = blocks:add(block)
@@ -181,6 +189,7 @@ end
 
 ---@param request arena.scenario.Request
 function Run:judge_answer(request)
+  self.requests = self.requests + 1
   if self.fresh >= 0 then
     local is_small = math.ult(request.size, self.settings.ordinary + 1)
     self.fresh = is_small and (request.align or 1) <= ORDINARY_ALIGNMENT and self.fresh - 1 or -1
@@ -223,6 +232,11 @@ function Run:note_request(request, old)
   end
 end
 
+function Run:forget_blocks()
+  self.blocks, self.named = Blocks.new(self.backend.home, self.settings.overhead or 0), {}
+  self.fresh, self.requests = self.settings.fresh or -1, 0
+end
+
 ---@param number integer
 function Run:judge(number)
   local call = self.calls[number]
@@ -240,6 +254,9 @@ function Run:judge(number)
     elseif op == "free" then
       counts[op], self.named[call.block] = (counts[op] or 0) + 1, nil
       self.blocks:remove(block)
+    elseif op == "restart" and not trouble then
+      self:forget_blocks()
+      self.has_restarted = true
     elseif op == "null" then
       self.named[call.block] = { variable = "NULL", address = 0, size = 0 } --[[@as any]]
     end
@@ -322,11 +339,14 @@ end
 
 ---@param steps arena.scenario.Step[]
 function Run:take(steps)
-  self.blocks = Blocks.new(self.backend.home, self.settings.overhead or 0)
+  self.has_started = true
+  self:forget_blocks()
   for i = 1, #steps do
     local call = steps[i] --[[@as any]]
     if call.size then
       call = self:request_for(call)
+    elseif call.op == "restart" and not self.backend.can_restart then
+      call = nil
     elseif call.request then
       call = setmetatable({ block = call.block, step = call }, { __index = call.request })
     end
@@ -369,7 +389,7 @@ end
 ---@return arena.scenario.Run
 function Run.play(backend, settings, steps)
   local run = setmetatable({ backend = backend, settings = settings }, Run)
-  run.laws, run.fresh, run.judged, run.variables = laws.under(settings), settings.fresh or -1, 0, 0
+  run.laws, run.judged, run.variables = laws.under(settings), 0, 0
   run.calls, run.made, run.named, run.reached, run.sizes = {}, {}, {}, {}, {}
   run.tally = { counts = {}, refused = {}, excused = {}, peak = 0 }
   run:submit({ op = "start" })

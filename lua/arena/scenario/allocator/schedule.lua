@@ -7,7 +7,7 @@ local with = require("arena.host").tables.with
 
 -- A heap is fresh for this many requests of up to this size. A small one must serve fewer.
 local FRESH, ORDINARY, BYTES_FOR_EACH = 16, 256, 256
-local LEAST_SHRUNK_HEAP, SCREENED_AT_ONCE = 4096, 100
+local LEAST_SHRUNK_HEAP, SCREENED_AT_ONCE, RESTARTING_RUNS = 4096, 100, 4
 
 ---Searches for the largest request that a new allocator serves.
 ---@param size integer Of the heap.
@@ -38,7 +38,8 @@ local function ask_for_a_byte(check, size)
   if check.settings.is_in_lua then
     noun, most = "subject", 1 << 22
   end
-  while not run.named[1] and larger < most and (noun == "subject" or run.backend.has.init) do
+  local has = run.backend.has or {}
+  while not run.named[1] and larger < most and (noun == "subject" or has.init or has.first) do
     larger = 2 * larger
     if check:play(cases.asking(larger, 1)).named[1] then
       local advice = "size %d is too small for this %s, which starts in %d: give it a larger size"
@@ -55,7 +56,8 @@ end
 local function measure(check, convention)
   local settings, run = check.settings, ask_for_a_byte(check, check.settings.size)
   local size, home = settings.size, run.named[1] and run.named[1].region
-  settings.align = settings.align or convention.align or run.backend.word
+  settings.word = run.backend.word
+  settings.align = settings.align or convention.align or settings.word
   if home and home.kind == "static" then
     settings.pool = home
   elseif convention.memory ~= "lab" and not (home and home.kind == "given") then
@@ -167,6 +169,9 @@ function schedule.try_all(check, convention, runs)
     watch_merging(check, scale)
   end
   if not settings.sizes then
+    try_each(check, backend.can_restart and RESTARTING_RUNS or 0, function(number)
+      return cases.restarting(scale, number)
+    end)
     try_unusual_requests(check, backend)
   end
 end

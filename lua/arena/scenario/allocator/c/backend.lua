@@ -17,6 +17,7 @@ local ORDERS = {
   null = 7,
   inspect = 8,
   finish = 9,
+  restart = 10,
 }
 local DONE, ANSWER, UNWRITABLE, SKIPPED = 0, 1, 2, 3
 local CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME, GONE = 4, 5, 6, 7, 8, -1
@@ -24,7 +25,7 @@ local WATCHES_CONTENTS, WATCHES_ZEROS, ASKS_CHECKER, IS_THOROUGH = 1, 2, 4, 8
 local REPLY_SIZE, PERIOD, INACCESSIBLE, NO_MEMORY = 32, 251, 256, 125
 local LEAST_NAME = -8 -- of a block; the driver counts them from there
 local SENT_AT_ONCE, STARTING_SECONDS, DYING_SECONDS = 256, 30, 1
-local MOST_BREAK, MARGIN = 1 << 30, 1 << 21 -- inaccessible, on each side of memory that we supply
+local MARGIN = 1 << 21 -- inaccessible, on each side of memory that we supply
 
 local MEANINGS = {
   SIGSEGV = ", for touching memory that it may not",
@@ -58,10 +59,12 @@ function Backend.new(subject, idle, settings)
   ---@type arena.host.Partner?, string?
   local process, cause = idle[system.process_id()], nil
   if not process then
-    process, cause = system.start_partner({ subject.program }, program.environment())
+    process, cause =
+      system.start_partner(subject.toolchain:words_to_run(subject.program), program.environment())
   end
   idle[system.process_id()] = nil
   local backend = { subject = subject, settings = settings, has = has, idle = idle }
+  backend.can_restart = glue.stopping(subject, settings.size) ~= nil
   backend.process = process or error("cannot run the allocator: " .. cause, 0)
   backend.words, backend.unsent, backend.replies, backend.position = {}, order, "", 1
   return setmetatable(backend, Backend)
@@ -120,9 +123,9 @@ end
 ---@param variable string
 ---@return string statement, string claim
 function Backend:asking(kind, variable)
-  local call = glue.call(self.subject, kind, tostring(self.settings.size))
-  return ("int %s = %s;"):format(variable, call),
-    self.subject.convention[kind].is_well:format(variable)
+  local call = glue.call(self.subject, kind, self.settings.size)
+  local claim = assert(self.subject.signatures[kind].is_well):format(variable)
+  return ("int %s = %s;"):format(variable, call), claim
 end
 
 ---@param address? integer That it faulted at.
@@ -167,8 +170,7 @@ function Backend:start()
   if what ~= ANSWER then
     error(("cannot run the allocator: before main, it %s"):format(self:cause_of_death()), 0)
   end
-  local size, name =
-    self.settings.size, heap ~= 0 and self.subject.renamed.sbrk and "sbrk's heap" or "heap"
+  local size, name = self.settings.size, heap ~= 0 and "sbrk's heap" or "heap"
   self.grown = {
     kind = "grown",
     name = name,
@@ -187,12 +189,16 @@ function Backend:start()
   local reply, has_started, status = self:receive(self.settings.timeout)
   if reply ~= ANSWER then
     return self:death(reply, has_started, status)
-  elseif has_started == 0 then
-    local detail = ("%s returned %d"):format(self.has.init, status)
-    return true,
-      { kind = "no start", detail = detail, claim = select(2, self:asking("init", "status")) }
   end
-  return false
+  return has_started == 0, has_started == 0 and self:no_start(status) or nil
+end
+
+---@param status integer
+---@return arena.scenario.Trouble
+function Backend:no_start(status)
+  local detail = ("%s returned %d"):format(self.has.init, status)
+  self.has_not_started = true
+  return { kind = "no start", detail = detail, claim = select(2, self:asking("init", "status")) }
 end
 
 ---@param address integer
@@ -201,19 +207,20 @@ function Backend:region_of(address)
   local given, grown, home = self.given, self.grown, self.settings.pool
   if given and address >= given.start - MARGIN and address < given.stop + MARGIN then
     return given
-  elseif home and address >= home.start and address <= home.stop then
+  elseif home and address >= home.start and address < home.stop then
     return home
   elseif
-    self.subject.convention.memory == "lab"
-    or math.ult(address - grown.start + MARGIN, MOST_BREAK + 2 * MARGIN)
+    self.subject.memory == "lab"
+    or math.ult(address - grown.start + MARGIN, glue.MOST_BREAK + 2 * MARGIN)
   then
     return grown
   end
   for _, pool in ipairs(address >> 32 == 0 and self.subject.pools or {}) do
     if address >= pool.start and address < pool.stop then
-      return pool
+      return pool.is_ours and home or pool -- it has then run past the end of its own
     end
   end
+  return home and address == home.stop and home or nil
 end
 
 function Backend:perform(call, _, run)
@@ -226,6 +233,9 @@ function Backend:perform(call, _, run)
   local what, a, b, c = self:receive(self.settings.timeout)
   if what == DONE or what == SKIPPED then
     return what == DONE
+  elseif what == ANSWER and call.op == "restart" then
+    self.unanswered = a == 0 and call or nil
+    return true, a == 0 and self:no_start(b) or nil
   elseif what == ANSWER or what == UNWRITABLE then
     if a ~= 0 then
       call.address, call.region, self.grown.stop = a, self:region_of(a), b
@@ -266,10 +276,25 @@ function Backend:close(has_passed)
   end
 end
 
+---@param call arena.scenario.Call
+---@return string
+function Backend:starting(call)
+  local subject, size, statements = self.subject, self.settings.size, {}
+  statements[1] = call.op == "restart" and glue.stopping(subject, size) or nil
+  statements[#statements + 1] = glue.first(subject, size)
+  if self.has_not_started and (call.op == "start" or call == self.unanswered) then
+    table.insert(statements, (self:asking("init", "status")))
+  elseif self.has.init then
+    table.insert(statements, glue.call(subject, "init", size) .. ";")
+  end
+  local remark = call.op == "restart" and " /* the heap is started again */" or ""
+  return table.concat(statements, " ") .. remark
+end
+
 function Backend:statement(call, block, run)
   local op = call.op
-  if op == "start" then
-    return (self:asking("init", "status"))
+  if op == "start" or op == "restart" then
+    return self:starting(call)
   elseif op == "free" then
     return glue.call(self.subject, op, block.variable) .. ";"
   elseif op == "write" and call.ramp == 0 then

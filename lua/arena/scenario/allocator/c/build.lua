@@ -1,237 +1,139 @@
--- Builds a user's C files and the driver of src/subject into one program, in a scratch folder.
+-- Builds a user's files and the driver of src/subject into one program, in a scratch folder.
+local Toolchain = require("arena.scenario.allocator.c.toolchain")
+local bits = require("arena.scenario.allocator.c.bits")
 local compile = require("arena.host").compile
-local conventions = require("arena.scenario.allocator.c.conventions")
 local files = require("arena.host").files
 local glue = require("arena.scenario.allocator.c.glue")
 local lines_of = require("arena.host").lines
 local options_of = require("arena.host").options
 local program = require("arena.host").program
-local system = require("arena.host").system
+local recognise = require("arena.scenario.allocator.c.recognise")
+local sources = require("arena.scenario.allocator.c.sources")
 local tables = require("arena.host").tables
 
 -- No optimiser may turn the allocator's malloc and memset into a call of its calloc, and old
 -- programs define their globals in headers. A `main` that is dropped needs nothing that it calls.
 local FLAGS = { "-g", "-w", "-fno-builtin", "-fcommon", "-ffunction-sections" }
 local LINK_FLAGS = { "-no-pie", "-Wl,--gc-sections", "-pthread", "-lm" }
+local DRIVER_FLAGS = { "-w", "-O0", "-g0", "-std=gnu11", "-funwind-tables", "-fno-sanitize=all" }
 
 ---@class arena.scenario.NativeOptions
 ---@field prefix? string Of malloc, free and the others.
----@field size? integer Of the heap. Default 4 MiB, or the malloc lab's 20 MiB.
----@field align? integer Of every block. Default: a pointer's size.
----@field merges? boolean Hold it to merging what is freed.
+---@field init? string A function that is called first.
+---@field size? integer Of the heap. Default 4 MiB, or the course's.
+---@field align? integer Of every block. Default: a pointer's size, or the course's.
+---@field merges? boolean Hold it to merging and reusing what is freed.
+---@field skip? string|string[] The laws that it does not promise to keep.
 ---@field timeout? number Seconds for a call; default 2.
 ---@field cc? string[] Further arguments for the compiler.
 
 local OPTIONS = {
   prefix = "string",
+  init = "string",
   size = "number",
   align = "number",
   merges = "boolean",
+  skip = "string or table",
   timeout = "number",
   cc = "table",
 }
 
----@class arena.scenario.Native
+---@class arena.scenario.Native: arena.scenario.Allocator, arena.scenario.Choice
 ---@field options arena.scenario.NativeOptions
 ---@field scratch string
 ---@field program string
----@field sources string[] Those that the allocator needs.
----@field flags string[] For those.
----@field convention arena.scenario.Convention
----@field functions table<string, string> Those of the convention that it has, by kind.
----@field absent string[] The names of the others.
----@field renamed table<string, string> Names that must not meet the C library's, or ours.
----@field pools arena.scenario.Region[] Its static arrays.
+---@field flags string[] For its sources.
+---@field language "c"|"c++" That of the compiler that links it.
+---@field pools arena.scenario.Region[] The program's static variables.
 local Native = {}
 Native.__index = Native
 
+---A twin shares the folder of the subject that it was made from, and keeps that alive.
 function Native:__close()
-  files.remove_tree(self.scratch)
+  if not rawget(self, "twin_of") then
+    files.remove_tree(self.scratch)
+  end
 end
 
 Native.__gc = Native.__close
 
-local native = {}
-
----@param value any
----@return boolean
-function native.is(value)
-  return getmetatable(value) == Native
-end
-
----@param ... string[]
----@return string recipe
-local function recipe(...)
-  local words = { compile.compiler() }
-  for _, word in ipairs(tables.joined(...)) do
-    words[#words + 1] = program.quote(word)
-  end
-  return table.concat(words, " ")
-end
-
----Raises a table if the compiler fails.
----@param scratch string
----@param ... string[]
-local function run_compiler(scratch, ...)
-  local here = assert(system.real_path("."))
-  local log, problem = compile.run(recipe(...), here, { LC_ALL = "C", TMPDIR = scratch })
-  if problem then
-    error({ problem = problem, log = files.without_prefix(log, scratch) })
-  end
-end
-
----@param path string
----@return function each It gives a symbol's name, kind, address and size.
-local function symbols(path)
-  local words = { program.find("nm") or error("nm, of binutils, is not installed", 0), "-P", path }
-  local run = program.run({ words = words }, "", { timeout = 30, output = 16 << 20 })
-  return run.output:gmatch("(%S+) (%a) ?(%x*) ?(%x*)[^\n]*")
-end
-
----@param paths string[]
----@return string[] sources, string[] flags That find the headers beside any of them.
-local function sort_out(paths)
-  local sources, flags, seen = {}, {}, {}
-  for _, given in ipairs(paths) do
-    local path, kind, identity = given:gsub("^[-@]", "./%0"), system.kind(given)
-    if kind ~= "file" then
-      error(
-        "cannot read " .. (kind and given .. ": it is a folder; name its C files" or identity),
-        0
-      )
-    elseif files.read(path):find("^[\xFE\xFF][\xFE\xFF]") then
-      error(given .. " is UTF-16: save it as UTF-8", 0)
-    elseif not path:find("%.[cChH]$") then
-      error(given .. " is no .c or .h file; the compiler's arguments go after --", 0)
+---@param main string A file of C that calls the allocator.
+---@param output string
+---@param extra string[] More to link, or more flags.
+---@return string[] commands
+function Native:commands(main, output, extra)
+  local commands, inputs = {}, {}
+  for number, source in ipairs(tables.joined({ { path = main, language = "c" } }, self.sources)) do
+    local input = { "-x", source.language, source.path, "-x", "none" }
+    if source.language ~= self.language then
+      local object = ("%s.%d.o"):format(output, number)
+      local compiling = { "-c", "-x", "c", source.path, "-o", object }
+      table.insert(commands, self.toolchain:command("c", tables.joined(self.flags, compiling)))
+      input = { object }
     end
-    sources[#sources + 1] = path:find("[cC]$") and not seen[identity] and path or nil
-    local folder = path:match("^(.+)/") or "."
-    for _, place in ipairs({ folder, folder .. "/include" }) do
-      flags[#flags + 1] = not seen[place] and system.kind(place) and "-iquote" .. place or nil
-      seen[place] = true
-    end
-    seen[identity] = true
+    inputs = tables.joined(inputs, input)
   end
-  return sources[1] and sources or error("there is no .c file among the files", 0), flags
+  local linking = tables.joined(self.flags, extra, inputs, { "-o", output }, LINK_FLAGS)
+  table.insert(commands, self.toolchain:command(self.language, linking))
+  return commands
 end
 
----@class arena.scenario.Names
----@field defined table<string, integer> The number of the source that has each global.
----@field wanted table<string, true>
----@field uses string[][] By source.
-
----@param subject arena.scenario.Native
----@param sources string[]
----@return arena.scenario.Names
-local function read_names(subject, sources)
-  local names, object = { defined = {}, wanted = {}, uses = {} }, subject.scratch .. "/names.o"
-  for number, source in ipairs(sources) do
-    local compiling = { "-c", "-x", "c", source, "-o", object }
-    run_compiler(subject.scratch, subject.flags, compiling, subject.options.cc or {})
-    names.uses[number] = {}
-    for name, kind in symbols(object) do
-      if kind == "U" then
-        names.wanted[name] = true
-        table.insert(names.uses[number], name)
-      elseif kind:find("%u") then
-        names.defined[name] = names.defined[name] or number
-      end
+---@param commands string[]
+---@return {problem: string, log: string}? error
+function Native:run_all(commands)
+  for _, command in ipairs(commands) do
+    local failed = self.toolchain:run(command)
+    if failed then
+      return failed
     end
   end
-  return names
 end
 
----Leaves out what `*.c` brings along: tests, and a lab's own driver and memory model.
----@param sources string[]
----@param names arena.scenario.Names
----@param subject arena.scenario.Native
----@return string[]
-local function needed(sources, names, subject)
-  local taken, kept = {}, {}
-  local function take(name)
-    local number = names.defined[name]
-    local is_model = subject.convention.memory == "lab"
-      and name ~= "mm_init"
-      and number ~= names.defined.mm_init
-      and number == names.defined.mem_sbrk
-    if number and not taken[number] and not is_model then
-      taken[number] = true
-      for _, used in ipairs(names.uses[number]) do
-        take(used)
-      end
-    end
+---@param driver string Its object.
+function Native:find_pools(driver)
+  local is_ours = {}
+  for symbol, _, _, size in Toolchain.symbols(driver) do
+    is_ours[symbol .. " " .. size] = true
   end
-  for _, name in pairs(subject.functions) do
-    take(name)
-  end
-  for number, source in ipairs(sources) do
-    kept[#kept + 1] = taken[number] and source or nil
-  end
-  return kept
-end
-
----@param names arena.scenario.Names
----@return table<string, string>
-local function renamings(names)
-  local renamed = { main = "own_main" }
-  for _, name in ipairs({ "malloc", "free", "realloc", "calloc", "aligned_alloc" }) do
-    renamed[name] = names.defined[name] and "own_" .. name
-  end
-  for _, name in ipairs({ "sbrk", "brk" }) do
-    renamed[name] = names.wanted[name] and not names.defined[name] and "model_" .. name or nil
-  end
-  return renamed
-end
-
----@param subject arena.scenario.Native
----@return string object
-local function build_driver(subject)
-  local source, object = subject.scratch .. "/glue.c", subject.scratch .. "/glue.o"
-  files.write(source, glue.driver(subject))
-  local compiling = { "-iquote" .. glue.kit(), "-c", source, "-o", object }
-  local ours = { "-w", "-O0", "-g0", "-std=gnu11", "-funwind-tables", "-fno-sanitize=all" }
-  run_compiler(subject.scratch, compiling, subject.options.cc or {}, ours)
-  return object
-end
-
----A function that is only ever `inline` links when it is optimised away, or by the old rules.
----@param subject arena.scenario.Native
----@param driver string
-local function link(subject, driver)
-  local rest = tables.joined(
-    { driver, "-x", "c" },
-    subject.sources,
-    { "-x", "none", "-static-libgcc", "-o", subject.program },
-    LINK_FLAGS,
-    subject.options.cc or {}
-  )
-  local linked, cause = pcall(run_compiler, subject.scratch, subject.flags, rest)
-  if not linked then
-    table.insert(subject.flags, "-fgnu89-inline")
-    local _ = pcall(run_compiler, subject.scratch, subject.flags, rest) or error(cause, 0)
-  end
-end
-
----@param subject arena.scenario.Native
----@param paths string[]
-local function build(subject, paths)
-  local sources, folders = sort_out(paths)
-  subject.flags = tables.joined(FLAGS, folders, { "-idirafter", glue.kit() })
-  local names = read_names(subject, sources)
-  subject.convention = conventions.recognise(names.defined, subject.options.prefix)
-  subject.functions, subject.absent = conventions.functions_in(subject.convention, names.defined)
-  subject.sources, subject.renamed = needed(sources, names, subject), renamings(names)
-  for _, name in ipairs(tables.keys(subject.renamed)) do
-    table.insert(subject.flags, ("-D%s=%s"):format(name, subject.renamed[name]))
-  end
-  link(subject, build_driver(subject))
-  for name, kind, address, size in symbols(subject.program) do
-    if kind:find("[bBdD]") and size ~= "" then
-      local pool = { kind = "static", name = name:match("^[^.]*"), start = tonumber(address, 16) }
+  self.pools = {}
+  for symbol, kind, address, size in Toolchain.symbols(self.program) do
+    if kind:find("[bBdDuV]") and size ~= "" then
+      local pool = { kind = "static", name = Toolchain.name_of(symbol) }
+      pool.start, pool.is_ours = tonumber(address, 16), is_ours[symbol .. " " .. size]
       pool.stop = pool.start + tonumber(size, 16)
-      table.insert(subject.pools, pool)
+      table.insert(self.pools, pool)
     end
   end
+end
+
+---@return {problem: string, log: string}? error
+function Native:link()
+  local driver, main, flags = self.program .. "-driver", self.program .. "-glue.c", self.flags
+  files.write(driver .. ".c", glue.driver(self))
+  files.write(main, glue.functions(self))
+  local compiling = { "-iquote" .. glue.kit(), "-c", driver .. ".c", "-o", driver .. ".o" }
+  local ours = tables.joined(self.convention.flags or {}, DRIVER_FLAGS)
+  local extra = { driver .. ".o", self.language == "c" and "-static-libgcc" or nil }
+  local failed = self.toolchain:run(self.toolchain:command("c", compiling, ours))
+    or self:run_all(self:commands(main, self.program, extra))
+  if failed then -- a function that is only ever `inline` links by the old rules
+    self.flags = tables.joined(flags, { "-fgnu89-inline" })
+    if self:run_all(self:commands(main, self.program, extra)) then
+      return failed
+    end
+  end
+  self:find_pools(driver .. ".o")
+end
+
+---@return arena.scenario.Native? twin The same, at another word length that its course may use.
+function Native:twin()
+  local toolchain = self.second and self.second()
+  if not toolchain then
+    return nil
+  end
+  local changes = { toolchain = toolchain, program = self.scratch .. "/twin", twin_of = self }
+  local twin = setmetatable(tables.with(self, changes), Native) --[[@as arena.scenario.Native]]
+  return not twin:link() and twin or nil
 end
 
 ---@param frames? integer[]
@@ -240,9 +142,17 @@ function Native:place_of(frames)
   local lines = frames and lines_of(self.program, frames) or {}
   for number = 1, #(frames or {}) do
     local line = lines[number]
-    if line and not line.file:find("^/usr/") and not line.file:find("libgcc/") then
+    local file = line and line.file or "/usr/"
+    if not (file:find("^/usr/") or file:find("libgcc/") or file:find("%-glue%.c$")) then
       return tables.with(line, { name = line.name:gsub("^own_", "") })
     end
+  end
+end
+
+---@return string? advice If it may be that nothing has started it.
+function Native:advice_on_starting()
+  if not self.functions.init and not self.functions.first then
+    return recognise.starts(self.sources, self.functions)
   end
 end
 
@@ -253,10 +163,113 @@ end
 function Native:program_for(finding, path)
   local violation = finding.failure --[[@as arena.scenario.Violation]]
   local sanitizer = { (violation.claim or ""):match("%-fsanitize=address") }
-  local inputs = tables.joined({ "-x", "c", path }, self.sources)
-  local output = { "-x", "none", "-o", (path:gsub("%.c$", "")) }
-  local command = recipe(self.flags, sanitizer, inputs, output, LINK_FLAGS, self.options.cc or {})
-  return glue.program(self, finding), command
+  local commands = self:commands(path, (path:gsub("%.c$", "")), sanitizer)
+  return glue.program(self, finding), table.concat(commands, " && ")
+end
+
+---@param includes string[]
+---@param convention? arena.scenario.Convention
+---@return string[]
+local function flags_for(includes, convention)
+  local own = convention and convention.flags or {}
+  local headers = convention and convention.has_headers and "-idirafter" .. glue.kit() .. "/courses"
+  local kit = { "-idirafter" .. glue.kit(), headers or nil }
+  return tables.joined(FLAGS, compile.LENIENT, { "-fpermissive" }, own, includes, kit)
+end
+
+---The allocator's malloc must not serve the C library, and its sbrk is ours.
+---@param subject arena.scenario.Native
+---@return string[] flags
+local function renamings(subject)
+  local flags, defined, wanted = { "-Dmain=own_main" }, {}, {}
+  for _, source in ipairs(subject.sources) do
+    defined = tables.with(defined, source.defined)
+    for _, symbol in ipairs(source.wanted) do
+      wanted[symbol] = true
+    end
+  end
+  for _, name in ipairs({ "sbrk", "brk" }) do
+    if wanted[name] and not defined[name] then
+      table.insert(flags, ("-D%s=model_%s"):format(name, name))
+    end
+  end
+  if subject.language == "c++" then -- its headers undo a macro of these names
+    return tables.joined(flags, { "-fvisibility=hidden" })
+  end
+  for _, name in ipairs({ "malloc", "free", "realloc", "calloc", "aligned_alloc" }) do
+    flags[#flags + 1] = defined[name] and ("-D%s=own_%s"):format(name, name) or nil
+  end
+  return flags
+end
+
+---@param all arena.scenario.Source[]
+---@param includes string[]
+---@param toolchain arena.scenario.Toolchain
+---@param prefix? string
+---@return {problem: string, log: string}? error Of a named file.
+local function read_names(all, includes, toolchain, prefix)
+  local named = {}
+  for _, source in ipairs(all) do
+    named[#named + 1] = source.is_named and source or nil
+  end
+  local of_named, of_all = recognise.by_text(named, prefix), recognise.by_text(all, prefix)
+  for _, source in ipairs(all) do
+    local convention = of_named or recognise.by_text({ source }, prefix) or of_all
+    toolchain:read_names(source, flags_for(includes, convention))
+    if source.error and source.is_named then
+      return source.error
+    end
+  end
+end
+
+---A name may be missing because the file that has it does not compile.
+---@param failed {problem: string, log: string}
+---@param all arena.scenario.Source[]
+---@return {problem: string, log: string}
+local function first_cause(failed, all)
+  local missing = failed.problem:match("^undefined reference to .([%w_]+)")
+  for _, source in ipairs(missing and all or {}) do
+    if source.error and sources.definition(source, missing) then
+      return source.error
+    end
+  end
+  return failed
+end
+
+---@param subject arena.scenario.Native
+---@param paths string[]
+---@return {problem: string, log: string}? error
+local function build(subject, paths)
+  local all, includes = sources.gather(paths)
+  local toolchain = Toolchain.new(subject.scratch, subject.options.cc or {})
+  if bits.is_given(toolchain, "-m32") then
+    toolchain = toolchain:for_32_bits("c") or error("-m32 needs " .. Toolchain.FOR_32_BITS, 0)
+  end
+  local failed = read_names(all, includes, toolchain, subject.options.prefix)
+  if failed then
+    return failed
+  end
+  local allocator = recognise.allocator(all, subject.options)
+  if allocator.root.error then
+    return allocator.root.error
+  end
+  for key, value in pairs(tables.with(allocator, bits.choose(allocator, toolchain))) do
+    subject[key] = value
+  end
+  for _, source in ipairs(subject.sources) do
+    subject.language = source.language == "c++" and "c++" or subject.language
+  end
+  subject.flags = tables.joined(flags_for(includes, subject.convention), renamings(subject))
+  failed = subject:link()
+  return failed and first_cause(failed, all)
+end
+
+local native = {}
+
+---@param value any
+---@return boolean
+function native.is(value)
+  return getmetatable(value) == Native
 end
 
 ---Raises if there is nothing to build, or no allocator in it.
@@ -266,26 +279,27 @@ end
 function native.build(paths, options)
   options_of.check_fields(options, OPTIONS, "native option")
   local align = options_of.whole_number(options.align or 1, "align")
+  paths = type(paths) == "string" and { paths } or paths
   if align == 0 or align & align - 1 ~= 0 then
     error("the alignment must be a power of two", 0)
-  elseif
-    type(paths) ~= "string" and not (type(paths) == "table" and type(paths[1]) == "string")
-  then
+  elseif type(paths) ~= "table" or type(paths[1]) ~= "string" then
     error("the files must be a path, or a list of paths", 0)
+  elseif options.init and not options.init:find("^[%a_][%w_]*$") then
+    error(("init must be the name of a function, not '%s'"):format(options.init), 0)
   end
   local scratch = program.make_workshop()
-  local fields =
-    { options = options, scratch = scratch, program = scratch .. "/subject", pools = {} }
-  local subject = setmetatable(fields, Native)
-  local built, cause = pcall(build, subject, type(paths) == "string" and { paths } or paths)
-  if built then
+  local subject = setmetatable({ options = options, scratch = scratch, language = "c" }, Native)
+  subject.program = scratch .. "/subject"
+  local has_returned, failed = pcall(build, subject, paths)
+  if has_returned and not failed then
     return subject
   end
   Native.__close(subject)
-  if type(cause) ~= "table" then
-    error(cause, 0)
+  if not has_returned then
+    error(failed, 0)
   end
-  return nil, cause.problem, cause.log
+  ---@cast failed {problem: string, log: string}
+  return nil, failed.problem, failed.log
 end
 
 return native

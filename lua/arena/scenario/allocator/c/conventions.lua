@@ -1,29 +1,54 @@
--- The conventions that an allocator in C may follow, and which of them some files do follow.
-local tables = require("arena.host").tables
+-- The conventions that an allocator in C may follow. In their texts of C, `heap` is the memory
+-- that it is given, and SIZE the heap's size.
 
----A function that says whether all is well.
+---A function whose form differs between conventions.
 ---@class arena.scenario.Signature
 ---@field type string Its declaration, with %s for its name.
----@field arguments string With `heap` for the memory that it is given, and SIZE for its size.
----@field is_well string What must hold of %s, its result.
+---@field arguments string For `alloc` and `free`, with %s for the usual one.
+---@field is_well? string What must hold of %s, its result.
 
 ---@class arena.scenario.Convention
 ---@field name string
+---@field title string
 ---@field functions table<string, string> Its name for each kind of call.
 ---@field required string[] The kinds by which it is recognised.
+---@field shape? {result: string?, parameters: integer?} Of the first of those.
 ---@field unasked? table<string, true> Kinds that nobody misses.
+---@field signatures table<string, arena.scenario.Signature> By kind.
 ---@field memory "given"|"lab"|"own" Handed to `init`, taken with mem_sbrk, or found by itself.
+---@field is_zeroed? boolean The course's memory starts as zeros, so an allocator may count on it.
 ---@field size? integer Of the heap.
+---@field most_break? integer Of a course's own sbrk.
 ---@field align? integer Of every block. Default: a pointer's size.
 ---@field never table<string, true> What it is never asked, such as "huge", "zero" or "null".
----@field init? arena.scenario.Signature
----@field check? arena.scenario.Signature
+---@field refuses_zero? boolean
 ---@field recovery? number The share of the heap that must fit again, if not the largest request.
+---@field restart? string What the course's driver does before it calls `init` again.
+---@field library? string The file of the kit that has the course's memory model.
+---@field supplied? string A function of that, by which the course's own file is known.
+---@field flags? string[] For the compiler.
+---@field has_headers? boolean It needs those in the kit's folder `courses`.
+---@field may_need_32_bits? boolean
+
+local LAB_FUNCTIONS = {
+  init = "mm_init",
+  alloc = "mm_malloc",
+  free = "mm_free",
+  realloc = "mm_realloc",
+  calloc = "mm_calloc",
+  aligned_alloc = "mm_aligned_alloc",
+}
+
+-- A lab need not grow a free block at its heap's end, so less than half of the heap must do.
+local LAB_RECOVERY = 7 / 16
+
+local with = require("arena.host").tables.with
 
 ---@type arena.scenario.Convention[]
-local CONVENTIONS = {
+local conventions = {
   {
     name = "adapter",
+    title = "an adapter",
     functions = {
       init = "subject_init",
       alloc = "subject_malloc",
@@ -35,29 +60,117 @@ local CONVENTIONS = {
     },
     required = { "alloc", "free" },
     unasked = { init = true },
+    signatures = {
+      init = { type = "int %s(void *, size_t)", arguments = "heap, SIZE", is_well = "%s == 0" },
+      check = { type = "int %s(void)", arguments = "", is_well = "%s == 0" },
+    },
     memory = "given",
     never = { null = true },
-    init = { type = "int %s(void *, size_t)", arguments = "heap, SIZE", is_well = "%s == 0" },
-    check = { type = "int %s(void)", arguments = "", is_well = "%s == 0" },
+  },
+  {
+    name = "lab64",
+    title = "the 64-bit malloc lab",
+    functions = with(LAB_FUNCTIONS, { check = "mm_checkheap" }),
+    required = { "init", "alloc", "free" },
+    shape = { result = "[Bb]ool$" },
+    unasked = { aligned_alloc = true },
+    signatures = {
+      init = { type = "_Bool %s(void)", arguments = "", is_well = "%s" },
+      check = { type = "_Bool %s(int)", arguments = "__LINE__", is_well = "%s" },
+    },
+    memory = "lab",
+    is_zeroed = true,
+    size = 100 << 20,
+    align = 16,
+    never = { huge = true, zero = true, null = true },
+    recovery = LAB_RECOVERY,
+    restart = "mem_reset_brk();",
+    library = "memlib.c",
+    supplied = "mem_sbrk",
+    flags = { "-DDRIVER", "-DSUBJECT_LAB64" },
   },
   {
     name = "lab",
-    functions = {
-      init = "mm_init",
-      alloc = "mm_malloc",
-      free = "mm_free",
-      realloc = "mm_realloc",
-      calloc = "mm_calloc",
-      aligned_alloc = "mm_aligned_alloc",
-    },
+    title = "the classic malloc lab",
+    functions = LAB_FUNCTIONS,
     required = { "init", "alloc", "free" },
     unasked = { calloc = true, aligned_alloc = true },
+    signatures = { init = { type = "int %s(void)", arguments = "", is_well = "%s >= 0" } },
     memory = "lab",
     size = 20 << 20,
     align = 8,
     never = { huge = true, zero = true, null = true },
-    init = { type = "int %s(void)", arguments = "", is_well = "%s >= 0" },
-    recovery = 7 / 16, -- it need not grow a free block at its heap's end, so less than half must do
+    recovery = LAB_RECOVERY,
+    restart = "mem_reset_brk();",
+    library = "memlib.c",
+    supplied = "mem_sbrk",
+    flags = { "-DDRIVER" },
+    may_need_32_bits = true,
+  },
+  {
+    name = "myinit",
+    title = "myinit, as in Stanford's CS107",
+    functions = {
+      init = "myinit",
+      alloc = "mymalloc",
+      free = "myfree",
+      realloc = "myrealloc",
+      check = "validate_heap",
+    },
+    required = { "init", "alloc", "free" },
+    shape = { parameters = 2 },
+    signatures = {
+      init = { type = "_Bool %s(void *, size_t)", arguments = "heap, SIZE", is_well = "%s" },
+      check = { type = "_Bool %s(void)", arguments = "", is_well = "%s" },
+    },
+    memory = "given",
+    is_zeroed = true,
+    align = 8,
+    never = { huge = true, null = true },
+    restart = "model_wipe(heap, SIZE);",
+    has_headers = true,
+  },
+  {
+    name = "heap_setup",
+    title = "heap_setup, as at Łódź",
+    functions = {
+      init = "heap_setup",
+      alloc = "heap_malloc",
+      free = "heap_free",
+      realloc = "heap_realloc",
+      calloc = "heap_calloc",
+      check = "heap_validate",
+      stop = "heap_clean",
+    },
+    required = { "init", "alloc", "free" },
+    shape = { parameters = 0 },
+    signatures = {
+      init = { type = "int %s(void)", arguments = "", is_well = "%s == 0" },
+      check = { type = "int %s(void)", arguments = "", is_well = "%s == 0" },
+      stop = { type = "void %s(void)", arguments = "" },
+    },
+    memory = "own",
+    most_break = 64 << 20,
+    never = { null = true },
+    refuses_zero = true,
+    restart = "heap_clean();",
+    library = "custom_sbrk.c",
+    supplied = "custom_sbrk",
+    has_headers = true,
+  },
+  {
+    name = "file and line",
+    title = "file and line, as at Rutgers",
+    functions = { alloc = "mymalloc", free = "myfree" },
+    required = { "alloc", "free" },
+    shape = { parameters = 3 },
+    signatures = {
+      alloc = { type = "void *%s(size_t, char *, int)", arguments = "%s, __FILE__, __LINE__" },
+      free = { type = "void %s(void *, char *, int)", arguments = "%s, __FILE__, __LINE__" },
+    },
+    memory = "own",
+    never = { null = true },
+    has_headers = true,
   },
 }
 
@@ -68,88 +181,26 @@ local function like_malloc(prefix)
   for _, kind in ipairs({ "free", "realloc", "calloc", "aligned_alloc" }) do
     functions[kind] = prefix .. kind
   end
-  local required = { "alloc", "free" }
-  return { name = "malloc", functions = functions, required = required, memory = "own", never = {} }
+  return {
+    name = "malloc",
+    title = prefix == "" and "malloc itself" or "malloc, with the prefix " .. prefix,
+    functions = functions,
+    required = { "alloc", "free" },
+    signatures = {},
+    memory = "own",
+    never = {},
+  }
 end
 
-local KINDS = { "init", "alloc", "free", "realloc", "calloc", "aligned_alloc", "check" }
-
-local ADAPTER = [[
-#include <arena/subject.h>
-/* #include your allocator's header */
-
-int subject_init(void *memory, size_t size) { /* start it here */ return 0; }
-void *subject_malloc(size_t size) { return /* its malloc */; }
-void subject_free(void *p) { /* its free */; }
-
-/* Those that it has:
-void *subject_realloc(void *p, size_t size);
-void *subject_calloc(size_t count, size_t size);
-void *subject_aligned_alloc(size_t align, size_t size);
-int subject_check(void);    0 if the heap is sound */]]
-
----@param convention arena.scenario.Convention
----@param defined table<string, any>
----@return boolean
-local function is_followed(convention, defined)
-  for _, kind in ipairs(convention.required) do
-    if not defined[convention.functions[kind]] then
-      return false
-    end
-  end
-  return true
-end
-
----@param defined table<string, any>
 ---@param prefix? string
----@return string
-local function advice(defined, prefix)
-  local hint = ""
-  for _, name in ipairs(tables.keys(defined)) do
-    local other = name:match("^(.+)malloc$")
-    if other and is_followed(like_malloc(other), defined) then
-      hint = ("If %s needs no call to start, give --prefix %s.\n"):format(name, other)
+---@return arena.scenario.Convention[] conventions Those with that prefix, in the order to be tried.
+return function(prefix)
+  local possible = {}
+  for _, convention in ipairs(conventions) do
+    if not prefix or convention.functions.alloc == prefix .. "malloc" then
+      table.insert(possible, convention)
     end
   end
-  local sought = "malloc and free, no mm_init, mm_malloc and mm_free, and no adapter"
-  if prefix then
-    sought = ("%smalloc and %sfree"):format(prefix, prefix)
-  end
-  local text = "the files define no %s.\n%sFill in this adapter, and add it to the files:\n\n%s"
-  return text:format(sought, hint, ADAPTER)
+  table.insert(possible, like_malloc(prefix or ""))
+  return possible
 end
-
-local conventions = {}
-
----Raises, with an adapter to fill in, if there is none.
----@param defined table<string, any> The global names.
----@param prefix? string
----@return arena.scenario.Convention
-function conventions.recognise(defined, prefix)
-  for _, convention in ipairs(tables.joined(CONVENTIONS, { like_malloc(prefix or "") })) do
-    local has_prefix = not prefix or convention.functions.alloc == prefix .. "malloc"
-    if has_prefix and is_followed(convention, defined) then
-      return convention
-    end
-  end
-  error(advice(defined, prefix), 0)
-end
-
----@param convention arena.scenario.Convention
----@param defined table<string, any>
----@return table<string, string> functions Those that the files have, by kind.
----@return string[] absent The names of the others.
-function conventions.functions_in(convention, defined)
-  local functions, absent = {}, {}
-  for _, kind in ipairs(KINDS) do
-    local name = convention.functions[kind]
-    if name and defined[name] then
-      functions[kind] = name
-    elseif name and not (convention.unasked or {})[kind] then
-      absent[#absent + 1] = name
-    end
-  end
-  return functions, absent
-end
-
-return conventions
