@@ -43,7 +43,8 @@ enum {
     TAKE_NULL,
     INSPECT,
     END,
-    RESTART
+    RESTART,
+    WEIGH
 };
 enum { DONE, ANSWER, UNWRITABLE, SKIPPED, CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME };
 enum { WATCHES_CONTENTS = 1, WATCHES_ZEROS = 2, ASKS_CHECKER = 4, IS_THOROUGH = 8 };
@@ -367,6 +368,8 @@ static void obey(const order *o) {
         start(o);
     } else if (what == RESTART) {
         restart();
+    } else if (what == WEIGH) {
+        answer(ANSWER, model_taken(), 0, 0);
     } else if (what == END) {
         *has_ended_well = 1;
         answer(DONE, 0, 0, 0);

@@ -3,6 +3,7 @@
 #include "model.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -11,7 +12,7 @@ enum { MARGIN = 1 << 21, JUNK_AHEAD = 1 << 16 };
 
 char *model_start, *model_end;
 static char *limit, *prepared;
-static int growth_fill;
+static int growth_fill, is_lab;
 
 static void *refusal(void) {
     errno = ENOMEM;
@@ -80,6 +81,7 @@ void model_open_lab(size_t size, int fill) {
     model_start = model_end = prepared = reserve_densely(0x50000000, size);
     limit = model_start + size;
     growth_fill = fill;
+    is_lab = 1;
     model_grow_lab(0);
 }
 
@@ -98,4 +100,16 @@ void *model_grow_lab(intptr_t increment) {
 void model_reset_lab(void) {
     if (growth_fill == 0) model_wipe(model_start, (size_t)(prepared - model_start));
     model_end = model_start;
+}
+
+/* A lab maps nothing, and may run in an emulator, whose own mappings would count. */
+size_t model_taken(void) {
+    char text[32] = "";
+    size_t pages = 0;
+    int sizes = is_lab ? -1 : open("/proc/self/statm", O_RDONLY);
+    if (sizes >= 0 && read(sizes, text, sizeof text - 1) > 0)
+        for (const char *digit = text; *digit >= '0'; digit++)
+            pages = 10 * pages + (size_t)(*digit - '0');
+    if (sizes >= 0) close(sizes);
+    return (size_t)(model_end - model_start) + pages * (size_t)sysconf(_SC_PAGESIZE);
 }

@@ -30,4 +30,7 @@ void model_open_lab(size_t size, int fill);
 void *model_grow_lab(intptr_t increment);
 void model_reset_lab(void);
 
+/* The bytes of the heap that grows, and of the process's mappings where Linux tells those. */
+size_t model_taken(void);
+
 #endif

@@ -1,5 +1,5 @@
 -- Reads a verb's command line, and writes its help, from one table.
-local with = require("arena.host").tables.with
+local tables = require("arena.host").tables
 
 ---@class arena.tool.Flag
 ---@field name string Without the dashes; also its key in the result.
@@ -37,6 +37,13 @@ end
 function arguments.seconds(text)
   local number = tonumber(text)
   return number and number > 0 and number <= 86400 and number or nil, "seconds, above 0"
+end
+
+---For a flag that may be given more than once.
+---@param text string
+---@return string[], string
+function arguments.list(text)
+  return { text }, "any text"
 end
 
 ---@param help string
@@ -115,10 +122,11 @@ function arguments.parse(verb, words)
       return { help = true }
     else
       local name, value = take_flag(verb, word, words)
-      given[name] = given[name]
-          and find_flag(verb, "--" .. name).adds_up
-          and with(given[name], value)
-        or value
+      local flag = find_flag(verb, "--" .. name)
+      if given[name] and flag.adds_up then
+        value = (flag.read == arguments.list and tables.joined or tables.with)(given[name], value)
+      end
+      given[name] = value
     end
   end
   if verb.operand and not given.operands[1] then

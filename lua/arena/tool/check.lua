@@ -25,15 +25,22 @@ Exit status: 0 passed, 1 failed, 2 could not run.
       name = "size",
       value = "N",
       read = arguments.integer(1, 1 << 30),
-      help = "of the heap, in bytes; default: 4 MiB, or a lab's 20 MiB",
+      help = "of the heap, in bytes; default: 4 MiB, or the course's",
     },
     {
       name = "align",
       value = "N",
       read = arguments.integer(1, 4096),
-      help = "of every block; default: a pointer's size",
+      help = "of every block; default: a pointer's size, or the course's",
     },
-    { name = "merges", help = "fails an allocator that does not merge what is freed" },
+    { name = "merges", help = "fails an allocator that does not merge and reuse what is freed" },
+    {
+      name = "skip",
+      value = "LAW,...",
+      read = arguments.list,
+      adds_up = true,
+      help = "leaves out laws that the allocator does not promise",
+    },
     arguments.SEED_FLAG,
     { name = "runs", value = "N", read = arguments.integer(1), help = "scenarios; default: 100" },
     { name = "timeout", value = "S", read = arguments.seconds, help = "a call; default: 2" },
@@ -64,7 +71,7 @@ end
 local function examine(given)
   local subject, problem, log = allocator.build(given.operands, {
     prefix = given.prefix, size = given.size, align = given.align, merges = given.merges,
-    timeout = given.timeout, cc = given.passed, init = given.init,
+    timeout = given.timeout, cc = given.passed, init = given.init, skip = given.skip,
   })
   if not subject then
     return unbuilt(problem, log)

@@ -6,7 +6,7 @@ local joined = require("arena.host").tables.joined
 local options_of = require("arena.host").options
 local sizes = require("arena.scenario.draw").sizes.makers
 
-local CROWD = 3000
+local CROWD, ROUNDS = 3000, 400
 
 -- After this many steps only one block in four is written, which makes long runs much quicker.
 local ALL_WRITTEN = 1000
@@ -282,6 +282,46 @@ function cases.edges(size, never)
     table.insert(all, amid_calls(size, null, { op = "realloc", block = 0, size = 8 }))
   end
   return all
+end
+
+---Fills the heap, frees all but one small block, and asks for a little.
+---@param scale arena.scenario.Scale
+---@param kept integer How many blocks come before the one that stays.
+---@return arena.scenario.AllocatorCase
+function cases.draining(scale, kept)
+  local steps, size = {}, math.max(1, math.min(scale.largest, scale.capacity // 32))
+  for block = 1, 80 do
+    local is_large = block ~= kept + 1 and block <= 40
+    steps[block] = { op = "alloc", block = block, size = is_large and size or size // 32 + 1 }
+  end
+  for block = 1, 80 do
+    steps[#steps + 1] = block ~= kept + 1 and { op = "free", block = block } or nil
+  end
+  for block = 81, 84 do
+    table.insert(steps, { op = "alloc", block = block, size = size // (85 - block) + 1 })
+    table.insert(steps, { op = "free", block = block })
+    table.insert(steps, { op = "realloc", block = kept + 1, size = size // (85 - block) + 1 })
+  end
+  return { size = scale.size, steps = steps, origin = { arena = scale.size, own = {} } }
+end
+
+---The same few blocks come and go, in rounds that could not fill the heap if all were lost.
+---@param size integer
+---@param room integer
+---@return arena.scenario.AllocatorCase
+function cases.circling(size, room)
+  local steps, left = {}, room // ROUNDS
+  for block, bytes in ipairs({ 8, 24, 100, 500, 1100, 2500, 5000, 20000, 70000, 300000 }) do
+    left = left - 4 * (bytes + 64)
+    if left >= 0 then
+      table.insert(steps, { op = "alloc", block = block, size = bytes })
+      table.insert(steps, { op = "alloc", block = 100 + block, size = bytes, count = 1 })
+      table.insert(steps, { op = "realloc", block = block, size = bytes + bytes // 2 })
+      table.insert(steps, { op = "realloc", block = 100 + block, size = bytes // 2 })
+    end
+  end
+  local origin = { arena = size, own = {} }
+  return { size = size, steps = steps, origin = origin, settings = { rounds = ROUNDS } }
 end
 
 ---Starts the heap again after some blocks were freed, after all were, and when it is full.

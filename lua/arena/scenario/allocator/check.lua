@@ -105,6 +105,10 @@ function Check:try(case, seed)
   local run = self:play(case, waived.hang and PATIENCE)
   coverage.add(self.tally, run.tally)
   local found = run.violation and self:look_closer(case, run)
+  if run.violation and self.settings.skipped[run.violation.law.name] then
+    local note = "some scenarios ended early, where they broke the skipped law `%s`"
+    self.tally.notes[note:format(run.violation.law.name)] = true
+  end
   if not found then
     return not run.violation and run or nil
   end

@@ -21,12 +21,13 @@ local NEARLY_ALL = 0.9
 ---@field peak integer Of live bytes.
 ---@field used? integer The heap that had been reached when all was freed.
 ---@field merges? boolean
+---@field notes table<string, true>
 
 local coverage = {}
 
 ---@return arena.scenario.Tally
 function coverage.nothing()
-  return { counts = {}, refused = {}, excused = {}, peak = 0 }
+  return { counts = {}, refused = {}, excused = {}, peak = 0, notes = {} }
 end
 
 ---@param sum arena.scenario.Tally
@@ -36,6 +37,9 @@ function coverage.add(sum, tally)
     for kind, count in pairs(tally[field]) do
       sum[field][kind] = (sum[field][kind] or 0) + count
     end
+  end
+  for note in pairs(tally.notes) do
+    sum.notes[note] = true
   end
   if tally.used then
     sum.peak, sum.used = sum.peak + tally.peak, (sum.used or 0) + tally.used
@@ -65,6 +69,7 @@ function coverage.figures(sum, runs, names, absent)
   if sum.merges == false then
     table.insert(figures.notes, "it does not merge freed neighbours, or not always")
   end
+  figures.notes = tables.joined(figures.notes, tables.keys(sum.notes))
   figures.refused = refusals / math.max(1, figures.calls - (sum.counts.free or 0))
   figures.utilisation, figures.merges = sum.peak / math.max(1, sum.used or 0), sum.merges
   return figures

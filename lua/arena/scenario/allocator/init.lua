@@ -6,6 +6,7 @@ local Report = require("arena.scenario.allocator.report")
 local c = require("arena.scenario.allocator.c")
 local cases = require("arena.scenario.allocator.cases")
 local coverage = require("arena.scenario.allocator.coverage")
+local laws = require("arena.scenario.allocator.laws")
 local options_of = require("arena.host").options
 local schedule = require("arena.scenario.allocator.schedule")
 local seeds = require("arena.scenario.engine").seeds
@@ -24,15 +25,24 @@ local IN_LUA = {
   never = { null = true, served_realloc = true, lasting_empty_block = true },
 }
 
-local allocator = { build = c.build.build, is_built = c.build.is }
+local allocator = { is_built = c.build.is }
+
+---Raises if there is nothing to build, or no allocator in it.
+---@param paths string|string[]
+---@param options arena.scenario.NativeOptions
+---@return arena.scenario.Native?, string? problem, string? log Of a build that failed.
+function allocator.build(paths, options)
+  laws.named(type(options) == "table" and options.skip or nil)
+  return c.build.build(paths, options)
+end
 
 ---@param options table<string, any>
 ---@param convention arena.scenario.Convention
 ---@return arena.scenario.Settings, integer runs
 local function settings_of(options, convention)
   local first_seed, runs = seeds.range(options)
-  local settings =
-    with(options, { seed = first_seed, waived = {}, never = convention.never, align = false })
+  local settings = with(options, { seed = first_seed, never = convention.never, align = false })
+  settings.skipped, settings.waived = laws.named(options.skip), laws.named(options.skip)
   settings.size =
     math.max(1, options_of.whole_number(options.size or convention.size or 4 << 20, "size"))
   settings.is_size_fixed, settings.timeout = options.size ~= nil, options.timeout or 2
@@ -85,8 +95,9 @@ end
 local function report_on(subject, options)
   local own = subject.options
   local limits = { size = options.size or own.size, timeout = options.timeout or own.timeout }
+  limits.skip = own.skip
   local settings, runs = settings_of(with(options, limits), subject.convention)
-  settings.align, settings.merges = own.align, own.merges
+  settings.align, settings.merges, settings.reuses = own.align, own.merges, own.merges
   settings.refuses_zero = subject.convention.refuses_zero
   settings.shrink_seconds = options.shrink_seconds or 5
   local idle = {}
@@ -101,7 +112,14 @@ local function report_on(subject, options)
   end, settings)
   rule_out_a_missing_start(check, subject)
   schedule.try_all(check, subject.convention, runs)
+  if not check.findings[1] and settings.largest == 0 then
+    error("no verdict: it served no request, and the law that this breaks is skipped", 0)
+  end
   local figures = coverage.figures(check.tally, runs, subject.functions, subject.absent)
+  if subject.rivals[1] then
+    local note = "only %s was tested, and not the other allocators in %s"
+    table.insert(figures.notes, note:format(subject.root.path, table.concat(subject.rivals, ", ")))
+  end
   return Report.new(subject, check.findings, figures, settings)
 end
 

@@ -1,5 +1,7 @@
 -- The laws that an allocator is held to, in the order in which they are tried. A law's test gives
 -- what was seen if the law is broken, and perhaps a claim in C that would hold if it were kept.
+local room = require("arena.scenario.allocator.room")
+local tables = require("arena.host").tables
 
 ---@class arena.scenario.Law
 ---@field name string Several rows may share one.
@@ -7,6 +9,7 @@
 ---@field on string What came of a request, such as "block" or "refusal"; or what a back end saw.
 ---@field test fun(run: arena.scenario.Run, event: any): string?, string?
 ---@field needs? string A setting without which it does not apply.
+---@field note? string What is said of an allocator that fails the test, where it does not apply.
 
 ---@alias arena.scenario.BlockTest
 ---| fun(run: arena.scenario.Run, block: arena.scenario.Request): string?, string?
@@ -68,8 +71,8 @@ local function misses_a_gap(run, request)
   if request.spelled or (request.old and request.address) then
     return nil
   end
-  for room, start, stop in run.blocks:gaps(request.align) do
-    if room >= request.size then
+  for bytes, start, stop in run.blocks:gaps(request.align) do
+    if bytes >= request.size then
       local is_missed = not request.address or request.address >= stop
       return is_missed and run.spell_bytes(start, stop, run.backend.home) .. " are free" or nil
     end
@@ -77,38 +80,8 @@ local function misses_a_gap(run, request)
 end
 
 ---@type arena.scenario.BlockTest
-local function is_a_byte(_, request)
-  return request.size == 1 and "it may need a larger size option" or nil
-end
-
----@type arena.scenario.BlockTest
-local function is_ordinary(run, request)
-  if run.fresh >= 0 and not (request.old and run.settings.never.served_realloc) then
-    local detail = ("%d bytes are refused, with %d in use"):format(request.size, run.blocks.bytes)
-    return detail, request.variable .. " != NULL"
-  end
-end
-
----@type arena.scenario.BlockTest
-local function fitted_before_a_restart(run, request)
-  local fitted = run.settings.fitted
-  if run.has_restarted and run.requests == 1 and request.size <= fitted then
-    local detail = ("%d bytes are refused, and a new heap serves %d"):format(request.size, fitted)
-    return detail, request.variable .. " != NULL"
-  end
-end
-
----@type arena.scenario.BlockTest
 local function is_served(_, request)
   return request.variable .. " is a block", "!" .. request.variable
-end
-
----@type arena.scenario.BlockTest
-local function fitted_at_first(_, request)
-  if request.is_recovery then
-    local detail = ("a new allocator has room for %d bytes"):format(request.size)
-    return detail, request.variable .. " != NULL"
-  end
 end
 
 ---@param trouble arena.scenario.Trouble
@@ -122,13 +95,19 @@ end
 ---@param test function
 ---@param sentence string
 ---@param needs? string
+---@param note? string
 ---@return arena.scenario.Law
-local function law(name, on, test, sentence, needs)
-  return { name = name, on = on, test = test, sentence = sentence, needs = needs }
+local function law(name, on, test, sentence, needs, note)
+  return { name = name, on = on, test = test, sentence = sentence, needs = needs, note = note }
 end
 
 local EXCESS = "a request that cannot fit is refused, and leaves the heap sound"
 local MERGING = "after everything is freed, the largest request that fitted at the start fits again"
+local RESTARTING = "a heap that is started again is like new"
+local REUSING = "a request is served while nearly all of the heap is free"
+local NOT_REUSING = "it refused a request while nearly all of a heap that it had served was free"
+local LEVEL = "the heap stops growing while the same blocks come and go"
+local GROWING = "its heap grows without end while little is live, so it loses memory"
 
 local ALL = {
   law("size", "block", is_too_large, EXCESS, "is_excessive"),
@@ -139,11 +118,13 @@ local ALL = {
   law("alignment", "block", is_misaligned, "blocks are aligned"),
   law("size", "empty block", is_served, "a request for no bytes gives NULL", "refuses_zero"),
   law("overlap", "collision", overlaps, "blocks do not overlap"),
-  law("room", "refusal", is_a_byte, "a new allocator has room for a byte", "is_probe"),
-  law("room", "refusal", is_ordinary, "a fresh heap serves ordinary requests"),
-  law("room", "refusal", fitted_before_a_restart, "a heap that is started again is new", "fitted"),
+  law("room", "refusal", room.is_a_byte, "a new allocator has room for a byte", "is_probe"),
+  law("room", "refusal", room.is_ordinary, "a fresh heap serves ordinary requests"),
+  law("room", "refusal", room.fitted_before_a_restart, RESTARTING, "fitted"),
   law("fit", "refusal", misses_a_gap, "a request is refused only if no gap holds it", "fit"),
-  law("room", "refusal", fitted_at_first, MERGING, "merges"),
+  law("room", "refusal", room.fitted_at_first, MERGING, "merges"),
+  law("room", "refusal", room.is_nearly_all_free, REUSING, "reuses", NOT_REUSING),
+  law("room", "weight", room.keeps_growing, LEVEL, "reuses", GROWING),
   law("room", "no start", as_seen, "the allocator starts"),
   law("contents", "changed", as_seen, "contents survive other calls"),
   law("zeroed", "not zero", as_seen, "calloc gives zeros"),
@@ -160,6 +141,38 @@ local IS_SURVIVED = { alignment = true, fit = true, room = true }
 -- Whatever goes wrong after a request that cannot fit breaks the first law.
 local laws = { EXCESS = ALL[1] }
 
+local SKIPPABLE = {}
+for _, row in ipairs(ALL) do
+  SKIPPABLE[row.name] = row.name ~= "fit" and row.name ~= "form" or nil
+end
+
+---Raises for a name that is no law.
+---@param given? string|string[] Names, with commas between them in a string.
+---@return table<string, true>
+function laws.named(given)
+  local names = {}
+  for _, words in ipairs(type(given) == "table" and given or { given }) do
+    for name in tostring(words):gmatch("[^,%s]+") do
+      if not SKIPPABLE[name] then
+        local all = table.concat(tables.keys(SKIPPABLE), ", ")
+        error(("'%s' is no law that can be skipped; those are %s"):format(name, all), 0)
+      end
+      names[name] = true
+    end
+  end
+  return names
+end
+
+---@param row arena.scenario.Law
+---@return arena.scenario.Law row That is never broken, but leaves its note.
+local function as_a_note(row)
+  local function test(run, event)
+    local notes = run.tally.notes
+    notes[row.note] = notes[row.note] or row.test(run, event) and true
+  end
+  return tables.with(row, { test = test })
+end
+
 ---@param settings arena.scenario.Settings
 ---@return table<string, arena.scenario.Law[]> laws Those that apply, by the event that they are on.
 function laws.under(settings)
@@ -167,8 +180,11 @@ function laws.under(settings)
   for _, row in ipairs(ALL) do
     applying[row.on] = applying[row.on] or {}
     local is_waived = settings.waived[row.name] and IS_SURVIVED[row.name] and row.test ~= as_seen
+    is_waived = is_waived or (row.name == "bounds" and settings.skipped.bounds)
     if not is_waived and (not row.needs or settings[row.needs]) then
       table.insert(applying[row.on], row)
+    elseif not is_waived and row.note then
+      table.insert(applying[row.on], as_a_note(row))
     end
   end
   return applying

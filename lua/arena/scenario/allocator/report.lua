@@ -73,18 +73,68 @@ function Report:tell_failures()
   return table.concat(parts, "\n")
 end
 
----@param figures arena.scenario.Figures
+---@return string[] requests What no scenario asked of it.
+function Report:untried()
+  local never, has, untried = self.settings.never, self.subject.functions, {}
+  untried[1] = (never.huge or self.settings.skipped.size) and "huge sizes" or nil
+  untried[#untried + 1] = never.zero and "size 0" or nil
+  untried[#untried + 1] = never.null and "NULL as a block" or nil
+  untried[#untried + 1] = has.realloc and "realloc to size 0" or nil
+  untried[#untried + 1] = has.init and not self.settings.can_restart and "a second start" or nil
+  return tables.joined(untried, { "threads" })
+end
+
+---@return table<string, any> setup How it was tested.
+function Report:setup()
+  local settings, paths = self.settings, {}
+  for number, source in ipairs(self.subject.sources) do
+    paths[number] = source.path
+  end
+  return {
+    convention = self.subject.convention.name,
+    files = paths,
+    bits = 8 * settings.word,
+    size = settings.pool and not settings.most_live and settings.pool.stop - settings.pool.start
+      or settings.size,
+    align = settings.align,
+    largest = settings.largest,
+    skipped = tables.keys(settings.skipped),
+    untried = self:untried(),
+  }
+end
+
+---@return string[][]
+function Report:setup_rows()
+  local setup, heap = self:setup(), "a heap of %d bytes"
+  if self.settings.most_live then
+    heap = "at most %d bytes live"
+  elseif self.settings.pool then
+    heap = "a static array of %d bytes"
+  end
+  local sizes = (heap .. ", aligned to %d"):format(setup.size, setup.align)
+  if setup.largest then
+    sizes = ("%s; the largest request served was %d"):format(sizes, setup.largest)
+  end
+  return {
+    { "  files", text.inline(table.concat(setup.files, ", ")) },
+    { "  convention", ("%s, at %d bits"):format(self.subject.convention.title, setup.bits) },
+    { "  sizes", sizes },
+    setup.skipped[1] and { "  skipped laws", table.concat(setup.skipped, ", ") },
+  }
+end
+
 ---@return string
-local function tell_pass(figures)
-  local rows = {}
-  for number, name in ipairs(tables.keys(figures.counts)) do
-    rows[number] = { "  " .. name, figures.counts[name] .. " calls" }
+function Report:tell_pass()
+  local figures, rows = self.figures, self:setup_rows()
+  for _, name in ipairs(tables.keys(figures.counts)) do
+    table.insert(rows, { "  " .. name, figures.counts[name] .. " calls" })
   end
   local merging = ({ [true] = "merged", [false] = "not always merged" })[figures.merges]
   rows = tables.joined(rows, {
     { "  refused", ("%.1f%% of the requests"):format(100 * figures.refused) },
     { "  peak of live bytes", ("%.0f%% of the heap used"):format(100 * figures.utilisation) },
     { "  freed neighbours", merging or "not seen" },
+    { "  not tried", table.concat(self:untried(), ", ") },
     figures.absent[1] and { "  absent, so not tested", table.concat(figures.absent, ", ") },
   })
   local heading = ("PASSED: %d calls in %d scenarios\n\n"):format(figures.calls, figures.runs)
@@ -92,12 +142,21 @@ local function tell_pass(figures)
 end
 
 ---@return string
-function Report:text()
-  local parts = { self.findings[1] and self:tell_failures() or tell_pass(self.figures) }
+function Report:tell_notes()
+  local lines = {}
   for number, note in ipairs(self.figures.notes) do
-    parts[number + 1] = (number == 1 and "\n" or "") .. ("Note: %s.\n"):format(note)
+    lines[number] = ("Note: %s.\n"):format(text.inline(note))
   end
-  return table.concat(parts)
+  return (lines[1] and "\n" or "") .. table.concat(lines)
+end
+
+---@return string
+function Report:text()
+  if not self.findings[1] then
+    return self:tell_pass() .. self:tell_notes()
+  end
+  local setup = table.concat(text.columns(self:setup_rows()), "\n")
+  return ("%s\n%s\n%s"):format(self:tell_failures(), setup, self:tell_notes())
 end
 
 ---@return string
@@ -122,7 +181,8 @@ function Report:fields()
     }
   end
   local first = failures[1] and failures[1].law or "passed"
-  return tables.with(self.figures, { verdict = first, failures = failures })
+  local fields = tables.with(self.figures, self:setup())
+  return tables.with(fields, { verdict = first, failures = failures })
 end
 
 ---A program that shows the first failure.

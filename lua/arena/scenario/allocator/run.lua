@@ -1,10 +1,12 @@
 -- One case on one allocator: has a back end make the call for each step, and holds each answer to
 -- the laws. Calls are announced ahead of their answers, so that they can travel in bulk.
 local Blocks = require("arena.scenario.allocator.blocks")
+local coverage = require("arena.scenario.allocator.coverage")
 local laws = require("arena.scenario.allocator.laws")
+local room = require("arena.scenario.allocator.room")
 local sizes = require("arena.scenario.draw").sizes
 
-local ORDINARY_ALIGNMENT, PAGE = 16, 4096
+local PAGE = 4096
 local RECOVERY = -5 -- a name that no case has
 local VARIABLES = {} -- spelling a number takes as long as judging a call
 local ON_A_BLOCK = { free = true, write = true, realloc = true }
@@ -29,6 +31,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field stop integer
 ---@field region? arena.scenario.Region That it should lie in, if that is known.
 ---@field unwritable? integer The offset of a byte that cannot be written.
+---@field weight? integer The answer to "weigh".
 
 ---@class arena.scenario.Region
 ---@field start integer
@@ -57,6 +60,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field announce fun(self: any, call: arena.scenario.Call)
 ---@field perform fun(self: any, call: any, block: any, run: any): boolean, arena.scenario.Trouble?
 ---@field statement fun(self: any, call: any, block: any, run: any): string?
+---@field loop? fun(self: any, lines: string[]): string[] Repeats them for the rounds.
 ---@field close fun(self: any, has_passed: boolean): arena.scenario.Trouble?
 
 ---@class arena.scenario.Settings
@@ -69,6 +73,8 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field most_live? integer Bytes, for a heap that has no end.
 ---@field recovery? integer The request that is made once all is freed.
 ---@field is_thorough? boolean Tell which call did the harm, and note what shrinking needs.
+---@field rounds? integer How often the steps are taken, in C.
+---@field skipped table<string, true> The laws that the user has waived.
 ---@field [string] any The options of `check`, and what a law needs.
 
 ---@class arena.scenario.Violation: arena.scenario.Failure
@@ -88,6 +94,11 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field named table<any, arena.scenario.Request>
 ---@field fresh integer How many more requests must be served.
 ---@field requests integer Since the heap was last started.
+---@field used integer Bytes of its heap that it has reached.
+---@field lowest integer With `highest`: between them lay all blocks since the heap was started.
+---@field highest integer
+---@field most_blocks integer That were live at once, likewise.
+---@field weights integer[] The memory taken after a quarter, half and all of the rounds.
 ---@field tally arena.scenario.Tally
 ---@field violation? arena.scenario.Violation
 ---@field [string] any
@@ -154,12 +165,21 @@ function Run:note_reach(block)
   if region then
     local reach = (region.kind == "grown" and region.stop or block.stop) - region.start
     if reach > (reached[region] or 0) then
-      reached[region] = reach
+      reached[region], self.used = reach, self.used + reach - (reached[region] or 0)
     end
   elseif block.size <= self.settings.size then
     for page = block.address // PAGE, (block.stop - 1) // PAGE do
-      reached[page] = PAGE
+      reached[page], self.used = PAGE, self.used + PAGE - (reached[page] or 0)
     end
+  end
+  if block.address < self.lowest then
+    self.lowest = block.address
+  end
+  if block.stop > self.highest then
+    self.highest = block.stop
+  end
+  if self.blocks.count > self.most_blocks then
+    self.most_blocks = self.blocks.count
   end
 end
 
@@ -192,7 +212,8 @@ function Run:judge_answer(request)
   self.requests = self.requests + 1
   if self.fresh >= 0 then
     local is_small = math.ult(request.size, self.settings.ordinary + 1)
-    self.fresh = is_small and (request.align or 1) <= ORDINARY_ALIGNMENT and self.fresh - 1 or -1
+    local is_ordinary = is_small and (request.align or 1) <= room.ORDINARY_ALIGNMENT
+    self.fresh = is_ordinary and self.fresh - 1 or -1
   end
   if request.address then
     self:admit(request)
@@ -235,6 +256,7 @@ end
 function Run:forget_blocks()
   self.blocks, self.named = Blocks.new(self.backend.home, self.settings.overhead or 0), {}
   self.fresh, self.requests = self.settings.fresh or -1, 0
+  self.lowest, self.highest, self.most_blocks = math.maxinteger, math.mininteger, 0
 end
 
 ---@param number integer
@@ -257,6 +279,9 @@ function Run:judge(number)
     elseif op == "restart" and not trouble then
       self:forget_blocks()
       self.has_restarted = true
+    elseif op == "weigh" and not trouble then
+      table.insert(self.weights, call.weight)
+      self:apply_laws("weight", call --[[@as arena.scenario.Request]])
     elseif op == "null" then
       self.named[call.block] = { variable = "NULL", address = 0, size = 0 } --[[@as any]]
     end
@@ -325,22 +350,17 @@ function Run:recover(size)
   for block in self.blocks:each() do
     self:submit({ op = "free", block = block.block })
   end
-  self.tally.used = 0
-  for _, reach in pairs(self.reached) do
-    self.tally.used = self.tally.used + reach
-  end
+  self.tally.used = self.used
   local request = { op = "alloc", block = RECOVERY, size = size, is_recovery = true }
   self:submit(request)
   self:submit({ op = "inspect" })
-  if self:catch_up() or request.variable then
+  if self:catch_up() or (self.violation and self.violation.law.name == "room") then
     self.tally.merges = request.address ~= nil
   end
 end
 
 ---@param steps arena.scenario.Step[]
-function Run:take(steps)
-  self.has_started = true
-  self:forget_blocks()
+function Run:submit_steps(steps)
   for i = 1, #steps do
     local call = steps[i] --[[@as any]]
     if call.size then
@@ -356,6 +376,35 @@ function Run:take(steps)
       self:submit(call)
     end
   end
+end
+
+---Takes the steps again and again, frees all after each round, and sees how the heap grows.
+---@param steps arena.scenario.Step[]
+---@param rounds integer
+function Run:submit_rounds(steps, rounds)
+  for round = 1, rounds do
+    self:submit_steps(steps)
+    for _, step in ipairs(steps) do
+      if step.op == "alloc" then
+        self:submit({ op = "free", block = step.block })
+      end
+    end
+    self.first_round = self.first_round or #self.calls
+    if round == rounds // 4 or round == rounds // 2 or round == rounds then
+      self:submit({ op = "weigh" })
+    end
+  end
+end
+
+---@param steps arena.scenario.Step[]
+function Run:take(steps)
+  self.has_started = true
+  self:forget_blocks()
+  if self.settings.rounds then
+    self:submit_rounds(steps, self.settings.rounds)
+  else
+    self:submit_steps(steps)
+  end
   self:submit({ op = "inspect" })
   if self:catch_up() and self.settings.recovery then
     self:recover(self.settings.recovery)
@@ -366,13 +415,17 @@ end
 ---@return arena.scenario.Rehearsal
 function Run:rehearsal()
   local lines, active, places, violation = {}, {}, {}, self.violation
-  for number, call in ipairs(self.calls) do
-    local block = self.made[number]
+  local is_a_loop = self.weights[3] ~= nil -- its rounds are all alike, so one stands for them
+  for number = 1, is_a_loop and self.first_round or #self.calls do
+    local call, block = self.calls[number], self.made[number]
     if block then
       lines[#lines + 1] = self.backend:statement(call, block ~= true and block or nil, self)
       active[call.step or call] = true
       places[call.step or call] = call.address
     end
+  end
+  if is_a_loop then
+    lines = self.backend:loop(lines)
   end
   if violation then
     lines[#lines + 1] = violation.trouble and violation.trouble.line
@@ -391,7 +444,7 @@ function Run.play(backend, settings, steps)
   local run = setmetatable({ backend = backend, settings = settings }, Run)
   run.laws, run.judged, run.variables = laws.under(settings), 0, 0
   run.calls, run.made, run.named, run.reached, run.sizes = {}, {}, {}, {}, {}
-  run.tally = { counts = {}, refused = {}, excused = {}, peak = 0 }
+  run.tally, run.used, run.weights = coverage.nothing(), 0, {}
   run:submit({ op = "start" })
   if run:catch_up() then
     run:take(steps)

@@ -7,6 +7,7 @@ local with = require("arena.host").tables.with
 
 -- A heap is fresh for this many requests of up to this size. A small one must serve fewer.
 local FRESH, ORDINARY, BYTES_FOR_EACH = 16, 256, 256
+local LARGE = 16384 -- likewise, where the allocator shows that it has the memory
 local LEAST_SHRUNK_HEAP, SCREENED_AT_ONCE, RESTARTING_RUNS = 4096, 100, 4
 
 ---Searches for the largest request that a new allocator serves.
@@ -56,7 +57,7 @@ end
 local function measure(check, convention)
   local settings, run = check.settings, ask_for_a_byte(check, check.settings.size)
   local size, home = settings.size, run.named[1] and run.named[1].region
-  settings.word = run.backend.word
+  settings.word, settings.can_restart = run.backend.word, run.backend.can_restart
   settings.align = settings.align or convention.align or settings.word
   if home and home.kind == "static" then
     settings.pool = home
@@ -70,6 +71,7 @@ local function measure(check, convention)
   local largest = largest_request(size, capacity + (settings.most_live and 0 or 1), function(case)
     return check:try(case)
   end)
+  settings.largest = largest
   local recovery = math.min(largest, math.floor(capacity * (convention.recovery or 2)))
   return { size = size, capacity = capacity, largest = math.max(1, largest), recovery = recovery },
     run.backend
@@ -122,6 +124,57 @@ local function watch_merging(check, scale)
   end
 end
 
+---A heap that is smaller than it seems may refuse a large request, but then it holds few blocks.
+---@param check arena.scenario.Check
+---@param scale arena.scenario.Scale
+local function try_large_requests(check, scale)
+  local large, steps = math.min(LARGE, scale.capacity // BYTES_FOR_EACH), {}
+  local has_memory = scale.largest >= 2 * FRESH * large
+  if not has_memory then
+    for block = 1, BYTES_FOR_EACH // 2 do
+      steps[block] = { op = "alloc", block = block, size = scale.largest }
+    end
+    has_memory = check:play(cases.of(scale.size, steps)).tally.peak == #steps * scale.largest
+    large = math.min(large, 2 * scale.largest)
+  end
+  if has_memory then
+    check:try(with(cases.ordinary(scale.size, large), { settings = { ordinary = large } }))
+  end
+end
+
+---The first block showed one static array, and the allocator has more memory than that.
+---@param check arena.scenario.Check
+---@param runs integer
+local function try_beyond_the_pool(check, runs)
+  local settings, size = check.settings, check.settings.size
+  local largest = largest_request(size, size, function(case)
+    return check:try(case)
+  end)
+  local scale = { size = size, capacity = size, largest = math.max(1, largest), recovery = largest }
+  settings.most_live, settings.largest = size, math.max(settings.largest, largest)
+  try_each(check, runs, function(number)
+    return cases.seeded(settings, scale, settings.seed + number - 1)
+  end)
+end
+
+---@param check arena.scenario.Check
+---@param convention arena.scenario.Convention
+---@param scale arena.scenario.Scale
+local function try_room(check, convention, scale)
+  for _, kept in ipairs({ 0, 16, 39 }) do
+    check:try(cases.draining(scale, kept))
+  end
+  if check.settings.is_in_lua then
+    return
+  end
+  try_large_requests(check, scale)
+  if convention.memory == "lab" then
+    check:try(cases.circling(scale.size, scale.size))
+  elseif check.settings.most_live and scale.largest == scale.capacity then
+    check:try(cases.circling(scale.size, convention.most_break or (1 << 30)))
+  end
+end
+
 ---@param check arena.scenario.Check
 ---@param backend arena.scenario.Backend
 local function try_unusual_requests(check, backend)
@@ -169,6 +222,10 @@ function schedule.try_all(check, convention, runs)
     watch_merging(check, scale)
   end
   if not settings.sizes then
+    try_room(check, convention, scale)
+    if settings.pool and scale.largest > scale.capacity then
+      try_beyond_the_pool(check, (runs + 4) // 5)
+    end
     try_each(check, backend.can_restart and RESTARTING_RUNS or 0, function(number)
       return cases.restarting(scale, number)
     end)

@@ -18,6 +18,7 @@ local ORDERS = {
   inspect = 8,
   finish = 9,
   restart = 10,
+  weigh = 11,
 }
 local DONE, ANSWER, UNWRITABLE, SKIPPED = 0, 1, 2, 3
 local CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME, GONE = 4, 5, 6, 7, 8, -1
@@ -233,6 +234,9 @@ function Backend:perform(call, _, run)
   local what, a, b, c = self:receive(self.settings.timeout)
   if what == DONE or what == SKIPPED then
     return what == DONE
+  elseif what == ANSWER and call.op == "weigh" then
+    call.weight = a
+    return true
   elseif what == ANSWER and call.op == "restart" then
     self.unanswered = a == 0 and call or nil
     return true, a == 0 and self:no_start(b) or nil
@@ -313,6 +317,20 @@ function Backend:statement(call, block, run)
     local result = call.address and run.spell(call.address, call.region) or "NULL"
     return call == self.unanswered and text or ("%s /* %s */"):format(text, result)
   end
+end
+
+function Backend:loop(lines)
+  local rounds = self.settings.rounds
+  local loop = {
+    "size_t halfway = 0; /* the bytes that the allocator has taken by then */",
+    ("for (int round = 0; round < %d; round++) {"):format(rounds),
+    ("    if (round == %d) halfway = model_taken();"):format(rounds // 2),
+  }
+  for _, line in ipairs(lines) do
+    table.insert(loop, "    " .. line:gsub(" /%*.*", ""))
+  end
+  table.insert(loop, "}")
+  return loop
 end
 
 return Backend
