@@ -90,7 +90,8 @@ static uint64_t live_bytes, most_live, credit;
 static unsigned flags;
 static int is_inspected = 1; /* nothing was called since all blocks were compared */
 
-static volatile sig_atomic_t is_probing, is_in_checker;
+static _Thread_local volatile sig_atomic_t is_probing;
+static volatile sig_atomic_t is_in_checker;
 static sigjmp_buf escape;
 static void *volatile fault;
 static int has_faulted;
@@ -158,13 +159,29 @@ static void on_signal(int number, siginfo_t *info, void *context) {
     raise(number);
 }
 
+/* Nothing must outlive the test: no call that hangs, and no child of the allocator's. */
+static void die_with(pid_t parent) {
+#ifdef __linux__
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
+    if (getppid() != parent) _exit(0);
+}
+
+static pid_t forking;
+
+static void before_fork(void) {
+    forking = getpid();
+}
+
 static void in_forked_child(void) {
+    die_with(forking);
     close(channel);
     channel = -1;
 }
 
 static void catch_deaths(void) {
-    static const int signals[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL, SIGTRAP, SIGALRM};
+    static const int signals[] = {SIGSEGV, SIGBUS,  SIGABRT, SIGFPE,
+                                  SIGILL,  SIGTRAP, SIGALRM, SIGXFSZ};
     enum { STACK = 1 << 16 };
     static char stack[STACK];
     sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = STACK}, NULL);
@@ -173,7 +190,6 @@ static void catch_deaths(void) {
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
         sigaction(signals[i], &action, NULL);
     atexit(on_exit_call);
-    pthread_atfork(NULL, NULL, in_forked_child);
 }
 
 /* ---- The bytes of blocks. These give the offset of the first that is wrong, or SIZE_MAX. ---- */
@@ -251,6 +267,7 @@ static void inspect_all(void) {
         answer(UNSOUND, (uint64_t)verdict, 0, 0);
         _exit(0);
     }
+    if (channel < 0) _exit(0);
     is_in_checker = 0;
     credit = 0;
     is_inspected = 1;
@@ -385,13 +402,6 @@ static void obey(const order *o) {
     }
 }
 
-/* A call that hangs must not outlive the test. */
-static void die_with_parent(void) {
-#ifdef __linux__
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-#endif
-}
-
 /* Returns in a new child for each run, which is much quicker than starting the program anew. When
  * one does not end well, this process ends in the same way. */
 __attribute__((constructor(101))) static void fork_for_each_run(void) {
@@ -399,14 +409,16 @@ __attribute__((constructor(101))) static void fork_for_each_run(void) {
     dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
     has_ended_well =
         mmap(NULL, sizeof(int), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    die_with_parent();
+    die_with(getppid());
+    pid_t self = getpid();
     signal(SIGALRM, SIG_IGN);
     int status = 0;
     do {
         *has_ended_well = 0;
         pid_t child = fork();
         if (child == 0) {
-            die_with_parent();
+            die_with(self);
+            pthread_atfork(before_fork, NULL, in_forked_child);
             return;
         }
         if (child < 0 || waitpid(child, &status, 0) < 0) _exit(MODEL_NO_MEMORY);
@@ -418,6 +430,7 @@ __attribute__((constructor(101))) static void fork_for_each_run(void) {
 }
 
 int main(void) {
+    if (channel < 0) _exit(0); /* a constructor has forked */
     catch_deaths();
     for (size_t i = 0; i < sizeof counting; i++) counting[i] = (unsigned char)i;
     static order orders[AT_ONCE];

@@ -12,11 +12,12 @@ local check = {
   operand = "FILE",
   several = true,
   about = [[
-Builds the allocator in these C files, tests it on random scenarios, and shrinks each broken law
-to a few calls. They define malloc and free, or are a malloc lab's mm.c, or include an adapter;
-otherwise this prints one to fill in. Words after -- go to the compiler.
+Builds the allocator in these C or C++ files or folders, tests it on random scenarios, and shrinks
+each broken law to a few calls. They define malloc and free, or follow a course (a malloc lab,
+myinit, heap_setup, mymalloc with file and line), or include an adapter; otherwise this prints one
+to fill in. Words after -- go to the compiler.
 This is no sandbox: the files are built and run with your rights.
-Exit status: 0 passed, 1 failed, 2 could not run.
+Exit status: 0 passed, 1 failed, 2 no verdict.
 ]],
   flags = {
     { name = "prefix", value = "P", help = "the functions are Pmalloc, Pfree and so on" },
@@ -80,6 +81,9 @@ local function examine(given)
   local report = allocator.check_in_c(subject, { seed = given.seed, runs = given.runs })
   local checked = { fields = report:fields(), text = report:text() }
   if given.save and report.findings[1] then
+    for _, source in ipairs(subject.sources) do -- a folder's files were not known before
+      files.protect(given.save, source.path)
+    end
     checked.source, checked.fields.build = report:program(given.save)
     checked.text = ("%s\nThe first is saved. To build it:\n%s\n"):format(
       checked.text, checked.fields.build)

@@ -117,7 +117,7 @@ function Partner:send(bytes) end
 ---@param timeout number Seconds.
 ---@param unsent string
 ---@return string? received
----@return string still_unsent Or why nothing came: "hang" or "ended".
+---@return string still_unsent Or why nothing came: "hang", "ended", or "bloat" or "flood" at a cap.
 function Partner:receive(timeout, unsent) end
 
 ---Sends SIGALRM to its process group.
@@ -129,8 +129,11 @@ function Partner:close() end
 
 ---@param words string[]
 ---@param environment string[]
+---@param directory string
+---@param memory_cap integer Of resident bytes, with its children.
+---@param file_cap integer Of any file that it writes, and of all in its directory.
 ---@return arena.host.Partner?, string? cause
-function system.start_partner(words, environment) end
+function system.start_partner(words, environment, directory, memory_cap, file_cap) end
 
 ---Calls `work` in a copy of this process, which keeps our streams, and ends when that returns.
 ---@param work fun(tell: fun(bytes: string))

@@ -158,7 +158,7 @@ describe("#slow a folder", function()
         .. "int subject_init(void *p, size_t n) { return own_init(p, n); }\n"
         .. "void *subject_malloc(size_t n) { return own_alloc(n); }\n"
         .. "void subject_free(void *p) { own_release(p); }",
-      ["tests/broken.c"] = "#include <no_such_framework.h>",
+      ["demo/broken.c"] = "#include <no_such_framework.h>",
     }
   end
 

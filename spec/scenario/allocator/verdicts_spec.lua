@@ -152,3 +152,70 @@ describe("#slow a report", function()
     expect.contains(notes_of(result), "not the other allocators in " .. second)
   end)
 end)
+
+describe("#slow an allocator that does more than allocate", function()
+  local function doing(code, place)
+    local includes = "#include <string.h>"
+    for header in ("pthread signal stdio stdlib sys/mman unistd"):gmatch("%S+") do
+      includes = ("%s\n#include <%s.h>"):format(includes, header)
+    end
+    place = place or "    holes = memory;"
+    return allocators.file("adapter", { "#include <string.h>", includes }, { place, code .. place })
+  end
+
+  local IN_FREE = "    freed->next = *link;"
+
+  it("passes, and leaves no process behind, if it forks or starts threads", function()
+    local pids = shell.path()
+    local file = doing(([[
+      pthread_t thread;
+      pthread_create(&thread, NULL, (void *(*)(void *))pause, NULL);
+      if (fork() == 0) return 1;
+      if (fork() == 0) exit(1);
+      pid_t child = fork();
+      if (child == 0) for (setsid(), signal(SIGALRM, SIG_IGN);;) pause();
+      FILE *list = fopen("%s", "a");
+      fprintf(list, "%%d\n", child), fclose(list);
+    ]]):format(pids))
+    assert.equal("passed", allocators.check(file, "--runs 3").verdict)
+    for pid in io.lines(pids) do
+      assert.not_matches("^[RS]", shell.run("cut -d' ' -f3 /proc/" .. pid .. "/stat").output)
+    end
+  end)
+
+  it("is not called hung if each call is slow, and the check still ends", function()
+    local result = allocators.check(doing("usleep(4000);", IN_FREE), "--runs 1 --seed 10")
+    assert.equal("passed", result.verdict)
+    expect.contains(notes_of(result), "so slow that some scenarios were not played")
+  end)
+
+  it("may print, and write a log, which is not left where the user works", function()
+    local logging = 'static FILE *f; puts("free"), fputs("free", f = f ? f : fopen("log", "a"));'
+    assert.equal("passed", allocators.check(doing(logging, IN_FREE), "--runs 1").verdict)
+    assert.is_falsy(shell.exists("log"))
+  end)
+
+  for says, code in pairs({
+    ["holding over 1032 MiB"] = "for (;;) memset(mmap(0, 1 << 24, 3, 34, -1, 0), 1, 1 << 24);",
+    ["writing over 256 MiB"] = [[for (FILE *f = tmpfile();;) fwrite(memory, 1, size, f);]],
+    ["stopped for writing"] = [[for (int i = 0;; i++) { char name[16]; sprintf(name, "%d", i);
+      FILE *f = fopen(name, "w"); fwrite(memory, 1, size, f), fclose(f); }]],
+  }) do
+    it("is stopped at a cap: " .. says, function()
+      local scratch = shell.directory()
+      local run =
+        shell.run(("TMPDIR=%s %s check %q --timeout 20"):format(scratch, shell.tool, doing(code)))
+      assert.same({ 1, "" }, { run.status, shell.output("ls -A " .. scratch) })
+      assert.matches("1 broken law.*within the caps.*" .. says, run.output)
+    end)
+  end
+
+  it("is not accused for filling a huge block that it truly serves", function()
+    local filling = [[if (size >> 31 && !(size >> 33)) {
+      void *p = mmap(0, size, 3, 34, -1, 0); return p == MAP_FAILED ? NULL : memset(p, 1, size); }
+    ]]
+    local file = doing(filling .. "\n", "#ifndef FORGETFUL")
+    local result = allocators.check(file, "--runs 1 --timeout 20")
+    assert.matches("^passed.*while it served a huge", result.verdict .. notes_of(result))
+  end)
+end)

@@ -18,8 +18,6 @@ enum { INPUT, OUTPUT, ERRORS, PIPES };
  * the machine stalled, and the child is not to blame. */
 #define LONGEST_ROUND 0.05
 
-#define WEIGHING_INTERVAL 0.05
-
 typedef struct {
     int ours[PIPES];
     int theirs[PIPES];

@@ -39,6 +39,8 @@ static void become(const program *what, const int streams[3], int complaints) {
     setsid();
     signals_start_afresh();
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}); /* a crash must leave no file */
+    if (what->file_cap != 0)
+        setrlimit(RLIMIT_FSIZE, &(struct rlimit){what->file_cap, what->file_cap});
     for (int i = 0; i < 3; i++) dup2(streams[i], i);
     if (what->directory == NULL || chdir(what->directory) == 0)
         execve(what->words[0], what->words, what->environment);

@@ -3,12 +3,14 @@
 #define SYSTEM_LAUNCH_H
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <sys/types.h>
 
 typedef struct {
     char **words;          /* the path, the arguments, NULL */
     char **environment;    /* ends with NULL */
     const char *directory; /* or NULL */
+    uint64_t file_cap;     /* the most bytes in a file that it writes, or 0 */
 } program;
 
 /* Both ends close on exec, and are clear of 0 to 2, which are free if we started with one closed.

@@ -14,6 +14,8 @@
 #include <sys/prctl.h>
 #endif
 
+#include "child.h"
+#include "footprint.h"
 #include "launch.h"
 #include "programs.h"
 #include "system.h"
@@ -26,7 +28,21 @@ typedef struct {
     pid_t process; /* 0 once it is reaped */
     pid_t parent;  /* a copy of that has no say over it */
     int socket;
+    const char *folder; /* where it runs; NULL if it has no caps */
+    uint64_t memory_cap, file_cap;
+    double weighed_at;
 } partner;
+
+/* Returns "bloat" or "flood" if it holds too much memory or disk. It looks only now and then. */
+static const char *excess_of(partner *p) {
+    if (p->folder == NULL || p->process == 0 || seconds_now() < p->weighed_at + WEIGHING_INTERVAL)
+        return NULL;
+    bool is_bloated = session_footprint(p->process) > p->memory_cap;
+    bool floods = folder_footprint(p->folder, p->file_cap) > p->file_cap;
+    p->weighed_at = seconds_now();
+    if (is_bloated) return "bloat";
+    return floods ? "flood" : NULL;
+}
 
 /* Gives how many bytes went. Those for a partner that has gone count as sent. */
 static size_t send_some(const partner *p, const char *bytes, size_t size) {
@@ -46,12 +62,14 @@ static int send_bytes(lua_State *L) {
 
 /* Time is counted in rounds, so that being stopped by Ctrl-Z costs the partner only one. */
 static int receive_bytes(lua_State *L) {
-    const partner *p = luaL_checkudata(L, 1, PARTNER);
+    partner *p = luaL_checkudata(L, 1, PARTNER);
     double seconds_left = luaL_checknumber(L, 2);
     size_t size;
     const char *unsent = check_string(L, 3, &size);
     char received[MOST_RECEIVED];
     for (size_t sent = 0; seconds_left > 0;) {
+        const char *excess = excess_of(p);
+        if (excess != NULL) return push_failure(L, excess);
         sent += send_some(p, unsent + sent, size - sent);
         ssize_t got = recv(p->socket, received, sizeof received, MSG_DONTWAIT);
         if (got <= 0 && !is_passing(got)) return push_failure(L, "ended");
@@ -99,8 +117,8 @@ static partner *new_partner(lua_State *L) {
         {"__close", close_partner},
         {NULL, NULL},
     };
-    partner *p = lua_newuserdatauv(L, sizeof *p, 0);
-    *p = (partner){0, getpid(), -1};
+    partner *p = lua_newuserdatauv(L, sizeof *p, 1);
+    *p = (partner){.parent = getpid(), .socket = -1, .weighed_at = seconds_now()};
     if (luaL_newmetatable(L, PARTNER)) {
         luaL_setfuncs(L, methods, 0);
         lua_pushvalue(L, -1);
@@ -111,9 +129,16 @@ static partner *new_partner(lua_State *L) {
 }
 
 static int start_partner(lua_State *L) {
-    lua_settop(L, 2);
-    program what = {check_words(L, 1), check_words(L, 2), NULL};
+    lua_settop(L, 5);
+    program what = {check_words(L, 1), check_words(L, 2), luaL_checkstring(L, 3),
+                    check_size(L, 5, "file cap")};
+    uint64_t memory_cap = (uint64_t)luaL_checkinteger(L, 4);
     partner *p = new_partner(L);
+    p->folder = what.directory;
+    p->memory_cap = memory_cap;
+    p->file_cap = what.file_cap;
+    lua_pushvalue(L, 3);
+    lua_setiuservalue(L, -2, 1); /* which keeps the folder's name alive */
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0) return push_failure(L, strerror(errno));
     p->socket = set_aside(ends[0]);

@@ -86,7 +86,7 @@ static int push_run(lua_State *L, const child_run *run) {
 static int run_program(lua_State *L) {
     lua_settop(L, 7);
     child_run run = {.timeout = luaL_checknumber(L, 5), .memory_cap = check_size(L, 7, "memory")};
-    run.program = (program){check_words(L, 1), check_words(L, 2), luaL_optstring(L, 3, NULL)};
+    run.program = (program){check_words(L, 1), check_words(L, 2), luaL_optstring(L, 3, NULL), 0};
     run.input = check_string(L, 4, &run.input_size);
     size_t output_cap = check_size(L, 6, "output cap");
     luaL_argcheck(L, output_cap < SIZE_MAX / 2, 6, "too large");
@@ -112,7 +112,7 @@ int push_ending(lua_State *L, int status) {
 static int attend_program(lua_State *L) {
     lua_settop(L, 3);
     const char *path = luaL_checkstring(L, 1);
-    program what = {check_words(L, 2), check_words(L, 3), NULL};
+    program what = {check_words(L, 2), check_words(L, 3), NULL, 0};
     int status = 0;
     int error = attend(path, &what, &status);
     if (error != 0) return push_failure(L, strerror(error));

@@ -5,10 +5,15 @@ local cases = require("arena.scenario.allocator.cases")
 local coverage = require("arena.scenario.allocator.coverage")
 local engine = require("arena.scenario.engine")
 local shrink = require("arena.scenario.shrink")
+local system = require("arena.host").system
 local with = require("arena.host").tables.with
 
 -- A hang would cost the whole timeout at each step of a search. This is enough to suspect one.
 local PATIENCE = 0.03
+
+-- The seconds for one run of a slow allocator: at first, once the check's time is used up, and
+-- while a failure is looked into.
+local FOR_A_RUN, FOR_A_LATE_RUN, FOR_A_FAILING_RUN = 5, 0.2, 30
 
 ---@class arena.scenario.Check
 ---@field open fun(settings: arena.scenario.Settings): arena.scenario.Backend
@@ -29,9 +34,17 @@ function Check.new(open, settings)
   return setmetatable(check, Check)
 end
 
+---@param found any A violation.
+---@return boolean
+local function runs_away(found)
+  return found.law.on == "runaway"
+end
+
+---After a runaway, each further scenario would take the machine to the caps again.
 ---@return boolean
 function Check:is_over()
-  return self.settings.is_in_lua == true and self.findings[1] ~= nil
+  local last = self.findings[#self.findings]
+  return last ~= nil and (self.settings.is_in_lua or runs_away(last.failure))
 end
 
 ---@param case arena.scenario.AllocatorCase
@@ -43,6 +56,11 @@ function Check:play(case, timeout, is_thorough)
   settings.size, settings.recovery = case.size, case.recovery and case.recovery(case.size)
   settings.timeout, settings.is_thorough =
     math.min(settings.timeout, timeout or math.huge), is_thorough
+  if settings.late_at and is_thorough then
+    settings.seconds = FOR_A_FAILING_RUN
+  elseif settings.late_at then
+    settings.seconds = system.now() < settings.late_at and FOR_A_RUN or FOR_A_LATE_RUN
+  end
   return Run.play(self.open(settings), settings, case.steps)
 end
 
@@ -51,6 +69,9 @@ end
 function Check:kind_for(first)
   local settings, kind = self.settings, {}
   local hurry = (first.timed_out or settings.waived.hang) and PATIENCE or 10 * PATIENCE
+  if runs_away(first) then -- it takes a while to reach a cap
+    hurry = settings.timeout
+  end
 
   function kind.run(case, is_hurried)
     return self:play(case, is_hurried and hurry or nil, true):rehearsal().failure

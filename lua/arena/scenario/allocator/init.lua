@@ -10,7 +10,11 @@ local laws = require("arena.scenario.allocator.laws")
 local options_of = require("arena.host").options
 local schedule = require("arena.scenario.allocator.schedule")
 local seeds = require("arena.scenario.engine").seeds
+local system = require("arena.host").system
 local with = require("arena.host").tables.with
+
+-- After this time a slow allocator in C gets only the start of each scenario.
+local LEAST_SECONDS, SECONDS_FOR_EACH_RUN = 10, 0.1
 
 ---@type arena.scenario.Convention
 local IN_LUA = {
@@ -98,12 +102,14 @@ local function report_on(subject, options)
   limits.skip = own.skip
   local settings, runs = settings_of(with(options, limits), subject.convention)
   settings.align, settings.merges, settings.reuses = own.align, own.merges, own.merges
+  settings.late_at = system.now() + LEAST_SECONDS + runs * SECONDS_FOR_EACH_RUN
   settings.refuses_zero = subject.convention.refuses_zero
   settings.shrink_seconds = options.shrink_seconds or 5
   local idle = {}
   function settings.close()
-    for _, process in pairs(idle) do
-      process:close()
+    local driver = idle[system.process_id()]
+    if driver then
+      driver:close()
     end
   end
   local _ <close> = setmetatable({}, { __close = settings.close })

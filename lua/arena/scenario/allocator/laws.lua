@@ -90,6 +90,15 @@ local function as_seen(_, trouble)
   return trouble.detail, trouble.claim
 end
 
+---To fill a block of gigabytes is no fault, though we cannot let it happen.
+---@param run arena.scenario.Run
+---@param trouble arena.scenario.Trouble
+---@return string?
+local function runs_away(run, trouble)
+  run.tally.notes["it was stopped while it served a huge request"] = run.has_exceeded
+  return not run.has_exceeded and trouble.detail or nil
+end
+
 ---@param name string
 ---@param on string
 ---@param test function
@@ -130,6 +139,7 @@ local ALL = {
   law("zeroed", "not zero", as_seen, "calloc gives zeros"),
   law("check", "unsound", as_seen, "the allocator's own checker finds the heap sound"),
   law("crash", "crash", as_seen, "every call returns"),
+  law("crash", "runaway", runs_away, "an allocator stays within the caps on memory and files"),
   law("hang", "hang", as_seen, "every call returns in time"),
   law("form", "no address", as_seen, "an address is a whole number"),
   law("form", "no string", as_seen, "read gives a string"),

@@ -5,8 +5,10 @@ local coverage = require("arena.scenario.allocator.coverage")
 local laws = require("arena.scenario.allocator.laws")
 local room = require("arena.scenario.allocator.room")
 local sizes = require("arena.scenario.draw").sizes
+local system = require("arena.host").system
 
-local PAGE = 4096
+local PAGE, CALLS_UNTIMED = 4096, 32
+local TOO_SLOW = "it is so slow that some scenarios were not played to their end"
 local RECOVERY = -5 -- a name that no case has
 local VARIABLES = {} -- spelling a number takes as long as judging a call
 local ON_A_BLOCK = { free = true, write = true, realloc = true }
@@ -73,6 +75,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field most_live? integer Bytes, for a heap that has no end.
 ---@field recovery? integer The request that is made once all is freed.
 ---@field is_thorough? boolean Tell which call did the harm, and note what shrinking needs.
+---@field seconds? number After which the run ends where it is, with no fault.
 ---@field rounds? integer How often the steps are taken, in C.
 ---@field skipped table<string, true> The laws that the user has waived.
 ---@field [string] any The options of `check`, and what a law needs.
@@ -101,6 +104,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field weights integer[] The memory taken after a quarter, half and all of the rounds.
 ---@field tally arena.scenario.Tally
 ---@field violation? arena.scenario.Violation
+---@field is_over? boolean It ended before its last step, or at a violation.
 ---@field [string] any
 local Run = {}
 Run.__index = Run
@@ -152,6 +156,7 @@ function Run:apply_laws(on, event)
         timed_out = on == "hang",
         has_started = self.has_started,
       }
+      self.is_over = true
       return false
     end
   end
@@ -288,6 +293,7 @@ function Run:judge(number)
   end
   if trouble then
     self:apply_laws(trouble.kind, trouble)
+    self.is_over = true
   elseif is_made and call.size then
     self:judge_answer(call --[[@as arena.scenario.Request]])
   end
@@ -298,13 +304,16 @@ end
 ---@return boolean may_go_on
 function Run:catch_up(spared)
   for number = self.judged + 1, #self.calls - (spared or 0) do
-    if self.violation then
+    if self.deadline and number % CALLS_UNTIMED == 0 and system.now() > self.deadline then
+      self.tally.notes[TOO_SLOW], self.is_over = true, true
+    end
+    if self.is_over then
       break
     end
     self.judged = number
     self:judge(number)
   end
-  return not self.violation
+  return not self.is_over
 end
 
 ---@param call table
@@ -370,7 +379,7 @@ function Run:submit_steps(steps)
     elseif call.request then
       call = setmetatable({ block = call.block, step = call }, { __index = call.request })
     end
-    if self.violation then
+    if self.is_over then
       return
     elseif call then
       self:submit(call)
@@ -385,12 +394,14 @@ function Run:submit_rounds(steps, rounds)
   for round = 1, rounds do
     self:submit_steps(steps)
     for _, step in ipairs(steps) do
-      if step.op == "alloc" then
+      if step.op == "alloc" and not self.is_over then
         self:submit({ op = "free", block = step.block })
       end
     end
     self.first_round = self.first_round or #self.calls
-    if round == rounds // 4 or round == rounds // 2 or round == rounds then
+    if self.is_over then
+      return
+    elseif round == rounds // 4 or round == rounds // 2 or round == rounds then
       self:submit({ op = "weigh" })
     end
   end
@@ -445,11 +456,12 @@ function Run.play(backend, settings, steps)
   run.laws, run.judged, run.variables = laws.under(settings), 0, 0
   run.calls, run.made, run.named, run.reached, run.sizes = {}, {}, {}, {}, {}
   run.tally, run.used, run.weights = coverage.nothing(), 0, {}
+  run.deadline = settings.seconds and system.now() + settings.seconds
   run:submit({ op = "start" })
   if run:catch_up() then
     run:take(steps)
   end
-  local trouble = backend:close(not run.violation)
+  local trouble = backend:close(not run.is_over)
   if trouble and not run.violation then
     run:apply_laws(trouble.kind, trouble)
   end

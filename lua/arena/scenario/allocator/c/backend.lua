@@ -1,7 +1,7 @@
 -- The back end for an allocator that is written in C: our end of the talk with
 -- src/subject/driver.c. It writes each call down as C.
+local Driver = require("arena.scenario.allocator.c.driver")
 local glue = require("arena.scenario.allocator.c.glue")
-local program = require("arena.host").program
 local system = require("arena.host").system
 
 local byte, pack, unpack = string.byte, string.pack, string.unpack
@@ -37,7 +37,9 @@ local MEANINGS = {
 ---@class arena.scenario.CBackend: arena.scenario.Backend
 ---@field subject arena.scenario.Native
 ---@field settings arena.scenario.Settings
----@field process arena.host.Partner
+---@field driver arena.scenario.Driver
+---@field process arena.host.Partner Its.
+---@field stopped_for? string Why we had it die: "hang", "bloat" or "flood".
 ---@field words integer[] Of the orders that are yet to be sent.
 ---@field unsent string What the socket had no room for.
 ---@field replies string From `position` on they are unread.
@@ -46,7 +48,7 @@ local Backend = { window = 1024 }
 Backend.__index = Backend
 
 ---@param subject arena.scenario.Native
----@param idle table<integer, arena.host.Partner> Drivers that are ready for a run, by their owners.
+---@param idle table<integer, arena.scenario.Driver> Those ready for a run, by their owners.
 ---@param settings arena.scenario.Settings
 ---@return arena.scenario.CBackend
 function Backend.new(subject, idle, settings)
@@ -57,16 +59,10 @@ function Backend.new(subject, idle, settings)
     | (settings.is_thorough and IS_THOROUGH or 0)
   local order =
     pack("jjj", ORDERS.start | flags << 8, settings.size, settings.most_live or -1)
-  ---@type arena.host.Partner?, string?
-  local process, cause = idle[system.process_id()], nil
-  if not process then
-    process, cause =
-      system.start_partner(subject.toolchain:words_to_run(subject.program), program.environment())
-  end
-  idle[system.process_id()] = nil
   local backend = { subject = subject, settings = settings, has = has, idle = idle }
+  backend.driver = idle[system.process_id()] or Driver.start(subject, settings.size)
+  backend.process, idle[system.process_id()] = backend.driver.process, nil
   backend.can_restart = glue.stopping(subject, settings.size) ~= nil
-  backend.process = process or error("cannot run the allocator: " .. cause, 0)
   backend.words, backend.unsent, backend.replies, backend.position = {}, order, "", 1
   return setmetatable(backend, Backend)
 end
@@ -109,8 +105,8 @@ function Backend:receive(timeout)
   end
   self:send()
   local received, unsent = self.process:receive(timeout, self.unsent)
-  if not received and unsent == "hang" and not self.has_hung then
-    self.has_hung = true
+  if not received and unsent ~= "ended" and not self.stopped_for then
+    self.stopped_for = unsent
     self.process:alarm() -- it sends what it has kept back, and then dies and says where
     return self:receive(DYING_SECONDS)
   elseif not received then
@@ -130,10 +126,17 @@ function Backend:asking(kind, variable)
 end
 
 ---@param address? integer That it faulted at.
----@return string
+---@return string cause, string? kind If it is no crash.
 function Backend:cause_of_death(address)
-  local ending = self.process:close()
-  if ending.status == NO_MEMORY and not address then
+  local ending = self.driver:close()
+  if self.stopped_for == "hang" then
+    return ("was still running after %g s"):format(self.settings.timeout), "hang"
+  elseif self.stopped_for == "bloat" then
+    return ("was stopped for holding over %d MiB"):format(self.driver.memory_cap >> 20),
+      "runaway"
+  elseif self.stopped_for == "flood" or ending.signal == "SIGXFSZ" then
+    return ("was stopped for writing over %d MiB"):format(Driver.FILE_CAP >> 20), "runaway"
+  elseif ending.status == NO_MEMORY and not address then
     error("there is no memory for a heap of that size", 0)
   elseif ending.status then
     return "called exit, with status " .. ending.status
@@ -149,7 +152,7 @@ end
 ---@param b integer
 ---@return boolean is_in_the_call, arena.scenario.Trouble
 function Backend:death(what, a, b)
-  local kind, frames, address, line = self.has_hung and "hang" or "crash", {}, nil, nil
+  local frames, address, line = {}, nil, nil
   while what ~= GONE do
     if what == DIED then
       address, line = a, b ~= 0 and self:asking("check", "verdict") or nil
@@ -158,18 +161,17 @@ function Backend:death(what, a, b)
     end
     what, a, b = self:receive(DYING_SECONDS)
   end
-  local cause = self:cause_of_death(address)
-  if kind == "hang" then
-    cause = ("was still running after %g s"):format(self.settings.timeout)
-  end
-  return not line, { kind = kind, detail = "the last call " .. cause, frames = frames, line = line }
+  local cause, kind = self:cause_of_death(address)
+  local trouble = { kind = kind or "crash", detail = "the last call " .. cause }
+  trouble.frames, trouble.line = frames, line
+  return not line, trouble
 end
 
 ---@return boolean is_shown, arena.scenario.Trouble?
 function Backend:start()
   local what, heap, start, word = self:receive(STARTING_SECONDS)
   if what ~= ANSWER then
-    error(("cannot run the allocator: before main, it %s"):format(self:cause_of_death()), 0)
+    error(("cannot run the allocator: before main, it %s"):format((self:cause_of_death())), 0)
   end
   local size, name = self.settings.size, heap ~= 0 and "sbrk's heap" or "heap"
   self.grown = {
@@ -274,9 +276,10 @@ function Backend:close(has_passed)
     self:announce({ op = "finish" })
   end
   if has_passed and self:receive(DYING_SECONDS) == DONE then
-    self.idle[system.process_id()] = self.process
+    self.driver:tidy()
+    self.idle[system.process_id()] = self.driver
   else
-    self.process:close()
+    self.driver:close()
   end
 end
 

@@ -106,6 +106,7 @@ local function add_file(gathering, path, is_named)
   end
 end
 
+---A folder of tests is passed over, since a C++ test framework takes seconds to compile.
 ---@param gathering arena.scenario.Gathering
 ---@param folder string
 local function add_folder(gathering, folder)
@@ -119,7 +120,7 @@ local function add_folder(gathering, folder)
       error(advice:format(MOST_SOURCES, MOST_ENTRIES), 0)
     elseif kind == "file" then
       add_file(gathering, (path:gsub("^%./([^-@])", "%1")), false)
-    elseif kind == "directory" and not system.is_link(path) then
+    elseif kind == "directory" and not system.is_link(path) and not name:find("^[Tt]ests?$") then
       table.insert(below, path)
     end
   end
