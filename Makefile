@@ -52,7 +52,7 @@ MODULE_FILES := arena/core.so arena/heap.so arena/host/system.so $(if $(HAS_GUAR
 # What `arena check` compiles with a user's files lies beside the C modules.
 SUBJECT_FILES := $(patsubst src/%,arena/%,$(wildcard src/subject/*.[ch] src/subject/*/*.h))
 MODULES := $(addprefix $(BUILD)/lua/,$(MODULE_FILES) $(SUBJECT_FILES))
-LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/arena/*.* lua/arena/*/*.* lua/arena/*/*/*.*))
+LUA_FILES := $(patsubst lua/%,%,$(wildcard lua/arena/*.* lua/arena/*/*.* lua/arena/*/*/*.* lua/arena/*/*/*/*.*))
 WITH_LUA = $(call search,LUA_PATH,$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua) \
            $(call search,LUA_CPATH,$(abspath $(BUILD))/lua/?.so)
 search = $(1)_$(subst .,_,$(LUA_VERSION))='$(2);$(or $($(1)_$(subst .,_,$(LUA_VERSION))),$($(1)),;)'

@@ -34,7 +34,8 @@ end
 
 -- From the top down. A folder may use those after it.
 local LAYERS = [[tool grade grade/report grade/hunt grade/run grade/intake guard view
-  scenario scenario/machine scenario/allocator scenario/allocator/c scenario/shrink
+  scenario scenario/machine scenario/allocator scenario/allocator/laws
+  scenario/allocator/trace scenario/allocator/c scenario/shrink
   scenario/draw scenario/engine host]]
 local MOST_FILES = 12
 

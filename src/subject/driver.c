@@ -47,7 +47,7 @@ enum {
     WEIGH
 };
 enum { DONE, ANSWER, UNWRITABLE, SKIPPED, CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME };
-enum { WATCHES_CONTENTS = 1, WATCHES_ZEROS = 2, ASKS_CHECKER = 4, IS_THOROUGH = 8 };
+enum { WATCHES_CONTENTS = 1, WATCHES_ZEROS = 2, ASKS_CHECKER = 4, IS_THOROUGH = 8, IS_RACING = 16 };
 enum { PERIOD = 251, INACCESSIBLE = 256, MOST_FRAMES = 40, MOST_TOUCHES = 4096 };
 enum { MOST_BLOCKS = 1 << 23, AT_ONCE = 512, MOST_NANOSECONDS_UNSENT = 1000000 };
 
@@ -87,6 +87,7 @@ static size_t unsent_size;
 static block *blocks;
 static uint32_t *live, live_count;
 static uint64_t live_bytes, most_live, credit;
+static uint64_t raced_nanoseconds, raced_refusals;
 static unsigned flags;
 static int is_inspected = 1; /* nothing was called since all blocks were compared */
 
@@ -315,6 +316,7 @@ static void start(const order *o) {
     blocks = model_open_table(MOST_BLOCKS * sizeof *blocks);
     live = model_open_table(MOST_BLOCKS * sizeof *live);
     char *heap = glue_open((size_t)o->a);
+    if (flags & IS_RACING) model_warm(heap, (size_t)o->b);
     answer(ANSWER, (uintptr_t)heap, (uintptr_t)model_start, sizeof(void *));
     flush();
     initialise();
@@ -360,12 +362,9 @@ static int use_block(unsigned what, const order *o, block *b) {
         after_call();
         answer(DONE, 0, 0, 0);
     } else if (what == WRITE) {
-        *b = (block){b->start,
-                     b->size,
-                     b->size,
-                     b->place,
-                     (uint8_t)head_byte(o, 2),
-                     (uint8_t)head_byte(o, 3)};
+        b->written = o->a != 0 && o->a < b->size ? (size_t)o->a : b->size;
+        b->first = (uint8_t)head_byte(o, 2);
+        b->ramp = (uint8_t)head_byte(o, 3);
         answer(DONE, 0, 0, 0);
         is_inspected = 0;
         demand_pattern(paint, b, CHANGED);
@@ -379,6 +378,30 @@ static int use_block(unsigned what, const order *o, block *b) {
     return 1;
 }
 
+/* A race makes calls with no checks and no replies, and times them. Returns how many it made. */
+static size_t race(const order *orders, size_t most) {
+    size_t count = 0;
+    for (; count < most; count++) {
+        if (head_byte(&orders[count], 0) < MALLOC || head_byte(&orders[count], 0) > FREE) break;
+        blocks[orders[count].head >> 32].size = 0; /* its page fault is not the allocator's */
+    }
+    uint64_t start = nanoseconds();
+    for (const order *o = orders; o < orders + count; o++) {
+        block *b = &blocks[o->head >> 32];
+        if ((o->head & 0xFF) == FREE) {
+            if (b->start != NULL) glue_free(b->start);
+            continue;
+        }
+        void *given =
+            b->start != NULL ? glue_realloc(b->start, (size_t)o->b) : glue_alloc((size_t)o->b);
+        if (given != NULL) b->start = given;
+        raced_refusals += given == NULL && o->b > 0;
+    }
+    raced_nanoseconds += nanoseconds() - start;
+    after_call();
+    return count;
+}
+
 static void obey(const order *o) {
     unsigned what = head_byte(o, 0);
     if (what == START) {
@@ -386,7 +409,7 @@ static void obey(const order *o) {
     } else if (what == RESTART) {
         restart();
     } else if (what == WEIGH) {
-        answer(ANSWER, model_taken(), 0, 0);
+        answer(ANSWER, model_taken(), raced_nanoseconds, raced_refusals);
     } else if (what == END) {
         *has_ended_well = 1;
         answer(DONE, 0, 0, 0);
@@ -439,7 +462,10 @@ int main(void) {
         if (got == 0 || (got < 0 && errno != EINTR)) _exit(0);
         if (got > 0) size += (size_t)got;
         size_t count = size / sizeof *orders;
-        for (size_t i = 0; i < count; i++) obey(&orders[i]);
+        for (size_t i = 0; i < count; i++) {
+            if (flags & IS_RACING) i += race(orders + i, count - i);
+            if (i < count) obey(&orders[i]);
+        }
         size %= sizeof *orders;
         memmove(orders, orders + count, size);
     }

@@ -102,6 +102,12 @@ void model_reset_lab(void) {
     model_end = model_start;
 }
 
+void model_warm(char *heap, size_t size) {
+    volatile char *bytes = is_lab ? model_start : heap;
+    if (is_lab && model_grow_lab((intptr_t)size) == model_start) model_end = model_start;
+    for (size_t i = 0; bytes != NULL && i < size; i += 4096) bytes[i] = bytes[i];
+}
+
 /* A lab maps nothing, and may run in an emulator, whose own mappings would count. */
 size_t model_taken(void) {
     char text[32] = "";

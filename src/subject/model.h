@@ -30,6 +30,10 @@ void model_open_lab(size_t size, int fill);
 void *model_grow_lab(intptr_t increment);
 void model_reset_lab(void);
 
+/* Has the system provide the first bytes of `heap`, or of the lab's, so that no call waits for
+ * them. */
+void model_warm(char *heap, size_t size);
+
 /* The bytes of the heap that grows, and of the process's mappings where Linux tells those. */
 size_t model_taken(void);
 

@@ -6,6 +6,8 @@ local json = require("arena.host").json
 local text = require("arena.host").text
 local workers = require("arena.host").workers
 
+local STATUSES = { passed = 0, skipped = 2 }
+
 ---@type arena.tool.Verb
 local check = {
   name = "check",
@@ -45,6 +47,14 @@ Exit status: 0 passed, 1 failed, 2 no verdict.
     arguments.SEED_FLAG,
     { name = "runs", value = "N", read = arguments.integer(1), help = "scenarios; default: 100" },
     { name = "timeout", value = "S", read = arguments.seconds, help = "a call; default: 2" },
+    {
+      name = "trace",
+      value = "PATH",
+      read = arguments.list,
+      adds_up = true,
+      help = "replays that trace, or those in that folder, instead of random scenarios",
+    },
+    { name = "smallest", help = "finds the least heap that serves each trace" },
     { name = "save", value = "FILE.c", help = "writes a program that shows the first failure" },
     { name = "json", help = "prints the result as JSON" },
   },
@@ -78,7 +88,12 @@ local function examine(given)
     return unbuilt(problem, log)
   end
   collectgarbage("generational") -- nearly all that a run makes dies young
-  local report = allocator.check_in_c(subject, { seed = given.seed, runs = given.runs })
+  local options = { seed = given.seed, runs = given.runs, smallest = given.smallest }
+  if given.trace then
+    local takes_null = subject.convention.takes_null
+    options.traces, options.left_out = allocator.read_traces(given.trace, takes_null)
+  end
+  local report = allocator.check_in_c(subject, options)
   local checked = { fields = report:fields(), text = report:text() }
   if given.save and report.findings[1] then
     for _, source in ipairs(subject.sources) do -- a folder's files were not known before
@@ -94,6 +109,8 @@ end
 function check.run(given)
   if given.save and not given.save:find("[^/]%.c$") then
     arguments.reject(check, "--save takes the name of a .c file")
+  elseif given.smallest and not given.trace then
+    arguments.reject(check, "--smallest needs --trace")
   end
   for _, path in ipairs(given.operands) do
     files.protect(given.save, path)
@@ -106,7 +123,7 @@ function check.run(given)
   if checked.source then
     files.write(given.save, checked.source)
   end
-  return checked.fields.verdict == "passed" and 0 or 1
+  return STATUSES[checked.fields.verdict] or 1
 end
 
 return check

@@ -86,6 +86,9 @@ function Check:kind_for(first)
     local function fails(_, rehearsal)
       return goal.accepts(rehearsal.failure)
     end
+    if first.law.needs == "must_serve" then -- any allocator refuses some handful of its requests
+      return case
+    end
     return case.is_kept and case or shrink.smallest(case, fails, shrink.toward(goal, how))
   end
 
@@ -96,10 +99,11 @@ end
 ---@param case arena.scenario.AllocatorCase
 ---@param run arena.scenario.Run One that failed.
 ---@return arena.scenario.Violation? violation Nothing if it is known already.
+---@return arena.scenario.Run run In which it was seen.
 function Check:look_closer(case, run)
   local waived, seen = self.settings.waived, assert(run.violation)
   if waived[seen.law.name] or (seen.timed_out and waived.hang) then
-    return nil
+    return nil, run
   end
   local timeout = seen.timed_out and 10 * PATIENCE or run.settings.timeout
   local closer = self:play(case, timeout, true)
@@ -110,9 +114,39 @@ function Check:look_closer(case, run)
     local everyday = shrink.edits.keeping(case, function(step)
       return step.op ~= "excess"
     end)
-    return not self:play(everyday, timeout).violation and found or nil
+    return not self:play(everyday, timeout).violation and found or nil, run
   end
-  return not waived[found.law.name] and found or nil
+  return not waived[found.law.name] and found or nil, run
+end
+
+---@param run arena.scenario.Run
+function Check:count(run)
+  coverage.add(self.tally, run.tally)
+end
+
+---@param law string
+---@return boolean
+function Check:has_found(law)
+  for _, finding in ipairs(self.findings) do
+    local violation = finding.failure --[[@as arena.scenario.Violation]]
+    if violation.law.name == law then
+      return true
+    end
+  end
+  return false
+end
+
+---Confirms and shrinks a violation, and adds it to the findings.
+---@param case arena.scenario.AllocatorCase
+---@param found arena.scenario.Violation
+---@return arena.scenario.Finding? finding Nothing for a hang that was the machine's.
+function Check:investigate(case, found)
+  local seconds = (case.settings or {}).shrink_seconds or self.settings.shrink_seconds
+  local finding = engine.minimize(self:kind_for(found), case, found, seconds)
+  if not (found.timed_out and finding.is_flaky) then
+    table.insert(self.findings, finding)
+    return finding
+  end
 end
 
 ---@param case arena.scenario.AllocatorCase
@@ -124,7 +158,7 @@ function Check:try(case, seed)
   end
   local waived = self.settings.waived
   local run = self:play(case, waived.hang and PATIENCE)
-  coverage.add(self.tally, run.tally)
+  self:count(run)
   local found = run.violation and self:look_closer(case, run)
   if run.violation and self.settings.skipped[run.violation.law.name] then
     local note = "some scenarios ended early, where they broke the skipped law `%s`"
@@ -133,13 +167,12 @@ function Check:try(case, seed)
   if not found then
     return not run.violation and run or nil
   end
-  local finding = engine.minimize(self:kind_for(found), case, found, self.settings.shrink_seconds)
-  if found.timed_out and finding.is_flaky then -- that one is the machine's
+  local finding = self:investigate(case, found)
+  if not finding then
     return nil
   end
   finding.seed, waived[found.law.name] = seed, true
   finding.is_kept = case.is_kept
-  table.insert(self.findings, finding)
   local seeded = with(finding, { seed = seed or self.settings.seed })
   self.kept:add(seeded, cases.as_kept(finding.case))
   finding.keeping = seeded.keeping

@@ -4,6 +4,7 @@ local files = require("arena.host").files
 local seeds = require("arena.scenario.engine").seeds
 local tables = require("arena.host").tables
 local text = require("arena.host").text
+local trace_table = require("arena.scenario.allocator.trace").table
 
 local MOST_CALLS = 40
 
@@ -12,6 +13,9 @@ local MOST_CALLS = 40
 ---@field findings arena.scenario.Finding[] Each one's failure is a violation.
 ---@field figures arena.scenario.Figures
 ---@field settings arena.scenario.Settings
+---@field traces? arena.scenario.TraceRow[] If those took the place of drawn scenarios.
+---@field left_out? string[] The other files of their folders.
+---@field histories? arena.scenario.History[] If they were asked for.
 local Report = {}
 Report.__index = Report
 
@@ -51,6 +55,10 @@ function Report:tell_failure(number)
   local seen, violation, place = self:what_was_seen(finding)
   local origin, calls =
     finding.seed and (" (seed %d)"):format(finding.seed) or "", assert(violation.lines)
+  if finding.trace then
+    local line = finding.line and ", line " .. finding.line or ""
+    origin = (" (%s%s)"):format(text.inline(finding.trace), line)
+  end
   local lines =
     { ("%d. %s: %s%s\n"):format(number, violation.law.name, violation.law.sentence, origin) }
   local skipped = math.max(0, #calls - MOST_CALLS)
@@ -76,6 +84,9 @@ end
 ---@return string[] requests What no scenario asked of it.
 function Report:untried()
   local never, has, untried = self.settings.never, self.subject.functions, {}
+  if self.traces then
+    return { "any call that the traces do not make" }
+  end
   untried[1] = (never.huge or self.settings.skipped.size) and "huge sizes" or nil
   untried[#untried + 1] = never.zero and "size 0" or nil
   untried[#untried + 1] = never.null and "NULL as a block" or nil
@@ -97,7 +108,7 @@ function Report:setup()
     size = settings.pool and not settings.most_live and settings.pool.stop - settings.pool.start
       or settings.size,
     align = settings.align,
-    largest = settings.largest,
+    largest = not self.traces and settings.largest or nil,
     skipped = tables.keys(settings.skipped),
     untried = self:untried(),
   }
@@ -150,9 +161,43 @@ function Report:tell_notes()
   return (lines[1] and "\n" or "") .. table.concat(lines)
 end
 
+---@return string verdict "passed", "skipped" if no trace was replayed, or the first failure's law.
+function Report:verdict()
+  local first = self.findings[1] and self.findings[1].failure --[[@as arena.scenario.Violation?]]
+  if first then
+    return first.law.name
+  end
+  return self.traces and self.figures.runs == 0 and "skipped" or "passed"
+end
+
+---@return string
+function Report:tell_traces()
+  local rows, figures, heading =
+    self:setup_rows(), self.figures, "NO VERDICT: no trace was replayed\n"
+  if self.findings[1] then
+    heading = self:tell_failures()
+  elseif figures.runs > 0 then
+    local some = figures.runs < #self.traces and figures.runs .. " of " or ""
+    local plural = #self.traces == 1 and "" or "s"
+    heading = ("PASSED: %d calls in %s%d trace%s\n"):format(
+      figures.calls,
+      some,
+      #self.traces,
+      plural
+    )
+  end
+  if self.left_out[1] then
+    table.insert(rows, { "  not traces", text.inline(table.concat(self.left_out, ", ")) })
+  end
+  local setup = table.concat(text.columns(rows), "\n")
+  return ("%s\n%s\n%s\n"):format(heading, trace_table.text(self.traces), setup)
+end
+
 ---@return string
 function Report:text()
-  if not self.findings[1] then
+  if self.traces then
+    return self:tell_traces() .. self:tell_notes()
+  elseif not self.findings[1] then
     return self:tell_pass() .. self:tell_notes()
   end
   local setup = table.concat(text.columns(self:setup_rows()), "\n")
@@ -176,13 +221,15 @@ function Report:fields()
       calls = violation.lines,
       explanation = ("%s; the law is that %s"):format(seen, violation.law.sentence),
       seed = finding.seed,
+      trace = finding.trace,
+      line = finding.line,
       size = finding.case.size,
       place = place and { file = place.file, line = place.line, ["function"] = place.name },
     }
   end
-  local first = failures[1] and failures[1].law or "passed"
   local fields = tables.with(self.figures, self:setup())
-  return tables.with(fields, { verdict = first, failures = failures })
+  fields = tables.with(fields, { traces = self.traces, left_out = self.left_out })
+  return tables.with(fields, { verdict = self:verdict(), failures = failures })
 end
 
 ---A program that shows the first failure.

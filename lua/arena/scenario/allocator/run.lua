@@ -3,7 +3,6 @@
 local Blocks = require("arena.scenario.allocator.blocks")
 local coverage = require("arena.scenario.allocator.coverage")
 local laws = require("arena.scenario.allocator.laws")
-local room = require("arena.scenario.allocator.room")
 local sizes = require("arena.scenario.draw").sizes
 local system = require("arena.host").system
 
@@ -33,6 +32,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field stop integer
 ---@field region? arena.scenario.Region That it should lie in, if that is known.
 ---@field unwritable? integer The offset of a byte that cannot be written.
+---@field most? integer Of a write that leaves out the rest of its block.
 ---@field weight? integer The answer to "weigh".
 
 ---@class arena.scenario.Region
@@ -98,6 +98,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field fresh integer How many more requests must be served.
 ---@field requests integer Since the heap was last started.
 ---@field used integer Bytes of its heap that it has reached.
+---@field growth table<integer, integer> The same, after each call that raised it.
 ---@field lowest integer With `highest`: between them lay all blocks since the heap was started.
 ---@field highest integer
 ---@field most_blocks integer That were live at once, likewise.
@@ -166,7 +167,7 @@ end
 ---Notes how much of its heap the allocator has reached. Where that is not known, pages count.
 ---@param block arena.scenario.Request
 function Run:note_reach(block)
-  local region, reached = block.region, self.reached
+  local region, reached, used = block.region, self.reached, self.used
   if region then
     local reach = (region.kind == "grown" and region.stop or block.stop) - region.start
     if reach > (reached[region] or 0) then
@@ -176,6 +177,9 @@ function Run:note_reach(block)
     for page = block.address // PAGE, (block.stop - 1) // PAGE do
       reached[page], self.used = PAGE, self.used + PAGE - (reached[page] or 0)
     end
+  end
+  if self.used > used then
+    self.growth[self.judged] = self.used
   end
   if block.address < self.lowest then
     self.lowest = block.address
@@ -217,7 +221,7 @@ function Run:judge_answer(request)
   self.requests = self.requests + 1
   if self.fresh >= 0 then
     local is_small = math.ult(request.size, self.settings.ordinary + 1)
-    local is_ordinary = is_small and (request.align or 1) <= room.ORDINARY_ALIGNMENT
+    local is_ordinary = is_small and (request.align or 1) <= laws.ORDINARY_ALIGNMENT
     self.fresh = is_ordinary and self.fresh - 1 or -1
   end
   if request.address then
@@ -455,7 +459,7 @@ function Run.play(backend, settings, steps)
   local run = setmetatable({ backend = backend, settings = settings }, Run)
   run.laws, run.judged, run.variables = laws.under(settings), 0, 0
   run.calls, run.made, run.named, run.reached, run.sizes = {}, {}, {}, {}, {}
-  run.tally, run.used, run.weights = coverage.nothing(), 0, {}
+  run.tally, run.used, run.growth, run.weights = coverage.nothing(), 0, {}, {}
   run.deadline = settings.seconds and system.now() + settings.seconds
   run:submit({ op = "start" })
   if run:catch_up() then

@@ -50,11 +50,13 @@ local function ask_for_a_byte(check, size)
   return run
 end
 
----Learns from its first block where the allocator's memory is, and how much it holds.
+local schedule = {}
+
+---Learns from its first block where the allocator's memory is, and adds that to the settings.
 ---@param check arena.scenario.Check
 ---@param convention arena.scenario.Convention
----@return arena.scenario.Scale, arena.scenario.Backend
-local function measure(check, convention)
+---@return integer capacity, arena.scenario.Backend
+function schedule.locate(check, convention)
   local settings, run = check.settings, ask_for_a_byte(check, check.settings.size)
   local size, home = settings.size, run.named[1] and run.named[1].region
   settings.word, settings.can_restart = run.backend.word, run.backend.can_restart
@@ -68,13 +70,22 @@ local function measure(check, convention)
   local share = math.max(1, capacity // BYTES_FOR_EACH)
   settings.ordinary = math.min(ORDINARY, share)
   settings.fresh = not (settings.is_in_lua and settings.sizes) and math.min(FRESH, share) or nil
+  return capacity, run.backend
+end
+
+---@param check arena.scenario.Check
+---@param convention arena.scenario.Convention
+---@return arena.scenario.Scale, arena.scenario.Backend
+local function measure(check, convention)
+  local settings, size = check.settings, check.settings.size
+  local capacity, backend = schedule.locate(check, convention)
   local largest = largest_request(size, capacity + (settings.most_live and 0 or 1), function(case)
     return check:try(case)
   end)
   settings.largest = largest
   local recovery = math.min(largest, math.floor(capacity * (convention.recovery or 2)))
   return { size = size, capacity = capacity, largest = math.max(1, largest), recovery = recovery },
-    run.backend
+    backend
 end
 
 ---@param check arena.scenario.Check
@@ -193,12 +204,11 @@ local function try_unusual_requests(check, backend)
   end
 end
 
-local schedule = {}
-
 ---The scenarios that an allocator gets in either language.
 ---@param check arena.scenario.Check
 ---@param convention arena.scenario.Convention
 ---@param runs integer
+---@return arena.scenario.Scale
 function schedule.try_all(check, convention, runs)
   local settings = check.settings
   local scale, backend = measure(check, convention)
@@ -231,6 +241,7 @@ function schedule.try_all(check, convention, runs)
     end)
     try_unusual_requests(check, backend)
   end
+  return scale
 end
 
 ---The scenarios that only an allocator in Lua gets, on heaps of several sizes.

@@ -22,6 +22,8 @@ local system = require("arena.host").system
 ---@field is_flaky? boolean It did not repeat, and is shown as it first failed.
 ---@field is_cut_short? boolean Shrinking ran out of time.
 ---@field seed? integer
+---@field trace? string The name of the one that it came from, and there its `line`.
+---@field line? integer
 ---@field is_kept? boolean It came from the file of kept failures.
 ---@field keeping? string What came of adding it to that.
 

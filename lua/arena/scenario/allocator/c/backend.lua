@@ -3,6 +3,7 @@
 local Driver = require("arena.scenario.allocator.c.driver")
 local glue = require("arena.scenario.allocator.c.glue")
 local system = require("arena.host").system
+local with = require("arena.host").tables.with
 
 local byte, pack, unpack = string.byte, string.pack, string.unpack
 
@@ -22,7 +23,7 @@ local ORDERS = {
 }
 local DONE, ANSWER, UNWRITABLE, SKIPPED = 0, 1, 2, 3
 local CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME, GONE = 4, 5, 6, 7, 8, -1
-local WATCHES_CONTENTS, WATCHES_ZEROS, ASKS_CHECKER, IS_THOROUGH = 1, 2, 4, 8
+local WATCHES_CONTENTS, WATCHES_ZEROS, ASKS_CHECKER, IS_THOROUGH, IS_RACING = 1, 2, 4, 8, 16
 local REPLY_SIZE, PERIOD, INACCESSIBLE, NO_MEMORY = 32, 251, 256, 125
 local LEAST_NAME = -8 -- of a block; the driver counts them from there
 local SENT_AT_ONCE, STARTING_SECONDS, DYING_SECONDS = 256, 30, 1
@@ -57,8 +58,9 @@ function Backend.new(subject, idle, settings)
     | (waived.zeroed and 0 or WATCHES_ZEROS)
     | (has.check and not waived.check and ASKS_CHECKER or 0)
     | (settings.is_thorough and IS_THOROUGH or 0)
-  local order =
-    pack("jjj", ORDERS.start | flags << 8, settings.size, settings.most_live or -1)
+    | (settings.warmed and IS_RACING or 0)
+  local limit = settings.warmed or settings.most_live or -1
+  local order = pack("jjj", ORDERS.start | flags << 8, settings.size, limit)
   local backend = { subject = subject, settings = settings, has = has, idle = idle }
   backend.driver = idle[system.process_id()] or Driver.start(subject, settings.size)
   backend.process, idle[system.process_id()] = backend.driver.process, nil
@@ -76,7 +78,7 @@ function Backend:announce(call)
   local op, words = call.op, self.words
   local head, a, b, count = ORDERS[op] | (call.block or 0) - LEAST_NAME << 32, 0, 0, #words
   if op == "write" then
-    head = head | call.value << 16 | call.ramp << 24
+    head, a = head | call.value << 16 | call.ramp << 24, call.most or 0
   elseif call.size then
     head, a, b =
       call.spelled and head | 1 << 8 or head,
@@ -299,16 +301,16 @@ function Backend:starting(call)
 end
 
 function Backend:statement(call, block, run)
-  local op = call.op
+  local op, written = call.op, block and math.min(block.size, call.most or block.size)
   if op == "start" or op == "restart" then
     return self:starting(call)
   elseif op == "free" then
     return glue.call(self.subject, op, block.variable) .. ";"
   elseif op == "write" and call.ramp == 0 then
-    return ("memset(%s, %d, %d);"):format(block.variable, call.value, block.size)
+    return ("memset(%s, %d, %d);"):format(block.variable, call.value, written)
   elseif op == "write" then
     local loop = "for (size_t i = 0; i < %d; i++) %s[i] = %d + i %% %d;"
-    return loop:format(block.size, block.variable, call.value, PERIOD)
+    return loop:format(written, block.variable, call.value, PERIOD)
   elseif call.size then
     local arguments =
       { block and block.variable or not call.spelled and (call.count or call.align) or nil }
@@ -319,6 +321,39 @@ function Backend:statement(call, block, run)
     )
     local result = call.address and run.spell(call.address, call.region) or "NULL"
     return call == self.unanswered and text or ("%s /* %s */"):format(text, result)
+  end
+end
+
+---Takes some steps with no checks, on a heap of that size, of which it first warms some bytes. It
+---gives the allocator's own time if all was served, and else whether a larger heap may help.
+---@alias arena.scenario.Racer
+---| fun(size: integer, patience: number, warmed?: integer): number?, true?
+
+---@param open fun(settings: arena.scenario.Settings): arena.scenario.CBackend
+---@param settings arena.scenario.Settings
+---@param steps arena.scenario.Step[]
+---@return arena.scenario.Racer
+function Backend.racer(open, settings, steps)
+  local pieces = {}
+  for _, step in ipairs(steps) do
+    if step.size or step.op == "free" then
+      local head = ORDERS[step.op] | step.block - LEAST_NAME << 32
+      pieces[#pieces + 1] = pack("jjj", head, 0, step.size --[[@as integer?]] or 0)
+    end
+  end
+  local orders = table.concat(pieces) .. pack("jjj", ORDERS.weigh, 0, 0)
+  return function(size, patience, warmed)
+    local backend = open(with(settings, { size = size, warmed = math.min(size, warmed or 0) }))
+    local what, _, nanoseconds, refusals = GONE, 0, 0, 0
+    if not backend:start() then
+      backend.unsent = backend.unsent .. orders
+      what, _, nanoseconds, refusals = backend:receive(patience)
+    end
+    backend:close(what == ANSWER)
+    if what == ANSWER and refusals == 0 then
+      return nanoseconds / 1e9
+    end
+    return nil, what == ANSWER or backend.has_not_started or nil
   end
 end
 

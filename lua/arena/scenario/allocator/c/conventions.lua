@@ -18,6 +18,8 @@
 ---@field memory "given"|"lab"|"own" Handed to `init`, taken with mem_sbrk, or found by itself.
 ---@field is_zeroed? boolean The course's memory starts as zeros, so an allocator may count on it.
 ---@field size? integer Of the heap.
+---@field size_for_traces? integer If its course gives more than drawn scenarios can fill quickly.
+---@field takes_null? boolean In its scripts, an id that is not live stands for NULL.
 ---@field most_break? integer Of a course's own sbrk.
 ---@field align? integer Of every block. Default: a pointer's size.
 ---@field never table<string, true> What it is never asked, such as "huge", "zero" or "null".
@@ -127,6 +129,8 @@ local conventions = {
     is_zeroed = true,
     align = 8,
     never = { huge = true, null = true },
+    size_for_traces = 1 << 30,
+    takes_null = true,
     restart = "model_wipe(heap, SIZE);",
     has_headers = true,
   },

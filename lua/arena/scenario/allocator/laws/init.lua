@@ -1,6 +1,6 @@
 -- The laws that an allocator is held to, in the order in which they are tried. A law's test gives
 -- what was seen if the law is broken, and perhaps a claim in C that would hold if it were kept.
-local room = require("arena.scenario.allocator.room")
+local room = require("arena.scenario.allocator.laws.room")
 local tables = require("arena.host").tables
 
 ---@class arena.scenario.Law
@@ -133,6 +133,13 @@ local ALL = {
   law("fit", "refusal", misses_a_gap, "a request is refused only if no gap holds it", "fit"),
   law("room", "refusal", room.fitted_at_first, MERGING, "merges"),
   law("room", "refusal", room.is_nearly_all_free, REUSING, "reuses", NOT_REUSING),
+  law(
+    "room",
+    "refusal",
+    room.is_half_free,
+    "a trace is served as its course demands",
+    "must_serve"
+  ),
   law("room", "weight", room.keeps_growing, LEVEL, "reuses", GROWING),
   law("room", "no start", as_seen, "the allocator starts"),
   law("contents", "changed", as_seen, "contents survive other calls"),
@@ -149,7 +156,7 @@ local ALL = {
 local IS_SURVIVED = { alignment = true, fit = true, room = true }
 
 -- Whatever goes wrong after a request that cannot fit breaks the first law.
-local laws = { EXCESS = ALL[1] }
+local laws = { EXCESS = ALL[1], ORDINARY_ALIGNMENT = room.ORDINARY_ALIGNMENT }
 
 local SKIPPABLE = {}
 for _, row in ipairs(ALL) do

@@ -77,6 +77,16 @@ function room.is_nearly_all_free(run, request)
   end
 end
 
+---A course's driver fails a trace at any refusal, but its traces fit its heap well.
+---@type arena.scenario.BlockTest
+function room.is_half_free(run, request)
+  local live, size = run.blocks.bytes, run.settings.size
+  if live + request.size <= size // 2 then
+    local detail = "%d bytes are refused, with %d of the heap's %d in use"
+    return refused(request, detail:format(request.size, live, size))
+  end
+end
+
 ---A heap that is only settling grows less and less.
 ---@param run arena.scenario.Run
 ---@return string?, string?
