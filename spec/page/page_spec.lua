@@ -163,3 +163,41 @@ describe("the index #page of a class", function()
     )
   end)
 end)
+
+describe("the heap's #page", function()
+  local TRACE = "a 0 100\na 1 100\na 2 100\nf 1\n# a larger one\na 3 200\na 4 400\nf 0\n"
+
+  local function heap_page(flags)
+    local trace, page = shell.directory() .. "/<img src=x>.txt", shell.path(".html")
+    local command = "%s check examples/free_list.c --trace %s --html %s %s"
+    shell.run(command:format(shell.tool, shell.quote(shell.write(trace, TRACE)), page, flags))
+    return shell.read(page)
+  end
+
+  it("says what was free where the heap grew or refused, and moves by marks and keys", function()
+    assert.same(
+      {
+        "<img src=x>.txt",
+        "0",
+        "line 7: malloc(400)",
+        "line 7 400 572 388 refused",
+        "line 6 200 156 156 228",
+        "line 4: free(100 bytes from line 2)",
+        "Live: 200 bytes in 2 blocks, in a heap of 372.",
+      },
+      drive(
+        heap_page("--size 988"),
+        [[
+      text("option"); count("img"); text("#call"); text("#marks .current td");
+      press("PageUp"); text("#marks .current td");
+      press("ArrowLeft"); text("#call"); text("#state");]]
+      )
+    )
+  end)
+
+  it("shows a failure's shrunk calls", function()
+    local notes = drive(heap_page("--align 32"), [[text("#verdict"); text("#calls li");]])
+    expect.contains(notes[1], "blocks are aligned")
+    assert.equal("char *p1 = subject_malloc(32); /* heap + 16 */", notes[2])
+  end)
+end)

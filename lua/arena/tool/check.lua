@@ -3,7 +3,9 @@ local allocator = require("arena.scenario.allocator")
 local arguments = require("arena.tool.arguments")
 local files = require("arena.host").files
 local json = require("arena.host").json
+local tables = require("arena.host").tables
 local text = require("arena.host").text
+local view = require("arena.view")
 local workers = require("arena.host").workers
 
 local STATUSES = { passed = 0, skipped = 2 }
@@ -55,6 +57,7 @@ Exit status: 0 passed, 1 failed, 2 no verdict.
       help = "replays that trace, or those in that folder, instead of random scenarios",
     },
     { name = "smallest", help = "finds the least heap that serves each trace" },
+    { name = "html", value = "FILE", help = "writes a page that shows the heap after each call" },
     { name = "save", value = "FILE.c", help = "writes a program that shows the first failure" },
     { name = "json", help = "prints the result as JSON" },
   },
@@ -64,6 +67,7 @@ Exit status: 0 passed, 1 failed, 2 no verdict.
 ---@field fields table<string, any>
 ---@field text string
 ---@field source? string To be saved.
+---@field page? string
 
 ---@param problem string
 ---@param log string
@@ -78,6 +82,14 @@ local function unbuilt(problem, log)
 end
 
 ---@param given table<string, any>
+---@param input string
+local function protect(given, input)
+  files.protect(given.html, input)
+  files.protect(given.save, input)
+  files.protect(given.save and given.save:sub(1, -3), input)
+end
+
+---@param given table<string, any>
 ---@return arena.tool.Checked
 local function examine(given)
   local subject, problem, log = allocator.build(given.operands, {
@@ -89,16 +101,22 @@ local function examine(given)
   end
   collectgarbage("generational") -- nearly all that a run makes dies young
   local options = { seed = given.seed, runs = given.runs, smallest = given.smallest }
+  options.histories = given.html ~= nil
   if given.trace then
     local takes_null = subject.convention.takes_null
     options.traces, options.left_out = allocator.read_traces(given.trace, takes_null)
   end
+  for _, input in ipairs(tables.joined(subject.sources, options.traces or {})) do
+    protect(given, input.path) -- a folder's files were not known before
+  end
   local report = allocator.check_in_c(subject, options)
   local checked = { fields = report:fields(), text = report:text() }
+  if given.html and report.histories[1] then
+    checked.page = view.heap(report.histories, subject.root.path)
+  elseif given.html then
+    checked.text = checked.text .. "\nNo page was written, since no trace was played to its end.\n"
+  end
   if given.save and report.findings[1] then
-    for _, source in ipairs(subject.sources) do -- a folder's files were not known before
-      files.protect(given.save, source.path)
-    end
     checked.source, checked.fields.build = report:program(given.save)
     checked.text = ("%s\nThe first is saved. To build it:\n%s\n"):format(
       checked.text, checked.fields.build)
@@ -113,8 +131,7 @@ function check.run(given)
     arguments.reject(check, "--smallest needs --trace")
   end
   for _, path in ipairs(given.operands) do
-    files.protect(given.save, path)
-    files.protect(given.save and given.save:sub(1, -3), path)
+    protect(given, path)
   end
   local checked = workers.alone(function()
     return examine(given)
@@ -122,6 +139,9 @@ function check.run(given)
   files.print(given.json and json(checked.fields) .. "\n" or checked.text)
   if checked.source then
     files.write(given.save, checked.source)
+  end
+  if checked.page then
+    files.write(given.html, checked.page)
   end
   return STATUSES[checked.fields.verdict] or 1
 end

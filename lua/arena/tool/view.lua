@@ -1,7 +1,7 @@
 -- arena view
 local arguments = require("arena.tool.arguments")
 local files = require("arena.host").files
-local page = require("arena.view")
+local page = require("arena.view").script
 
 ---@type arena.tool.Verb
 local view = {

@@ -1,6 +1,7 @@
 // Small helpers over the DOM. Text only ever enters the page as text.
 
 const byId = (id) => document.getElementById(id);
+const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 function addElement(parent, tag, className, text = "") {
   return parent.appendChild(

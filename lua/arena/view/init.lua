@@ -1,11 +1,28 @@
--- Makes the page that steps through a script.
+-- Makes the pages that step through a script, and through what an allocator did to its heap.
 local files = require("arena.host").files
 local json = require("arena.host").json
 local trace = require("arena.view.trace")
 
 local SCRIPTS = { "replay", "meaning", "draw", "rows", "bar", "chain", "hex", "chart", "page" }
+local HEAP_SCRIPTS = { "draw", "history", "curves", "map", "heap" }
 
 local here = assert(package.searchpath("arena.view.trace", package.path)):match("^(.*/)")
+
+---@param page string The name of its HTML and its CSS.
+---@param scripts string[]
+---@param parts table<string, string>
+---@return string html
+local function assemble(page, scripts, parts)
+  local sources = {}
+  for i, name in ipairs(scripts) do
+    sources[i] = files.read(here .. name .. ".js")
+  end
+  parts.style = files.read(here .. "base.css") .. files.read(here .. page .. ".css")
+  parts.code = table.concat(sources, "\n")
+  return (files.read(here .. page .. ".html"):gsub("{{(%l+)}}", parts))
+end
+
+local view = {}
 
 ---What a graded program got wrong.
 ---@class arena.view.Marks
@@ -18,16 +35,27 @@ local here = assert(package.searchpath("arena.view.trace", package.path)):match(
 ---@param title string
 ---@param marks? arena.view.Marks
 ---@return string html
-return function(script, edition, title, marks)
-  local sources = {}
-  for i, name in ipairs(SCRIPTS) do
-    sources[i] = files.read(here .. name .. ".js")
-  end
-  local parts = {
-    style = files.read(here .. "page.css"),
+function view.script(script, edition, title, marks)
+  return assemble("page", SCRIPTS, {
     about = json({ title = title, edition = edition, marks = marks }),
     steps = "[" .. table.concat(trace(script, edition), ",\n") .. "]",
-    code = table.concat(sources, "\n"),
-  }
-  return (files.read(here .. "page.html"):gsub("{{(%l+)}}", parts))
+  })
 end
+
+---Each history has an element of its own, so that the page parses only the one that it shows.
+---@param histories arena.scenario.History[]
+---@param title string
+---@return string html
+function view.heap(histories, title)
+  local names, elements = {}, {}
+  for i, history in ipairs(histories) do
+    names[i] = history.name
+    elements[i] = '<script class="history" type="application/json">' .. json(history) .. "</script>"
+  end
+  return assemble("heap", HEAP_SCRIPTS, {
+    about = json({ title = title, names = names }),
+    histories = table.concat(elements, "\n"),
+  })
+end
+
+return view

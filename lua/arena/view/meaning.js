@@ -1,7 +1,6 @@
 // What a byte is, as a class name and in words.
 
 const hexOf = (value, digits) => value.toString(16).toUpperCase().padStart(digits, "0");
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 function kindOfByte(region, index) {
   if (region.kind !== "block") return region.kind;

@@ -4,7 +4,7 @@ local files = require("arena.host").files
 local marks = require("arena.grade.report.marks")
 local report = require("arena.grade.report.words")
 local text = require("arena.host").text
-local view = require("arena.view")
+local view = require("arena.view").script
 
 local markup = text.markup
 

@@ -58,6 +58,7 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field has table<string, any> The optional functions, once it has started.
 ---@field home arena.scenario.Region The memory that the allocator should use, likewise.
 ---@field word? integer The size of a pointer, in C.
+---@field unanswered? arena.scenario.Call The one that did not return, in C.
 ---@field can_restart? boolean Its course's driver starts the heap again in one process.
 ---@field announce fun(self: any, call: arena.scenario.Call)
 ---@field perform fun(self: any, call: any, block: any, run: any): boolean, arena.scenario.Trouble?

@@ -61,7 +61,8 @@ return function(run, name, translation)
     if block and (call.size or LETTERS[call.op]) then
       letters[count], numbers[call] = LETTERS[call.op] or "a", count
       history.olds[count], history.heaps[count] = numbers[block] or 0, heap
-      history.sizes[count] = call.size and (call.size >= 0 and call.size or math.maxinteger) or 0
+      local size = call ~= run.backend.unanswered and call.size or 0
+      history.sizes[count] = size >= 0 and size or math.maxinteger
       history.places[count] = place_of(call, shifts)
       while translation and translation.steps[position] ~= (call.step or call) do
         position = position + 1
