@@ -47,7 +47,7 @@ LIBRARIES := $(BUILD)/libarena.a $(BUILD)/libheap.a
 HASH := \#
 HAS_GUARD := $(shell printf '%s\n' '$(HASH)include <stdlib.h>' '$(HASH)if __linux__ && __GLIBC__ && __LP64__' \
                  has_guard '$(HASH)endif' | $(CC) $(CFLAGS) -E -x c - 2>/dev/null | grep -x has_guard)
-PRELOADED := arena/host/guard.so arena/host/batch.so
+PRELOADED := arena/host/guard.so arena/host/batch.so arena/host/record.so
 MODULE_FILES := arena/core.so arena/heap.so arena/host/system.so $(if $(HAS_GUARD),$(PRELOADED))
 # What `arena check` compiles with a user's files lies beside the C modules.
 SUBJECT_FILES := $(patsubst src/%,arena/%,$(wildcard src/subject/*.[ch] src/subject/*/*.h))
@@ -123,7 +123,7 @@ $(LIBRARIES):
 $(BUILD)/lua/arena/core.so: $(BINDINGS) $(PROTOCOL) $(STORE) $(CORE)
 $(BUILD)/lua/arena/heap.so: $(call objects,src/lua/heap) $(HEAP)
 $(BUILD)/lua/arena/host/system.so: $(call objects,src/lua/system)
-$(filter-out %/guard.so %/batch.so,$(filter %.so,$(MODULES))):
+$(filter-out %/guard.so %/batch.so %/record.so,$(filter %.so,$(MODULES))):
 	$(call say,LD) $(LINK) $(MODULE_FLAGS) $^ -pthread -o $@
 
 $(BUILD)/lua/arena/subject/%: src/subject/%
@@ -131,6 +131,9 @@ $(BUILD)/lua/arena/subject/%: src/subject/%
 
 $(BUILD)/lua/arena/host/batch.so: $(call as,guard,$(call objects,src/batch))
 	$(call say,LD) $(filter-out -fsanitize%,$(LINK)) -shared $^ -o $@
+
+$(BUILD)/lua/arena/host/record.so: $(call as,guard,$(call objects,src/record))
+	$(call say,LD) $(filter-out -fsanitize%,$(LINK)) -shared -Wl,-z,now $^ -pthread -ldl -o $@
 
 # With its own unwinder, and all symbols bound at once, nothing under malloc calls malloc.
 $(BUILD)/lua/arena/host/guard.so: $(call as,guard,$(call objects,src/guard) $(filter-out %/report.o,$(HEAP)))

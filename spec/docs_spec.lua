@@ -24,7 +24,7 @@ describe("the examples of", function()
     local text = shell.read(page)
 
     if text:find("```console") then
-      local tag = text:find("%$ ./arena [cg][hru][ea]") and " #slow" or ""
+      local tag = text:find("%$ ./arena [cgr][hrue][eac]") and " #slow" or ""
       it(page .. " print what it shows" .. tag, function()
         local place = stand_in_checkout()
         for block in text:gmatch("```console\n(.-)```") do

@@ -33,7 +33,7 @@ local function graph_of_objects(objects)
 end
 
 -- From the top down. A folder may use those after it.
-local LAYERS = [[tool grade grade/report grade/hunt grade/run grade/intake guard view
+local LAYERS = [[tool grade grade/report grade/hunt grade/run grade/intake guard record view
   scenario scenario/machine scenario/allocator scenario/allocator/laws
   scenario/allocator/trace scenario/allocator/c scenario/shrink
   scenario/draw scenario/engine host]]

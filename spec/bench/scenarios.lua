@@ -52,15 +52,27 @@ local start = now()
 local calls = scenario.check({ subject = subject }).calls
 print((now() - start) / calls)]]
 
-local script, release = " " .. shell.write(shell.path(), CHECKING), require("spec.bench.release")
-local checking = measure.printed_by(shell.lua .. script)
-local ours, theirs = measure.best(9, { checking, measure.printed_by(release.lua .. script) })
-measure.heading("free_list.c, less the build", "calls a second", "the release", "ratio")
-measure.row("alone", 1 / ours, 1 / theirs, theirs / ours)
+local checking = measure.printed_by(shell.lua .. " " .. shell.write(shell.path(), CHECKING))
+local alone = measure.best(9, { checking })
 
 local BUSY = "for i in 1 2 3 4 5 6 7 8; do timeout 99 yes >/dev/null 2>&1 & echo $!; done"
 local busy = shell.output(BUSY)
 local crowded = measure.best(5, { checking })
 shell.output("kill " .. busy:gsub("\n", " "))
 measure.heading("free_list.c, less the build", "calls a second", "times as long as alone")
-measure.row("beside 8 busy processes", 1 / crowded, crowded / ours)
+measure.row("alone", 1 / alone, 1)
+measure.row("beside 8 busy processes", 1 / crowded, crowded / alone)
+
+local function replaying(calls)
+  local lines = {}
+  for id = 1, calls // 2 do
+    lines[id] = ("a %d %d\n"):format(id, id * 7919 % 2000 + 1)
+      .. (id > 100 and ("f %d\n"):format(id - 100) or ("r %d 64\n"):format(id))
+  end
+  local trace = shell.write(shell.path(), table.concat(lines))
+  return measure.program(shell.tool .. " check examples/free_list.c --trace " .. trace, "")
+end
+
+local short, long = measure.best(3, { replaying(100000), replaying(1000000) })
+measure.heading("a trace, build included", "100,000 calls, s", "1,000,000 calls, s", "ratio")
+measure.row("on free_list.c", short / 1000, long / 1000, long / short)

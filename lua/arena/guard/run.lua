@@ -1,8 +1,6 @@
 -- Runs a program with the guard preloaded, and reads back what that found (see src/guard/report.h).
-local files = require("arena.host").files
 local keys = require("arena.host").tables.keys
 local program = require("arena.host").program
-local system = require("arena.host").system
 
 ---@class arena.guard.Site
 ---@field module string
@@ -100,44 +98,15 @@ local function outcome_of(report, ending, options)
   return outcome
 end
 
----@param scratch string
----@return string path One that LD_PRELOAD can hold, which parts its list at spaces and colons.
-local function library(scratch)
-  local found = package.searchpath("arena.host.guard", package.cpath)
-    or error("guard needs 64-bit Linux with glibc, and is not built for this system", 0)
-  local path = assert(system.real_path(found))
-  if path:find("[%s:]") then
-    files.write(scratch .. "/guard.so", files.read(path))
-    path = scratch .. "/guard.so"
-  end
-  return path:find("[%s:]") and error("guard needs a TMPDIR with no space or colon", 0) or path
-end
-
 ---Raises if the program cannot be started.
 ---@param path string
 ---@param words string[]
 ---@param options arena.guard.Options
 ---@return arena.guard.Outcome
 return function(path, words, options)
-  local scratch = files.make_scratch()
-  local _ <close> = setmetatable({}, {
-    __close = function()
-      files.remove_tree(scratch)
-    end,
-  })
-  local report, others = scratch .. "/report", os.getenv("LD_PRELOAD")
-  files.write(report, "")
-  local environment = program.environment({
-    LD_PRELOAD = library(scratch) .. (others and ":" .. others or ""),
-    ARENA_GUARD_REPORT = report,
-    ARENA_GUARD_PARENT = tostring(system.process_id()),
+  local ending, report = program.preload("guard", path, words, {
     ARENA_GUARD_LEAKS = options.leaks ~= "none" and "1",
     ARENA_GUARD_PAGES = tostring(options.pages),
   })
-  local ending, cause = system.attend(path, words, environment)
-  return outcome_of(
-    files.read(report),
-    ending or error(program.why_not_started(path, cause), 0),
-    options
-  )
+  return outcome_of(report, ending, options)
 end

@@ -83,6 +83,62 @@ function program.run(command, input, limits)
   return run
 end
 
+---@param name string
+---@param scratch string
+---@return string path One that LD_PRELOAD can hold, which parts its list at spaces and colons.
+local function library(name, scratch)
+  local found = package.searchpath("arena.host." .. name, package.cpath)
+    or error(name .. " needs 64-bit Linux with glibc, and is not built for this system", 0)
+  local path = assert(system.real_path(found))
+  if path:find("[%s:]") then
+    files.write(scratch .. "/library.so", files.read(path))
+    path = scratch .. "/library.so"
+  end
+  return path:find("[%s:]") and error(name .. " needs a TMPDIR with no space or colon", 0) or path
+end
+
+---Runs a program as if it were this process, with one of our libraries preloaded. That finds a
+---file for its report in ARENA_NAME_REPORT, and our process in ARENA_NAME_PARENT.
+---@param name "guard"|"record"
+---@param path string
+---@param words string[]
+---@param environment table<string, string|false> Changes to ours. It gains those.
+---@return arena.host.Ending, string report
+function program.preload(name, path, words, environment)
+  local scratch = files.make_scratch()
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      files.remove_tree(scratch)
+    end,
+  })
+  local report, others = scratch .. "/report", os.getenv("LD_PRELOAD")
+  files.write(report, "")
+  environment.LD_PRELOAD = library(name, scratch) .. (others and ":" .. others or "")
+  environment["ARENA_" .. name:upper() .. "_REPORT"] = report
+  environment["ARENA_" .. name:upper() .. "_PARENT"] = tostring(system.process_id())
+  local ending, cause = system.attend(path, words, program.environment(environment))
+  return ending or error(program.why_not_started(path, cause), 0), files.read(report)
+end
+
+---Raises if there is none. Unlike a shell, it tries the current folder last.
+---@param name string
+---@return string path
+function program.named(name)
+  return program.find(name)
+    or program.find(name, ".")
+    or error(("cannot run %s: no such program"):format(name), 0)
+end
+
+---Ends this process by the signal that ended another.
+---@param ending arena.host.Ending
+---@return integer status The other's, if it exited.
+function program.end_like(ending)
+  if ending.signal_number then
+    system.die_by(ending.signal_number)
+  end
+  return ending.status or 128 + ending.signal_number
+end
+
 ---Raises unless programs can be built and run in the folder.
 ---@param folder string
 local function try_out(folder)

@@ -16,7 +16,7 @@ local tables = require("arena.host").tables
 ---@field takes_rest? boolean All words after its operand are passed on.
 ---@field about string
 ---@field flags arena.tool.Flag[]
----@field run fun(given: table<string, any>, tool_name: string): integer?
+---@field run? fun(given: table<string, any>, tool_name: string): integer?
 
 local arguments = {}
 

@@ -4,7 +4,6 @@ local files = require("arena.host").files
 local program = require("arena.host").program
 local report = require("arena.guard").report
 local run = require("arena.guard").run
-local system = require("arena.host").system
 
 local PAGES = 5000
 
@@ -40,26 +39,21 @@ Exit status: 1 with a finding, 2 if it could not be guarded, and otherwise the p
 
 function guard.run(given)
   local name = given.operands[1]
-  local path = program.find(name)
-    or program.find(name, ".")
-    or error(("cannot run %s: no such program"):format(name), 0)
+  local path = program.named(name)
   local leaks = given["no-leaks"] and "none" or given.leaks or "all"
   local outcome = run(
     path,
     { name, table.unpack(given.passed) },
     { leaks = leaks, pages = given.pages or PAGES }
   )
-  local ending = outcome.ending
   files.warn(report(outcome))
   if outcome.findings[1] then
     return 1
   elseif not outcome.was_guarded then
     local causes = "it did not start, or is static, 32-bit or setuid, or has a malloc of its own"
     error(("%s was not guarded: %s"):format(outcome.unguarded[1] or name, causes), 0)
-  elseif ending.signal_number then
-    system.die_by(ending.signal_number)
   end
-  return ending.status or 128 + ending.signal_number
+  return program.end_like(outcome.ending)
 end
 
 return guard

@@ -13,6 +13,7 @@ usage: arena VERB [ARGUMENT...]
   gen     prints a random script, or writes a test set
   grade   tests solutions, and shrinks each bug to a few lines
   guard   runs any program on the guarded heap, and names the lines of its memory bugs
+  record  runs any program, and writes its allocations as a trace
   view    writes a web page that steps through a script
 
 arena VERB --help describes a verb. arena --version prints the version.
@@ -23,6 +24,7 @@ local VERBS = {
   gen = "arena.tool.gen",
   grade = "arena.tool.grade",
   guard = "arena.tool.guard",
+  record = "arena.tool.record",
   view = "arena.tool.view",
 }
 
