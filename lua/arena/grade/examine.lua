@@ -36,6 +36,7 @@ local with = tables.with
 ---@field verdict "passed"|"error"|arena.grade.Verdict
 ---@field error? string Why it could not be graded.
 ---@field is_unmarked? boolean That is no fault of the student's.
+---@field is_unbuilt? boolean
 ---@field edition arena.Edition|"unknown"
 ---@field runs integer Numbered scripts or stored cases.
 ---@field failures arena.grade.Finding[]
@@ -125,7 +126,7 @@ end
 local function unbuilt(built, options)
   local failures = { hunting.finding.of_build(built) }
   local rows = hunting.tally.rows(options.edition, options.bonus, failures)
-  return { edition = options.edition, failures = failures, commands = rows }
+  return { edition = options.edition, failures = failures, commands = rows, is_unbuilt = true }
 end
 
 ---@param student arena.grade.Student

@@ -2,8 +2,9 @@
 local files = require("arena.host.files")
 local program = require("arena.host.program")
 local text = require("arena.host.text")
+local with = require("arena.host.tables").with
 
-local LIMITS = { timeout = 30, output = 4 << 20 }
+local LIMITS = { timeout = 30, output = 4 << 20, caps_files = true }
 
 local compile = {}
 
@@ -44,17 +45,21 @@ end
 
 ---@param recipe string A shell command.
 ---@param directory string Where it runs. The log's paths are made relative to it.
----@param environment table<string, string|false>
----@return string log, string? problem
+---@param environment table<string, string|false> What it writes under its TMPDIR is capped.
+---@return string log, string? problem, true? floods
 function compile.run(recipe, directory, environment)
   local words = { "/bin/sh", "-c", "exec " .. recipe .. " 2>&1" }
   local command = { words = words, directory = directory, environment = environment }
-  local run = program.run(command, "", LIMITS)
+  local run = program.run(command, "", with(LIMITS, { folder = environment.TMPDIR }))
   local log = files.without_prefix(run.output, directory)
   if
     run.status ~= 0 and (log:find("No space left on device") or log:find("Disk quota exceeded"))
   then
     error("the scratch folder is full; set TMPDIR", 0)
+  elseif run.wrote_too_much or (run.status ~= 0 and log:find("File size limit exceeded")) then
+    return log, "the build was stopped for " .. program.TOO_MANY_BYTES, true
+  elseif run.ending == "flood" then
+    return log, ("the build was stopped for printing %d MiB"):format(LIMITS.output >> 20), true
   elseif run.ending == "hang" then
     return log, ("the build was still running after %d s"):format(LIMITS.timeout)
   elseif run.ending == "bloat" then

@@ -5,15 +5,20 @@ local system = require("arena.host.system")
 ---@class arena.host.Command
 ---@field words string[] The program's path, and its arguments.
 ---@field directory? string
+---@field own_files? string[] The names in that, if it is a scratch folder. Runs may add others.
 ---@field environment? table<string, string|false> Changes to ours; false removes a name.
 
 ---@class arena.host.Limits
 ---@field timeout number Seconds.
 ---@field output integer Bytes.
+---@field caps_files? boolean At MOST_FILE each.
+---@field folder? string With that: one that may hold four times as much.
 
-local ROOM = 1 << 20
+local ROOM, LEFT_OVER = 1 << 20, 16 << 20
 
-local program = { MOST_MEMORY = 1 << 30 }
+local program = { MOST_MEMORY = 1 << 30, MOST_FILE = 64 << 20 }
+
+program.TOO_MANY_BYTES = "writing more than 64 MiB to a file, or 256 MiB in all"
 
 ---@param name string
 ---@param first? string A directory to try before those of the PATH.
@@ -74,13 +79,43 @@ end
 ---@param limits arena.host.Limits
 ---@return arena.host.Run
 function program.run(command, input, limits)
-  local run, cause = system.run(command.words, program.environment(command.environment),
-    command.directory, input, limits.timeout, limits.output, program.MOST_MEMORY)
+  local run, cause = system.run(
+    command.words,
+    program.environment(command.environment),
+    command.directory,
+    input,
+    limits.timeout,
+    limits.output,
+    program.MOST_MEMORY,
+    limits.caps_files and program.MOST_FILE or 0,
+    limits.folder
+  )
   -- With "#!/usr/bin/env", it is env that starts, and then finds no program with a CR in its name.
   if not run or (run.status == 127 and run.errors:find("^[^\n]*env: [^\n]*\\r")) then
     error(program.why_not_started(command.words[1], cause or run and run.errors), 0)
   end
   return run
+end
+
+---Removes what runs have left in a scratch folder. A little stays, which another run may be using.
+---@param command arena.host.Command
+function program.tidy(command)
+  local names = command.own_files and system.list_directory(command.directory) or {}
+  local is_own, left, bytes = {}, {}, 0
+  for _, name in ipairs(#names > #(command.own_files or {}) and command.own_files or {}) do
+    is_own[name] = true
+  end
+  for _, name in ipairs(next(is_own) and names or {}) do
+    if not is_own[name] then
+      local path = command.directory .. "/" .. name
+      local kind, _, size = system.kind(path)
+      left[#left + 1], bytes =
+        path, bytes + (kind == "file" and size + (1 << 16) or LEFT_OVER + 1)
+    end
+  end
+  for _, path in ipairs(bytes > LEFT_OVER and left or {}) do
+    files.remove_tree(path)
+  end
 end
 
 ---@param name string

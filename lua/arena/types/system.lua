@@ -7,6 +7,7 @@
 ---@field errors string Standard error; of a long one, the start and the end.
 ---@field seconds number
 ---@field ignored_input boolean
+---@field wrote_too_much? boolean The flood was of files, and not of output.
 ---@field status? integer After an exit.
 ---@field signal? string After a crash.
 
@@ -19,8 +20,11 @@ local system = {}
 ---@param timeout number Seconds.
 ---@param output_cap integer
 ---@param memory_cap integer
+---@param file_cap integer Of each file that it writes, or 0.
+---@param folder? string It may hold four times that.
 ---@return arena.host.Run?, string? message
-function system.run(words, environment, directory, input, timeout, output_cap, memory_cap) end
+function system.run(words, environment, directory, input, timeout, output_cap, memory_cap,
+                    file_cap, folder) end
 
 ---@return string[] entries As NAME=VALUE.
 function system.environment() end

@@ -112,7 +112,7 @@ describe("#slow arena grade --class", function()
   it("names the program that is missing, and leaves that mark empty", function()
     local path = made("ln -s $(command -v " .. shell.lua .. ") $(command -v readlink) .")
     local told, out = graded(made("printf 'Rar!' >ana.rar"), "PATH=" .. path)
-    expect.contains(told.ana, "a rar archive needs unrar or bsdtar or 7z, which is not installed")
+    expect.contains(told.ana, "a rar archive needs unrar or bsdtar or 7z or unrar-free, which")
     expect.contains(shell.read(out .. "/marks.csv"), "\nana,,,0\n")
   end)
 end)
@@ -147,5 +147,96 @@ zipfile.ZipFile("a.zip", "w", zipfile.ZIP_LZMA).write(sys.argv[1], "a.c")' $A/al
       shell.run(("%s grade %s --runs 2 --out %s"):format(shell.tool, folder, shell.path()))
     assert.matches("%-%-class.*Left out:\n  %S*/b.tar\n$", run.errors)
     expect.contains(run.output, "1 of 1 submissions passed")
+  end)
+end)
+
+describe("#slow a download", function()
+  it("from Canvas has each student's latest files as one submission", function()
+    local folder = made([[
+      printf 'build:\n\tcc main.c -o allocator' >popana_LATE_11_902_Makefile-1
+      echo 'build: ; false' >popana_11_900_Makefile
+      cp $A/allocator.c popana_11_901_main.c
+      cp $A/allocator.c allocator.c; zip -qm ionescudan_12_903_tema2-2.zip allocator.c]])
+    local told, out = graded(folder)
+    assert.same({ ["popana 11"] = "passed", ["ionescudan 12"] = "passed" }, told)
+    expect.contains(shell.read(out .. "/popana_11.html"), "handed in late")
+  end)
+
+  it("from Moodle has the files of the default group as one submission", function()
+    local folder = made([[
+      printf 'build:\n\tcc main.c -o allocator' >'Default group_assignsubmission_file_Makefile'
+      cp $A/allocator.c 'Default group_assignsubmission_file_main.c'
+      cp -r $A 'Team 1_7_assignsubmission_file']])
+    assert.same({ ["Default group"] = "passed", ["Team 1 7"] = "passed" }, (graded(folder)))
+  end)
+
+  local function rar_of(name, data)
+    local function crc(bytes)
+      local sum = 0xFFFFFFFF
+      for i = 1, #bytes do
+        sum = sum ~ bytes:byte(i)
+        for _ = 1, 8 do
+          sum = sum >> 1 ~ 0xEDB88320 & -(sum & 1)
+        end
+      end
+      return sum ~ 0xFFFFFFFF
+    end
+    local file = ("<BI2I2I4I4BI4I4BBI2I4"):pack(
+      0x74,
+      0x8000,
+      32 + #name,
+      #data,
+      #data,
+      3,
+      crc(data),
+      33,
+      20,
+      48,
+      #name,
+      0x81A4
+    )
+    local bytes = "Rar!\26\7\0"
+    for _, header in ipairs({ ("<BI2I2I2I4"):pack(0x73, 0, 13, 0, 0), file .. name }) do
+      bytes = bytes .. ("<I2"):pack(crc(header) & 0xFFFF) .. header
+    end
+    return bytes .. data
+  end
+
+  for unpackers, commands in pairs({
+    ["the next unpacker"] = "ln -s /bin/false unrar",
+    ["unrar-free, as unrar"] = "for u in bsdtar 7z; do ln -s /bin/false $u; done; "
+      .. "ln -s $(command -v unrar-free) unrar",
+  }) do
+    it("has its rar opened by " .. unpackers, function()
+      local folder, path = shell.directory(), ("PATH=%s:$PATH"):format(made(commands))
+      shell.write(folder .. "/ana.rar", rar_of("allocator.c", solutions.source("classic")))
+      assert.same({ ana = "passed" }, (graded(folder, path)))
+    end)
+  end
+
+  it("is graded though one build, and some runs, write without end", function()
+    local folder = made([[
+      cp $A/allocator.c ana.c; mkdir bob; cp ana.c bob; echo 'build: ; yes >log' >bob/Makefile
+      echo 'char b[9999]; int main() { int f = creat("log", 0600);
+        for (;;) write(f, b, sizeof b); }' >cat.c
+      echo 'char b[1 << 24], n[9] = "a"; int main() {
+        for (int f;; close(f), ++*n) write(f = creat(n, 0600), b, sizeof b); }' >dan.c]])
+    local told, out = graded(folder)
+    for _, name in ipairs({ "bob", "cat", "dan" }) do
+      expect.contains(told[name], "stopped for writing more than 64 MiB")
+      assert.matches(name .. "[.c]*,flood,0,", shell.read(out .. "/summary.csv"))
+    end
+    assert.equal("passed", told.ana)
+  end)
+
+  it("has old C built through its own Makefile, by a compiler that refuses it", function()
+    local folder = made([[
+      mkdir ana; printf 'build:\n\t$(CC) a.c -o allocator' >ana/Makefile
+      (cat $A/allocator.c; echo 'int old(char *p) { int n = p; return undeclared(n); }
+        int undeclared(int n) { return n; }') >ana/a.c]])
+    local strict = "CC='cc -Werror=implicit-function-declaration -Werror=int-conversion'"
+    local told, out = graded(folder, strict)
+    assert.same({ ana = "passed" }, told)
+    expect.contains(shell.read(out .. "/ana.html"), "warning: implicit declaration")
   end)
 end)

@@ -88,6 +88,11 @@ static void count_round(child_run *run, double *start) {
     *start = now;
 }
 
+static bool has_filled_folder(const child_run *run) {
+    uint64_t cap = FILES_IN_A_FOLDER * run->program.file_cap;
+    return run->folder != NULL && folder_footprint(run->folder, cap) > cap;
+}
+
 static child_ending converse(pid_t child, plumbing *p, child_run *run) {
     double round_start = seconds_now();
     double weighed = 0;
@@ -105,6 +110,7 @@ static child_ending converse(pid_t child, plumbing *p, child_run *run) {
         if (!ended && late) return CHILD_TIMED_OUT;
         if (run->seconds > weighed + WEIGHING_INTERVAL) {
             if (session_footprint(child) > run->memory_cap) return CHILD_BLOATED;
+            if (has_filled_folder(run)) return CHILD_WROTE_TOO_MUCH;
             weighed = run->seconds;
         }
         signals_obey_stop(child);
@@ -119,6 +125,7 @@ static int reap(pid_t child, child_run *run) {
         if (errno != EINTR) return errno;
     if (run->ending == CHILD_EXITED && WIFSIGNALED(status)) run->ending = CHILD_KILLED;
     run->code = WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status);
+    if (run->ending == CHILD_KILLED && run->code == SIGXFSZ) run->ending = CHILD_WROTE_TOO_MUCH;
     return 0;
 }
 

@@ -12,12 +12,15 @@ typedef struct {
     size_t size, capacity;
 } child_buffer;
 
+enum { FILES_IN_A_FOLDER = 4 };
+
 typedef enum {
     CHILD_EXITED,
     CHILD_KILLED,
     CHILD_TIMED_OUT,
     CHILD_FLOODED,
-    CHILD_BLOATED
+    CHILD_BLOATED,
+    CHILD_WROTE_TOO_MUCH
 } child_ending;
 
 typedef struct {
@@ -26,6 +29,7 @@ typedef struct {
     size_t input_size;
     double timeout;      /* in seconds, not counting those that we spend stopped */
     uint64_t memory_cap; /* in resident bytes */
+    const char *folder;  /* or NULL; it may hold up to FILES_IN_A_FOLDER times the file cap */
     child_buffer output; /* filling it ends the run */
     child_buffer errors; /* when it is full, the older half of its second half is dropped */
 

@@ -66,13 +66,14 @@ char **check_words(lua_State *L, int arg) {
 static int push_run(lua_State *L, const child_run *run) {
     static const char *const endings[] = {
         [CHILD_EXITED] = "exit",   [CHILD_KILLED] = "crash",  [CHILD_TIMED_OUT] = "hang",
-        [CHILD_FLOODED] = "flood", [CHILD_BLOATED] = "bloat",
+        [CHILD_FLOODED] = "flood", [CHILD_BLOATED] = "bloat", [CHILD_WROTE_TOO_MUCH] = "flood",
     };
     lua_newtable(L);
     set_string(L, "ending", endings[run->ending]);
     set_bytes(L, "output", run->output);
     set_bytes(L, "errors", run->errors);
     set_flag(L, "ignored_input", run->ignored_input);
+    set_flag(L, "wrote_too_much", run->ending == CHILD_WROTE_TOO_MUCH);
     lua_pushnumber(L, run->seconds);
     lua_setfield(L, -2, "seconds");
     if (run->ending == CHILD_EXITED) set_integer(L, "status", run->code);
@@ -84,9 +85,11 @@ static int push_run(lua_State *L, const child_run *run) {
 }
 
 static int run_program(lua_State *L) {
-    lua_settop(L, 7);
+    lua_settop(L, 9);
     child_run run = {.timeout = luaL_checknumber(L, 5), .memory_cap = check_size(L, 7, "memory")};
-    run.program = (program){check_words(L, 1), check_words(L, 2), luaL_optstring(L, 3, NULL), 0};
+    run.program = (program){check_words(L, 1), check_words(L, 2), luaL_optstring(L, 3, NULL),
+                            check_size(L, 8, "file cap")};
+    run.folder = luaL_optstring(L, 9, NULL);
     run.input = check_string(L, 4, &run.input_size);
     size_t output_cap = check_size(L, 6, "output cap");
     luaL_argcheck(L, output_cap < SIZE_MAX / 2, 6, "too large");

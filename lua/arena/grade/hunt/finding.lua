@@ -92,6 +92,8 @@ local function explain(fault)
     return { "the program was killed by " .. (run.signal or report.signal) }
   elseif seen.verdict == "hang" then
     return { ("the program was still running after %g s"):format(seen.timeout) }
+  elseif run.wrote_too_much then
+    return { "the program was stopped for " .. program.TOO_MANY_BYTES }
   elseif seen.verdict == "flood" then
     local flood = "the program was stopped after %d bytes of output; %d were expected"
     return { flood:format(#run.output, #seen.transcript.expected) }
@@ -227,7 +229,7 @@ function finding.of_build(built)
     details[number] = text.inline(line:sub(1, 200))
   end
   return {
-    verdict = "build",
+    verdict = built.floods and "flood" or "build",
     command = "",
     conditions = {},
     also = {},

@@ -26,13 +26,10 @@ local memory = {}
 ---@param checked arena.grade.Solution
 ---@return string? cause If the checker itself fails on a script that the program gets through.
 local function why_not_started(checked)
-  local limits = { timeout = checked.timeout, output = 1 << 20 }
-  local plain =
-    program.run(checked.plain.command, BAREST, with(limits, { timeout = checked.plain.timeout }))
-  if plain.ending ~= "exit" then
+  if checked.plain:run(BAREST, checked.plain.timeout).ending ~= "exit" then
     return nil
   end
-  local started, run = pcall(program.run, checked.command, BAREST, limits)
+  local started, run = pcall(checked.run, checked, BAREST, checked.timeout)
   if not started then
     return run
   end
@@ -53,10 +50,7 @@ end
 local function sanitizer(solution, command)
   local function started(leaks)
     local environment = checkers.sanitizer_settings(leaks, true)
-    return solution:under(
-      { words = command.words, directory = command.directory, environment = environment },
-      3
-    )
+    return solution:under(with(command, { environment = environment }), 3)
   end
   if not why_not_started(started("lost")) then
     return {

@@ -19,7 +19,7 @@ local SECONDS = 120
 ---The words that make a program list an archive, print all that it holds, and unpack it.
 ---@class arena.grade.Unpacker
 ---@field list string[]
----@field print string[]
+---@field print? string[]
 ---@field unpack string[]
 ---@field details? string[] For a listing that shows what is no plain file or folder.
 ---@field oddity? string A pattern that finds one in that.
@@ -55,6 +55,7 @@ local UNPACKERS = {
     print = { "p", "-idq", "-p-" },
     unpack = { "x", "-idq", "-p-", "-ol-" },
   },
+  ["unrar-free"] = { list = { "-t" }, unpack = { "-x", "-f" }, name = "\n (%S[^\n]*)" },
 }
 
 -- For each format, the programs that can read it, the best first.
@@ -62,7 +63,7 @@ local PROGRAMS = {
   zip = { "unzip" },
   tar = { "tar", "bsdtar" },
   ["7z"] = { "bsdtar", "7z", "7zz", "7za", "7zr" },
-  rar = { "unrar", "bsdtar", "7z" },
+  rar = { "unrar", "bsdtar", "7z", "unrar-free" },
 }
 
 local STARTS = {
@@ -116,18 +117,15 @@ local function format_of(bytes, name)
     or "tar"
 end
 
----Raises a table for what is our lack, and not the archive's fault.
----@param format string
----@return string path, arena.grade.Unpacker
-local function unpacker_for(format)
-  for _, name in ipairs(PROGRAMS[format]) do
-    local path = program.find(name)
-    if path then
-      return assert(system.real_path(path:match("^.*/"))) .. "/" .. name, UNPACKERS[name]
-    end
+---Debian's `unrar` may be unrar-free, which takes other flags.
+---@param name string
+---@return string? path
+local function installed(name)
+  local path = program.find(name)
+  if not path or (name == "unrar" and (system.real_path(path) or ""):find("unrar%-free$")) then
+    return nil
   end
-  local names = table.concat(PROGRAMS[format], " or ")
-  error({ lack = ("a %s archive needs %s, which is not installed"):format(format, names) })
+  return assert(system.real_path(path:match("^.*/"))) .. "/" .. name
 end
 
 ---@param run arena.host.Run
@@ -138,6 +136,12 @@ local function raise_cause(run, format, method)
   local helper = said:match("(%w+): Cannot exec")
   if helper or said:find("No space left") then
     error({ lack = helper and helper .. " is not installed" or "the scratch folder is full" })
+  elseif
+    said:find("[Uu]sage:")
+    or said:find("nvalid option")
+    or said:find("nrecognized option")
+  then
+    error({ lack = ("the installed program for a %s archive takes other flags"):format(format) })
   elseif said:find("[Pp]assword") or said:find("[Ee]ncrypt") or said:find("assphrase") then
     error("it needs a password", 0)
   elseif method and (run.status == 81 or said:find("compat") or said:find("method")) then
@@ -172,6 +176,82 @@ local function check_names(listing, pattern)
   return count
 end
 
+---@class arena.grade.Packed
+---@field format string
+---@field copy string Its path.
+---@field notes table What reading a zip showed.
+---@field folder string To unpack it in.
+
+---Raises with `failure` if the program fails, and otherwise as `archive.unpack` does.
+---@param packed arena.grade.Packed
+---@param name string Of the program.
+---@param path string
+---@param allowance arena.grade.Allowance
+local function unpack_with(packed, name, path, allowance)
+  local unpacker, format, notes = UNPACKERS[name], packed.format, packed.notes
+  local function run(words)
+    local environment = { UNZIP = false, ZIPINFO = false, TAR_OPTIONS = false, LC_ALL = "C.UTF-8" }
+    local all = tables.joined(
+      { path },
+      words,
+      { packed.copy },
+      notes.has_root and { "-x", "/" } or {}
+    )
+    local limits =
+      { timeout = SECONDS, output = allowance.most_bytes - allowance.bytes + (1 << 20) }
+    limits.caps_files, limits.folder =
+      not unpacker.print, not unpacker.print and packed.folder or nil
+    local ran =
+      program.run({ words = all, directory = packed.folder, environment = environment }, "", limits)
+    local warns = format == "zip"
+      and ran.status == 1
+      and not (ran.output:sub(1, 99) .. ran.errors):find("[Ee]mpty")
+    if ran.wrote_too_much then
+      error("it holds too much to be unpacked by " .. name, 0)
+    elseif ran.status ~= 0 and not warns and ran.ending ~= "flood" then
+      error({ failure = select(2, pcall(raise_cause, ran, format, notes.method)) })
+    end
+    return ran.output
+  end
+  archive.charge(allowance, 0, check_names(run(unpacker.list), unpacker.name))
+  if unpacker.details and ("\n" .. run(unpacker.details)):find(unpacker.oddity) then
+    error("it holds something that is neither a file nor a folder", 0)
+  elseif unpacker.print then
+    archive.charge(allowance, #run(unpacker.print), 0) -- declared sizes may be lies
+  end
+  run(unpacker.unpack)
+end
+
+---The upload is blamed only if no installed program reads it, and one that should has said why.
+---@param packed arena.grade.Packed
+---@param allowance arena.grade.Allowance
+local function unpack_with_any(packed, allowance)
+  local names, bytes, count = PROGRAMS[packed.format], allowance.bytes, allowance.files
+  local blame, lack
+  for _, name in ipairs(names) do
+    local path = installed(name)
+    if path then
+      files.remove_tree(packed.folder)
+      files.make_directory(packed.folder)
+      allowance.bytes, allowance.files = bytes, count
+      local is_done, cause = pcall(unpack_with, packed, name, path, allowance)
+      if is_done then
+        return
+      end
+      local failure = type(cause) == "table" and cause.failure or error(cause, 0)
+      if type(failure) == "table" then
+        lack = lack or failure
+      elseif name == "unrar-free" then
+        lack = lack or { lack = "unrar-free cannot read every rar archive; install unrar" }
+      else
+        blame = blame or failure
+      end
+    end
+  end
+  local needs = "a %s archive needs %s, which is not installed"
+  error(blame or lack or { lack = needs:format(packed.format, table.concat(names, " or ")) }, 0)
+end
+
 ---Raises the cause if it is refused, or a table with the `lack` that keeps us from reading it.
 ---@param bytes string
 ---@param name string
@@ -183,29 +263,9 @@ function archive.unpack(bytes, name, allowance)
   if notes.is_encrypted then
     error("it needs a password", 0)
   end
-  local path, unpacker = unpacker_for(format)
   local folder, copy = place .. "/unpacked", place .. "/archive" -- unzip reads wildcards in a name
   files.write(copy, notes.bytes)
-  files.make_directory(folder)
-  local function run(words)
-    local environment = { UNZIP = false, ZIPINFO = false, TAR_OPTIONS = false, LC_ALL = "C.UTF-8" }
-    local all = tables.joined({ path }, words, { copy }, notes.has_root and { "-x", "/" } or {})
-    local limits =
-      { timeout = SECONDS, output = allowance.most_bytes - allowance.bytes + (1 << 20) }
-    local ran =
-      program.run({ words = all, directory = folder, environment = environment }, "", limits)
-    local warns = format == "zip"
-      and ran.status == 1
-      and not (ran.output:sub(1, 99) .. ran.errors):find("[Ee]mpty")
-    return (ran.status == 0 or warns or ran.ending == "flood") and ran.output
-      or raise_cause(ran, format, notes.method)
-  end
-  archive.charge(allowance, 0, check_names(run(unpacker.list), unpacker.name))
-  if unpacker.details and ("\n" .. run(unpacker.details)):find(unpacker.oddity) then
-    error("it holds something that is neither a file nor a folder", 0)
-  end
-  archive.charge(allowance, #run(unpacker.print), 0) -- declared sizes may be lies
-  run(unpacker.unpack)
+  unpack_with_any({ format = format, copy = copy, notes = notes, folder = folder }, allowance)
   os.remove(copy)
   return folder
 end

@@ -12,11 +12,13 @@ local text = require("arena.host").text
 ---@field program? string
 ---@field name? string Its path from the root.
 ---@field problem? string Why there is no program.
+---@field floods? boolean The problem is that it wrote too much.
 ---@field log string
 
 local build = {
-  PLAIN = "-g",
-  SANITIZED = "-g -O0 -fsanitize=address -fsanitize-recover=address -fno-omit-frame-pointer -w",
+  PLAIN = "-gdwarf-4", -- some valgrinds cannot read the version 5 that clang writes
+  SANITIZED = "-gdwarf-4 -O0 -fsanitize=address -fsanitize-recover=address"
+    .. " -fno-omit-frame-pointer -w",
 }
 
 ---Makefiles name their compiler and flags in any way, so ours go in through stand-ins on the PATH.
@@ -34,7 +36,8 @@ local function write_stand_ins(folder, makefile, flags)
   for name, command in pairs(real) do
     local script = '#!/bin/sh\nPATH=%s\nexec %s "$@" %s\n'
     local path = program.quote(os.getenv("PATH") or "")
-    files.write(folder .. "/" .. name, script:format(path, command, flags))
+    local lenient = name:find("++", 1, true) and "" or table.concat(compile.LENIENT, " ")
+    files.write(folder .. "/" .. name, script:format(path, command, flags .. " " .. lenient))
     system.make_usable(folder .. "/" .. name)
   end
 end
@@ -121,6 +124,14 @@ local function find_program(found, root)
     not is_alone and "the build makes no program named allocator or alocator" .. others or nil
 end
 
+---gcc 14 made errors of these too, but an older one refuses the flags that name them.
+---@param log string
+---@return boolean
+local function needs_permission(log)
+  return (log:find("%[%-Wreturn%-mismatch") or log:find("%[%-Wdeclaration%-missing%-parameter"))
+    ~= nil
+end
+
 ---Raises only if a tool is missing.
 ---@param found arena.grade.Sources
 ---@param folder string
@@ -141,8 +152,13 @@ function build.run(found, folder, flags)
     CPPFLAGS = false,
     LDFLAGS = false,
   }
-  local name, log, problem = nil, compile.run(recipe(found), root, environment)
-  if not problem then
+  local name, log, problem, floods = nil, compile.run(recipe(found), root, environment)
+  if problem and needs_permission(log) and not flags:find("-fpermissive", 1, true) then
+    files.remove_tree(folder)
+    return build.run(found, folder, flags .. " -fpermissive")
+  elseif floods then
+    files.remove_tree(folder)
+  elseif not problem then
     name, problem = find_program(found, root)
   end
   return {
@@ -151,6 +167,7 @@ function build.run(found, folder, flags)
     name = name,
     program = name and root .. "/" .. name,
     problem = problem,
+    floods = floods,
   }
 end
 

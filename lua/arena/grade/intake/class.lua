@@ -9,7 +9,8 @@ local MOST_BYTES, MOST_FILES = 1 << 30, 200000 -- in a whole download
 
 ---@class arena.grade.Student
 ---@field name string
----@field id? string Moodle's.
+---@field id? string Moodle's, or Canvas's.
+---@field is_late? boolean
 ---@field submission string The path, as reports show it.
 ---@field entries? arena.grade.Entry[] In a class. Otherwise that path is all.
 ---@field is_bare? boolean One C file, which can have no file `bonus` with it.
@@ -56,7 +57,9 @@ end
 ---@return "surely"|"perhaps"|nil
 function class.resembled_by(path)
   local is_folder, counts = pcall(census, path)
-  if is_folder and names.are_from_moodle(entries_of(path)) then
+  local entries = is_folder and entries_of(path) or {}
+  local uploads = names.from_canvas(entries)
+  if names.are_from_moodle(entries) or (uploads and uploads[1].id ~= uploads[#uploads].id) then
     return "surely"
   elseif not is_folder or counts.makefiles > 0 then
     return nil
@@ -112,34 +115,72 @@ local function uploads_in(entry)
   return entries
 end
 
+---Of a file that was uploaded again, the latest counts.
+---@param uploads arena.grade.Upload[]
+---@param entries arena.grade.Entry[] One for each.
+---@param download string
+---@return arena.grade.Student[]
+local function students_of_canvas(uploads, entries, download)
+  local students, by_key, latest = {}, {}, {}
+  for _, upload in ipairs(uploads) do
+    local key = ("%s/%s/%s"):format(upload.student, upload.id, upload.file)
+    latest[key] = math.max(latest[key] or 0, upload.number)
+  end
+  for number, upload in ipairs(uploads) do
+    local key, entry = upload.student .. "/" .. upload.id, entries[number]
+    if not by_key[key] then
+      by_key[key] = { name = upload.student, id = upload.id, entries = {} }
+      by_key[key].submission = download .. "/" .. entry.name
+      table.insert(students, by_key[key])
+    end
+    if upload.number == latest[key .. "/" .. upload.file] then
+      entry.name, by_key[key].is_late = upload.file, by_key[key].is_late or upload.is_late
+      table.insert(by_key[key].entries, entry)
+    end
+  end
+  return students
+end
+
 ---Raises if the download itself cannot be read. An archive is unpacked in the scratch folder.
 ---@param path string
 ---@param out string The folder for the results, which is no student.
 ---@return arena.grade.Student[]
 function class.students(path, out)
   local folder, is_unpacked = open_download(path)
-  local students, by_id, results = {}, {}, select(2, system.kind(out))
+  local students, by_key, results = {}, {}, select(2, system.kind(out))
+  local raw_names, entries = {}, {}
   for _, raw in ipairs(entries_of(folder)) do
-    local spelled, place = names.decoded(raw), folder .. "/" .. raw
+    local place = folder .. "/" .. raw
+    if not results or select(2, system.kind(place)) ~= results then
+      table.insert(raw_names, raw)
+      local within = is_unpacked and place or nil
+      table.insert(entries, { path = place, name = names.decoded(raw), within = within })
+    end
+  end
+  local uploads = names.from_canvas(raw_names)
+  if uploads then
+    return students_of_canvas(uploads, entries, (path:gsub("/$", "")))
+  end
+  for _, entry in ipairs(entries) do
+    local spelled, is_folder = entry.name, system.kind(entry.path) == "directory"
     local name, id, kind, file = names.from_moodle(spelled)
-    local entry =
-      { path = place, name = file ~= "" and file or spelled, within = is_unpacked and place or nil }
-    local is_folder = system.kind(place) == "directory"
-    local student = by_id[id]
+    local key = id or name or entry
+    entry.name = file ~= "" and file or spelled
+    local student = by_key[key]
       or {
         name = name or is_folder and spelled or stem_of(spelled),
         id = id,
         entries = {},
-        is_bare = not id and sources.is_c_file(spelled),
+        is_bare = not name and sources.is_c_file(spelled),
       }
-    if not by_id[id] and select(2, system.kind(place)) ~= results then
-      students[#students + 1], by_id[id or 0] = student, student
+    if not by_key[key] then
+      students[#students + 1], by_key[key] = student, student
     end
     if kind ~= "onlinetext" or not student.submission then
       student.submission = student.entries[1] and student.submission
         or path:gsub("/$", "") .. "/" .. spelled
     end
-    for _, upload in ipairs(kind == "onlinetext" and {} or id and uploads_in(entry) or { entry }) do
+    for _, upload in ipairs(kind == "onlinetext" and {} or name and uploads_in(entry) or { entry }) do
       table.insert(student.entries, upload)
     end
   end

@@ -27,9 +27,48 @@ function names.decoded(name)
 end
 
 ---@param name string
----@return string? student, string id, string kind, string file If Moodle made the name.
+---@return string? student, string? id, string kind, string file If Moodle made the name.
 function names.from_moodle(name)
-  return name:match("^(.-)_(%d+)_assignsubmission_(%l+)_?(.*)$")
+  local student, id, kind, file = name:match("^(.-)_(%d+)_assignsubmission_(%l+)_?(.*)$")
+  if not student then -- those who are in no team share one that has no id
+    student, kind, file = name:match("^(.-)_+assignsubmission_(%l+)_?(.*)$")
+  end
+  return student, id, kind, file
+end
+
+---@class arena.grade.Upload
+---@field student string
+---@field id string
+---@field number integer Later uploads have higher ones.
+---@field file string As the student named it.
+---@field is_late boolean
+
+---@param name string
+---@return arena.grade.Upload?
+local function from_canvas(name)
+  local student, id, number, file = name:match("^(.-)_(%d+)_(%d+)_(.+)$")
+  local early = student and student:match("^(.+)_[Ll][Aa][Tt][Ee]$")
+  if not student or (early or student):find("[%u%s]") then
+    return nil
+  end
+  file = file:gsub("(.)%-%d%d?(%.[%w.]+)$", "%1%2"):gsub("(.)%-%d%d?$", "%1") -- it was sent again
+  local upload = { student = early or student, id = id, number = tonumber(number), file = file }
+  upload.is_late = early ~= nil
+  return upload
+end
+
+---A student may well name a file ana_311_2_tema.zip, so all the names must have Canvas's form.
+---@param list string[]
+---@return arena.grade.Upload[]? uploads One for each name, if Canvas made them.
+function names.from_canvas(list)
+  local uploads = {}
+  for number, name in ipairs(list) do
+    uploads[number] = from_canvas(names.decoded(name))
+    if not uploads[number] then
+      return nil
+    end
+  end
+  return uploads[1] and uploads or nil
 end
 
 ---@param list string[]

@@ -5,6 +5,7 @@ local checkers = require("arena.host").checkers
 local program = require("arena.host").program
 local sources = require("arena.grade.intake.sources")
 local system = require("arena.host").system
+local tables = require("arena.host").tables
 local text = require("arena.host").text
 local workers = require("arena.host").workers
 
@@ -87,7 +88,11 @@ function submission.prepare(student, arguments, scratch, cores)
   end))
   local function command_of(built)
     return built.program
-      and { words = { built.program, table.unpack(arguments) }, directory = built.root }
+      and {
+        words = { built.program, table.unpack(arguments) },
+        directory = built.root,
+        own_files = system.list_directory(built.root),
+      }
   end
   local is_sanitized = checked.program and checkers.is_sanitized(checked.program)
   local has_other_name = found.makefile and plain.name and not plain.name:find("^all?ocator$")
@@ -96,14 +101,15 @@ function submission.prepare(student, arguments, scratch, cores)
     command = command_of(plain),
     sanitized = is_sanitized and command_of(checked) or nil,
     unchecked = not is_sanitized
-        and (checked.problem or "its Makefile names a compiler by its path")
+        and (checked.problem or "the build ignored our flags, as one does that names a compiler by its path")
       or nil,
     roots = { plain.root, checked.root },
     bonus = found.bonus,
     lacks_bonus = not found.bonus and not student.is_bare,
-    notes = {
-      has_other_name and "the program that was graded is " .. text.inline(plain.name) or nil,
-    },
+    notes = tables.joined(
+      { has_other_name and "the program that was graded is " .. text.inline(plain.name) or nil },
+      { student.is_late and "it was handed in late" or nil }
+    ),
   }
 end
 

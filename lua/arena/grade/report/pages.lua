@@ -141,7 +141,7 @@ local function write_student(result, scheme, folder, stem)
   )
   local parts = { "<h1>" .. title .. "</h1>", "<p>" .. verdict .. "</p>" }
   parts[#parts + 1] = scheme.cases and preformatted(report.marks(result, scheme))
-  parts[#parts + 1] = result.verdict ~= "build" and command_table(result) or nil
+  parts[#parts + 1] = not result.is_unbuilt and command_table(result) or nil
   for number in ipairs(result.failures) do
     parts[#parts + 1] = write_failure(result, number, folder, stem)
   end

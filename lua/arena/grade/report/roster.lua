@@ -96,7 +96,7 @@ function class.text(results, scheme, by_name)
   local rows = class.rows(results, scheme, text.inline)
   for number, row in ipairs(rows) do
     local explanation, result = table.remove(row), results[number - 1] -- too long for a terminal
-    row[#row] = result and (result.error or result.verdict == "build") and explanation or row[#row]
+    row[#row] = result and (result.error or result.is_unbuilt) and explanation or row[#row]
     if by_name then
       row[1] = result and text.inline(class.name(result)) or "student"
       row[#row] = result and result.error and text.inline(class.cause(result)) or row[#row]

@@ -11,7 +11,7 @@ local HEADLINES = {
   wrong = "wrong output",
   crash = "a crash",
   hang = "a hang",
-  flood = "endless output",
+  flood = "too much output",
   memory = "a memory error",
   leak = "a leak",
   build = "it does not build",
@@ -136,7 +136,7 @@ end
 ---@param result arena.grade.Result
 local function add_failures(lines, result)
   local rows, told_of_corners = {}, false
-  for number, row in ipairs(result.verdict == "build" and {} or result.commands) do
+  for number, row in ipairs(result.is_unbuilt and {} or result.commands) do
     rows[number] = { row.name, report.status(row) }
   end
   lines[#lines + 1] = rows[1] and ""
@@ -188,7 +188,7 @@ function report.text(result, scheme)
   if result.failures[1] then
     add_failures(lines, result)
   end
-  if result.warnings[1] and result.verdict ~= "build" then
+  if result.warnings[1] and not result.is_unbuilt then
     lines[#lines + 1] = (scheme.deduct or {}).warnings and "\nThe compiler warns:"
       or "\nThe compiler warns, which is no failure here:"
     append(lines, abridged(result.warnings, "warnings"), "  ")

@@ -13,7 +13,11 @@ local function run_part(solution, settings)
   local environment = with(solution.command.environment, settings)
   environment.ASAN_OPTIONS = environment.ASAN_OPTIONS .. ":verify_asan_link_order=0"
   local command = with(solution.command, { environment = environment })
-  return { program.run(command, "", { timeout = 10 * solution.timeout, output = 1 << 16 }).output }
+  local limits = { timeout = 10 * solution.timeout, output = 1 << 16, caps_files = true }
+  limits.folder = command.directory
+  local listing = program.run(command, "", limits).output
+  program.tidy(command)
+  return { listing }
 end
 
 ---@param solution arena.grade.Solution

@@ -158,14 +158,25 @@ function Solution:observe(transcript, run, timeout)
     or nil
 end
 
+---@param script string
+---@param timeout number
+---@param output? integer The most bytes.
+---@return arena.host.Run
+function Solution:run(script, timeout, output)
+  local command, limits = self.command, { timeout = timeout, output = output or SPARE_OUTPUT }
+  limits.caps_files, limits.folder = true, command.own_files and command.directory
+  local run = program.run(command, script, limits)
+  program.tidy(command)
+  return run
+end
+
 ---@param transcript arena.grade.Transcript
 ---@param is_patient? boolean By default, until it has hung once.
 ---@return arena.grade.Observation?, arena.host.Run
 function Solution:judge(transcript, is_patient)
   is_patient = is_patient or self.plain or (is_patient == nil and not self.has_hung)
   local timeout = is_patient and self.timeout or self:patience(transcript)
-  local limits = { timeout = timeout, output = 2 * #transcript.expected + SPARE_OUTPUT }
-  local run = program.run(self.command, transcript.script, limits)
+  local run = self:run(transcript.script, timeout, 2 * #transcript.expected + SPARE_OUTPUT)
   if run.ending == "exit" then
     self.quickest = math.min(self.quickest, run.seconds)
   end
