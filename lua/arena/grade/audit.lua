@@ -15,6 +15,8 @@ local workers = require("arena.host").workers
 
 local audit = {}
 
+local NEVER_ENDS = { hang = true, slow = true, flood = true }
+
 ---Raises unless valgrind runs at all.
 function audit.demand_valgrind()
   local path = program.find("valgrind")
@@ -58,13 +60,13 @@ local function complaints_about(checker, case)
 end
 
 ---Raises if valgrind cannot run the program: a mark without its deductions would be too high.
----@param solution arena.grade.Solution
+---@param hunt arena.grade.Hunt
 ---@param cases arena.grade.StoredCase[]
 ---@param outcomes table<string, arena.grade.Outcome>
 ---@param options arena.grade.Options
 ---@return table<string, arena.grade.Outcome> outcomes With their complaints.
-function audit.cases(solution, cases, outcomes, options)
-  local checker, why_not = memory.valgrind(solution)
+function audit.cases(hunt, cases, outcomes, options)
+  local checker, why_not = memory.valgrind(hunt.solution)
   if not checker then
     error("no mark is given, since --deduct needs valgrind: " .. why_not, 0)
   end
@@ -75,8 +77,10 @@ function audit.cases(solution, cases, outcomes, options)
       for number = hand, #cases, hands do
         local outcome = outcomes[cases[number].input]
         local verdict = outcome.finding and outcome.finding.verdict
-        local counts = not verdict
-          or options.audit == "all" and verdict ~= "hang" and verdict ~= "flood"
+        local counts = not verdict or options.audit == "all" and not NEVER_ENDS[verdict]
+        if hand == 1 then
+          hunt.progress:show("under valgrind: case %d of %d", number, #cases)
+        end
         found[cases[number].input] = counts and complaints_about(checker, cases[number]) or nil
       end
       return found

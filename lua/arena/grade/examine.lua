@@ -6,6 +6,7 @@ local compile = require("arena.host").compile
 local hunting = require("arena.grade.hunt")
 local probe = require("arena.grade.run").probe
 local submission = require("arena.grade.intake").submission
+local system = require("arena.host").system
 local tables = require("arena.host").tables
 local workers = require("arena.host").workers
 
@@ -19,6 +20,7 @@ local with = tables.with
 ---@field edition? arena.Edition
 ---@field bonus? boolean
 ---@field timeout? number
+---@field budget number Seconds for the search and the shrinking, and half that for memory checks.
 ---@field exact? boolean
 ---@field valgrind? boolean
 ---@field lenient? boolean
@@ -39,6 +41,7 @@ local with = tables.with
 ---@field is_unbuilt? boolean
 ---@field edition arena.Edition|"unknown"
 ---@field runs integer Numbered scripts or stored cases.
+---@field planned? integer How many of those there were to be.
 ---@field failures arena.grade.Finding[]
 ---@field commands arena.grade.Row[]
 ---@field notes string[]
@@ -72,8 +75,9 @@ end
 ---@param hunt arena.grade.Hunt
 ---@param prepared arena.grade.Prepared
 ---@param options arena.grade.Options
+---@param marks_only? boolean
 ---@return integer runs, table<string, arena.grade.Outcome>
-local function try_stored(hunt, prepared, options)
+local function try_stored(hunt, prepared, options, marks_only)
   local skips = hunt.solution.edition == "classic" and prepared.lacks_bonus and not options.bonus
   local cases, skipped = {}, {}
   for _, case in ipairs(options.cases) do
@@ -84,8 +88,8 @@ local function try_stored(hunt, prepared, options)
   if next(skipped) then
     hunt.solution:note("the bonus cases are skipped, since there is no file named bonus")
   end
-  local outcomes = hunting.stored.try(hunt, cases)
-  outcomes = options.audit and audit.cases(hunt.solution, cases, outcomes, options) or outcomes
+  local outcomes = hunting.stored.try(hunt, cases, not marks_only and options.budget or nil)
+  outcomes = options.audit and audit.cases(hunt, cases, outcomes, options) or outcomes
   return #cases, with(outcomes, skipped)
 end
 
@@ -95,24 +99,27 @@ end
 ---@return table fields Of the result.
 local function sit(prepared, options, progress)
   local solution = Solution.new(assert(prepared.command), options)
-  local hunt, died = hunting.Hunt.new(solution, progress), probe.first_answers(solution)
+  local hunt, died, is_silent = hunting.Hunt.new(solution, progress), probe.first_answers(solution)
   local runs, always, cases = 0, {}, nil
+  local is_known = not died or (is_silent and options.edition)
   if died then
-    hunt:keep(
-      with(hunting.identify.plainly({ seen = died }, "died"), { origin = "the first script" })
-    )
-  elseif options.cases then
-    runs, cases = try_stored(hunt, prepared, options)
-  else
+    hunt:keep_first(died, is_silent)
+  end
+  if options.cases and is_known then
+    runs, cases = try_stored(hunt, prepared, options, is_silent)
+  elseif not died then
     local deck = hunting.schedule.deck(solution.edition, options, options.shelf)
+    solution.deadline = system.now() + options.budget
     runs, always = hunt:try_deck(deck, options.cores)
   end
+  solution.deadline = system.now() + options.budget / 2
   local faults = hunting.memory.check(hunt, prepared, always, options)
   local failures = hunting.finding.all(hunt, faults, prepared.roots)
-  local edition = died and "unknown" or solution.edition
+  local edition = is_known and solution.edition or "unknown"
   return {
     edition = edition,
     runs = runs,
+    planned = options.cases and runs or options.runs,
     failures = failures,
     commands = hunting.tally.rows(edition, options.bonus, failures, hunt),
     notes = tables.joined(prepared.notes, solution.notes),

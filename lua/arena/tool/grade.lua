@@ -66,6 +66,12 @@ Exit status: 0 passed, 1 failed, 2 could not run.
     { name = "runs", value = "N", read = arguments.integer(1), help = "scripts; default: 500" },
     { name = "profile", value = "P", help = "draws them from one profile, or from a FILE.lua" },
     { name = "timeout", value = "S", read = arguments.seconds, help = "a script; default: 2" },
+    {
+      name = "budget",
+      value = "S",
+      read = arguments.seconds,
+      help = "for finding and shrinking one submission's faults; default: 60",
+    },
     { name = "exact", help = "compares white space too" },
     { name = "cases", value = "DIR", help = "runs the .in and .ref files under DIR instead" },
     {
@@ -96,6 +102,7 @@ Exit status: 0 passed, 1 failed, 2 could not run.
   },
 }
 
+local RUNS, BUDGET = 500, 60
 local WRITTEN = { "save", "html", "junit", "gradescope" }
 
 ---@param given table<string, any>
@@ -131,11 +138,12 @@ local function options_of(given)
   return {
     arguments = given.passed or {},
     seed = given.seed or 1,
-    runs = given.runs or 500,
+    runs = given.runs or RUNS,
     cores = given.jobs or system.cores(),
     edition = given.edition or profile and profiles.resolve(profile, given.bonus).edition,
     bonus = given.bonus,
     timeout = given.timeout,
+    budget = given.budget or BUDGET * math.max(1, (given.runs or RUNS) / RUNS),
     exact = given.exact,
     valgrind = given.valgrind,
     lenient = given.lenient,
@@ -155,7 +163,7 @@ local function reproducing_command(given, tool_name, result)
   local tool = tool_name:find("^/") and "arena" or tool_name
   local words =
     { program.quote(tool), "grade", program.quote((result.submission:gsub("^%-", "./-"))) }
-  for _, name in ipairs({ "edition", "cases", "profile", "seed", "runs", "timeout" }) do
+  for _, name in ipairs({ "edition", "cases", "profile", "seed", "runs", "timeout", "budget" }) do
     words[#words + 1] = given[name] and ("--%s %s"):format(name, program.quote(given[name] .. ""))
   end
   for _, name in ipairs({ "bonus", "exact", "valgrind", "lenient" }) do

@@ -103,3 +103,79 @@ describe("#slow arena grade, with its default settings,", function()
     end
   end
 end)
+
+describe("#slow a report says only what is true", function()
+  local function report_on(program, flags)
+    return shell.run(("%s grade %s %s"):format(shell.tool, program, flags or "")).output
+  end
+
+  local function sleeping(where, microseconds)
+    local place = ({ FREE = "static void release(number index) {", ALLOC = "return data;" })[where]
+    local code = ("usleep(%s);"):format(microseconds)
+    local flag = { "static number allocate(", "static int was_slow; static number allocate(" }
+    return solutions.build(
+      "classic",
+      flag,
+      { place, where == "FREE" and place .. code or code .. place }
+    )
+  end
+
+  for _, flags in ipairs({ "", "--edition classic", "--edition 2017" }) do
+    it("of a program that prints nothing " .. flags, function()
+      local report = report_on(shell.script("exit 1"), flags)
+      assert.matches("1 fault\n.*the program prints nothing", report)
+      for _, claim in ipairs({ "no fault seen", "after right output", "read a file" }) do
+        assert.not_matches(claim, report)
+      end
+    end)
+  end
+
+  it("of an exit status, where the output was right only but for a known fault", function()
+    local failing = { "    free(memory);\n    return 0;", "    return 3;" }
+    local off_by_one = { "return data;", 'return printf("1"), data;' }
+    assert.matches(
+      "status 3 after right",
+      report_on(solutions.build("classic", failing), "--runs 5")
+    )
+    local profile = "return { weights = { bare_alloc = 1 }, size = 9999, steps = 2 }"
+    local flags = "--edition classic --runs 5 --profile "
+      .. shell.write(shell.path(".lua"), profile)
+    assert.not_matches(
+      "after right",
+      report_on(solutions.build("classic", failing, off_by_one), flags)
+    )
+  end)
+
+  it("of the ALLOC that a wrong FREE needs, and of where a script came from", function()
+    local report = report_on(solutions.build("classic", solutions.STALE_LINK), "--runs 30")
+    assert.matches("ALLOC +partly tested.*FREE +wrong.*On script %d+ of seed 1%.", report)
+  end)
+
+  it("of a DUMP that is spaced in its own way", function()
+    local program = solutions.build("classic", solutions.STALE_LINK)
+    local report = report_on(shell.script(program .. " | tr -s '\\t ' ' '"), "--runs 30")
+    local expected, actual = report:match("expected: ([^\n]*)\n  actual:   ([^\n]*)")
+    assert.same({ expected:gsub("%x", "x") }, { actual:gsub("%x", "x") })
+    assert.not_equal(expected, actual)
+  end)
+
+  it("of a program whose many calls add up to a timeout", function()
+    local result = solutions.grade(sleeping("FREE", 2000), "--runs 5 --timeout 0.3")
+    assert.same({ "FREE slow" }, result.told)
+    expect.contains(result.explanation, "but does not hang")
+  end)
+
+  it("of one with a single call that takes long on a large arena", function()
+    local program = sleeping("ALLOC", "data > 20000 && data < 40000 && !was_slow++ ? 600000 : 0")
+    assert.same({ "ALLOC slow" }, solutions.grade(program, "--runs 100 --timeout 0.3").told)
+  end)
+
+  it("of a search that its budget cut short", function()
+    local program = shell.script("sleep 0.1; exec " .. solutions.build("classic"))
+    local report = report_on(program, "--budget 1")
+    assert.matches(
+      "^PASSED, classic edition: %d%d? of 500 scripts\nNote: the time .* ran out",
+      report
+    )
+  end)
+end)

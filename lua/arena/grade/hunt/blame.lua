@@ -156,4 +156,19 @@ function blame.conditions(blamed)
   return names
 end
 
+---An ALLOC is no suspect for making the block that another command needs.
+---@param conditions string[]
+---@param command string The one at fault.
+---@return string[]
+function blame.suspects(conditions, command)
+  local needs_block, suspects = (commands.named[command] or {}).needs_block, {}
+  for _, name in ipairs(conditions) do
+    needs_block = needs_block or commands.named[name].needs_block
+  end
+  for _, name in ipairs(conditions) do
+    suspects[#suspects + 1] = not (needs_block and name == "ALLOC") and name or nil
+  end
+  return suspects
+end
+
 return blame

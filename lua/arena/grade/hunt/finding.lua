@@ -18,6 +18,7 @@ local MOST_MARKED, MOST_FRAMES = 4096, 12
 ---@field verdict arena.grade.Verdict
 ---@field command string Empty if none is to blame.
 ---@field conditions string[] The earlier commands that its script cannot do without.
+---@field suspects string[] Those of them that are needed for more than to make a block.
 ---@field also table<string, true> Other commands that go wrong for the same reason.
 ---@field corner boolean
 ---@field script string
@@ -27,6 +28,7 @@ local MOST_MARKED, MOST_FRAMES = 4096, 12
 ---@field cause? integer The line at fault.
 ---@field expected? string
 ---@field actual? string
+---@field has_ended? boolean Without `actual`: nothing more was printed.
 ---@field signal? string
 ---@field status? integer
 ---@field place? arena.grade.Place
@@ -59,7 +61,8 @@ local function explain_difference(who, difference, is_run_on)
   if difference.bytes[1] then
     return bytes.explain(difference.bytes[1])
   elseif not actual then
-    return { ("the output stops early: %s does not print %s"):format(who, quoted(expected)) }
+    local stop = difference.has_ended and "the output stops early: " or ""
+    return { ("%s%s does not print %s"):format(stop, who, quoted(expected)) }
   elseif not expected then
     return { ("%s prints more output than it should: %s"):format(who, quoted(actual)) }
   elseif expected:gsub("%s", "") == actual:gsub("%s", "") then
@@ -85,7 +88,17 @@ end
 ---@return string[] lines
 local function explain(fault)
   local seen, report, run = fault.seen, fault.report, fault.seen.run
-  if run.ending == "bloat" then
+  if fault.is_silent then
+    return { "the program prints nothing, so no command could be tested" }
+  elseif seen.verdict == "slow" then
+    local slow = "the program needs more than its %g s, but does not hang: %s ends after %.2g s"
+    if fault.is_timed_in_part then
+      slow = "the program was still running after %g s, and seems slow, not hung: %s takes %.2g s"
+    end
+    local what = fault.is_timed_in_part and "a shorter script" or "it"
+    local blamed = fault.command ~= "" and "The time goes to " .. fault.command .. "." or nil
+    return { slow:format(seen.timeout, what, fault.seconds), blamed }
+  elseif run.ending == "bloat" then
     local bloat = "the program was stopped for using more than %d MiB of memory"
     return { bloat:format(program.MOST_MEMORY >> 20) }
   elseif seen.verdict == "crash" then
@@ -162,6 +175,7 @@ local function circumstances(fault)
   local lines, run = {}, fault.seen.run
   lines[#lines + 1] = fault.premise == "forging"
       and fault.command ~= "FILL"
+      and not fault.is_cut_short
       and "It takes a FILL that edits the chain: later commands must believe the bytes."
     or nil
   lines[#lines + 1] = fault.tainted
@@ -186,14 +200,17 @@ end
 function finding.of(fault, roots, is_lacking)
   local seen, difference = fault.seen, fault.seen.difference or { bytes = {} }
   local lines, stack, quotes = explain(fault), stack_of(fault.report, roots)
-  local conditions = fault.original_lines and not is_lacking and blame.conditions(fault) or {}
-  local after = conditions[1] and "after " .. listed(conditions)
+  local is_shortest = fault.original_lines and not fault.is_cut_short
+  local conditions = is_shortest and not is_lacking and blame.conditions(fault) or {}
+  local suspects = blame.suspects(conditions, fault.command)
+  local after = suspects[1] and "after " .. listed(suspects)
   local is_apart = difference.bytes[1] or seen.verdict == "memory" or seen.verdict == "leak"
   local explanation = table.remove(lines, 1) .. (after and not is_apart and ", " .. after or "")
   return {
     verdict = seen.verdict,
     command = fault.command,
     conditions = conditions,
+    suspects = suspects,
     also = {},
     corner = fault.corner or false,
     script = seen.transcript.script,
@@ -203,13 +220,14 @@ function finding.of(fault, roots, is_lacking)
     details = tables.joined(
       lines,
       quotes,
-      { is_apart and after and "It shows only " .. after .. "." or nil },
+      { is_apart and after and "This script shows it only " .. after .. "." or nil },
       circumstances(fault)
     ),
     line = fault.line,
     cause = fault.cause,
     expected = difference.expected,
     actual = difference.actual,
+    has_ended = difference.has_ended,
     signal = seen.run.signal or fault.report and fault.report.signal,
     status = not seen.report and seen.run.status or nil,
     place = stack[1],
@@ -232,6 +250,7 @@ function finding.of_build(built)
     verdict = built.floods and "flood" or "build",
     command = "",
     conditions = {},
+    suspects = {},
     also = {},
     corner = false,
     script = "",
@@ -254,7 +273,7 @@ end
 ---@return string?
 local function identity(fault, found)
   local place = found.place
-  if found.verdict == "wrong" then
+  if found.verdict == "wrong" or found.verdict == "slow" then
     return nil
   elseif fault.report and fault.report.uninitialised then
     return "uninitialised"

@@ -7,9 +7,11 @@ local edits = require("arena.scenario.shrink").edits
 local player = require("arena.scenario.draw").player
 local shrink = require("arena.scenario.shrink").smallest
 local situations = require("arena.grade.hunt.situations")
+local system = require("arena.host").system
 local with = require("arena.host").tables.with
 
--- Shrinking is limited by work, and not by the clock, so that a busy machine gives the same script.
+-- Shrinking is limited by work, so that a busy machine gives the same script. Only a slow program
+-- meets the clock, which leaves half of its time for further faults.
 -- A candidate costs its lines, and its runs cost this many more.
 local MOST_WORK, COST_OF_A_RUN, COST_OF_A_SLOW_RUN = 400000, 100, 3000
 
@@ -26,6 +28,10 @@ local MOST_WORK, COST_OF_A_RUN, COST_OF_A_SLOW_RUN = 400000, 100, 3000
 ---@field is_aftermath? boolean That fault may be its cause.
 ---@field is_misprint? boolean
 ---@field varies? boolean
+---@field is_cut_short? boolean Its shrinking was.
+---@field is_silent? boolean The program prints nothing, whatever it is asked.
+---@field seconds? number Of a slow program: in which it ends.
+---@field is_timed_in_part? boolean Those are for a shorter script.
 ---@field origin? string
 ---@field original_lines? integer
 ---@field report? arena.host.Report A checker's account of it.
@@ -190,8 +196,9 @@ end
 ---@param fails fun(case: arena.scenario.Case): any
 ---@param is_slow boolean
 ---@param progress? arena.host.Progress
+---@return boolean is_cut_short
 function identify.shrink(solution, case, fails, is_slow, progress)
-  local work = 0
+  local work, deadline = 0, (system.now() + (solution.deadline or math.huge)) / 2
   local function rehearse(candidate)
     work = work + #candidate.steps
     return player.SHRINKING.rehearse(candidate)
@@ -201,15 +208,17 @@ function identify.shrink(solution, case, fails, is_slow, progress)
     return fails(candidate)
   end
   local function should_stop()
-    return work > MOST_WORK
+    return work > MOST_WORK or system.now() > deadline
   end
   -- Any valid script shows a solution's fault, whatever the generator could have drawn.
   case = with(case, { origin = { own = case.origin and case.origin.own or {} } })
   local how =
     { rehearse = rehearse, should_stop = should_stop, seconds = math.huge, progress = progress }
-  if select(2, shrink(case, counting, with(player.SHRINKING, how))) then
+  local _, is_cut_short = shrink(case, counting, with(player.SHRINKING, how))
+  if is_cut_short then
     solution:note("shrinking was cut short, so a shorter script may show the same fault")
   end
+  return is_cut_short
 end
 
 ---@param solution arena.grade.Solution
@@ -228,7 +237,7 @@ end
 ---@return arena.grade.Fault
 function identify.smallest(solution, found, progress)
   local smallest = found
-  identify.shrink(solution, found.case, function(case)
+  local is_cut_short = identify.shrink(solution, found.case, function(case)
     local other = fault_in(solution, case, found)
     local is_alike = other
       and other.key == found.key
@@ -237,7 +246,7 @@ function identify.smallest(solution, found, progress)
     smallest = is_alike and other or smallest
     return is_alike
   end, found.seen.verdict == "hang", progress)
-  return smallest
+  return with(smallest, { is_cut_short = is_cut_short })
 end
 
 ---A bonus command is mostly built on ALLOC and FREE. If its step also fails when it is spelled in

@@ -161,7 +161,7 @@ local function shrunk(checked, case, first, checker, progress)
     first, checked:wanting(function(report)
       return report.site == first.report.site
     end)
-  identify.shrink(sought, case, function(candidate)
+  local is_cut_short = identify.shrink(sought, case, function(candidate)
     local transcript = Transcript.of(candidate, first.transcript.mask)
     local seen = transcript and sought:judge(transcript)
     smallest = seen or smallest
@@ -169,7 +169,8 @@ local function shrunk(checked, case, first, checker, progress)
   end, checker.name == "valgrind", progress)
   local fault = identify.plainly(blame.by_inquiry(sought, smallest))
   local lines = #first.transcript:lines()
-  return with(fault, { origin = "a script that it gets through", original_lines = lines })
+  local origin = "a script that was run under " .. checker.name
+  return with(fault, { origin = origin, original_lines = lines, is_cut_short = is_cut_short })
 end
 
 ---What has been reported, as either checker would name it.
@@ -225,6 +226,11 @@ local function hunt_under(hunt, checker, passes, reported, cores)
         hunt.progress:show("checking memory: script %d of %d", doubtful[place], #passes)
       end,
     })
+    if not seen and #passed < #doubtful and checked:is_late() then
+      local note = "the time for %s ran out after %d of %d scripts (see --budget)"
+      checked:note(note, checker.name, #passes - #doubtful + #passed, #passes)
+      break
+    end
     -- The script that went wrong stays, as it may hold more reports.
     pending = table.move(doubtful, #passed + (seen and 1 or 2), #doubtful, 1, {})
     if seen then

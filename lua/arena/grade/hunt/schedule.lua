@@ -156,8 +156,7 @@ local function lazy_deck(edition, given)
     for later = #planned + 1, number do
       planned[later] = next_options()
     end
-    local profile = only and "" or (" (%s profile)"):format(planned[number].profile)
-    local origin = ("script %d of seed %d%s"):format(number, seed, profile)
+    local origin = ("script %d of seed %d"):format(number, seed)
     return draw(planned[number], origin, type(only) == "table")
   end
   local function card(number)

@@ -6,6 +6,7 @@ local blame = require("arena.grade.hunt.blame")
 local edits = require("arena.scenario.shrink").edits
 local identify = require("arena.grade.hunt.identify")
 local situations = require("arena.grade.hunt.situations")
+local slowness = require("arena.grade.hunt.slowness")
 local commands = require("arena.grade.run").commands
 local sweep = require("arena.grade.run").sweep
 local with = require("arena.host").tables.with
@@ -31,6 +32,8 @@ local FURTHER_RUNS = 6
 ---@field shared table<string, table<string, true>> By a fault's key: bonus commands that it spoils.
 ---@field passed arena.grade.Pass[]
 ---@field calls table<string, integer> In the scripts that passed, by command.
+---@field asked? table<string, true> The commands of the scripts that were to be tried, once any is.
+---@field private has_waited table<boolean, boolean> In vain, for a large script or for a small one.
 ---@field private numbers table<string, integer> Each fault's place in `faults`, by its key.
 ---@field private cost integer
 ---@field private premises table<string, true> All that goes wrong after one of these is one fault.
@@ -51,6 +54,7 @@ function Hunt.new(solution, progress)
     calls = {},
     numbers = {},
     premises = {},
+    has_waited = {},
     cost = 0,
   }, Hunt)
 end
@@ -62,6 +66,24 @@ function Hunt:keep(fault)
   self.faults[number], self.numbers[fault.key] = fault, number
 end
 
+---Keeps the failure of a program that is not tried further.
+---@param seen arena.grade.Observation
+---@param is_silent? boolean
+function Hunt:keep_first(seen, is_silent)
+  local seconds = seen.verdict == "hang" and slowness.time(self.solution, seen.transcript) or nil
+  local fault =
+    identify.plainly({ seen = seconds and with(seen, { verdict = "slow" }) or seen }, "died")
+  self:keep(with(fault, { origin = "the first script", is_silent = is_silent, seconds = seconds }))
+end
+
+---@param script string
+function Hunt:note_asked(script)
+  self.asked = self.asked or {}
+  for name in pairs(commands.calls(script)) do
+    self.asked[name] = true
+  end
+end
+
 ---@param key string
 ---@return arena.grade.Fault?
 function Hunt:known(key)
@@ -69,8 +91,47 @@ function Hunt:known(key)
 end
 
 ---@return boolean
-function Hunt:is_spent()
+function Hunt:has_given_up()
   return self.cost >= MOST_COST
+end
+
+---@return boolean
+function Hunt:is_spent()
+  return self:has_given_up() or self.solution:is_late()
+end
+
+---@private
+---@param seen arena.grade.Observation Of a script that outlasted the whole timeout.
+---@param survey arena.grade.Survey Of one that ends, in those seconds.
+---@param seconds number
+---@param origin string
+function Hunt:keep_slow(seen, survey, seconds, origin)
+  self.solution.is_slow = true
+  if not self:known("slow") then
+    self:keep(with(slowness.fault(self.solution, seen, survey, seconds), { origin = origin }))
+  end
+end
+
+---Waits longer, to see whether a script that outlasted the timeout ends after all.
+---@private
+---@param seen arena.grade.Observation
+---@param survey arena.grade.Survey
+---@param origin string
+---@return boolean
+function Hunt:is_only_slow(seen, survey, origin)
+  local is_large = seen.verdict == "hang" and slowness.is_large(seen.transcript)
+  if is_large and self.solution.is_slow then
+    return true
+  elseif seen.verdict ~= "hang" or self.has_waited[is_large] then
+    return false
+  end
+  local seconds, timed = slowness.search(self.solution, survey)
+  self.has_waited[is_large] = not seconds
+  if seconds and seconds > self.solution.timeout then
+    local transcript = Transcript.new(timed.script, self.solution.edition)
+    self:keep_slow(with(seen, { transcript = transcript }), timed, seconds, origin)
+  end
+  return seconds ~= nil
 end
 
 ---Failures that do not repeat cannot be told apart, so the first stands for them all.
@@ -107,7 +168,12 @@ function Hunt:add_fault(found, whole, origin)
   local fault = identify.smallest(self.solution, found, self.progress)
   local seen, repeated, varies = self:confirm(fault.seen)
   if fault.seen.verdict == "hang" and not repeated then -- the short script was merely slow
+    local short, case = fault.seen, fault.case
+    local seconds = slowness.time(self.solution, short.transcript)
     fault, seen, repeated, varies = found, self:confirm(whole)
+    if seen and repeated and seconds and seconds > short.timeout then
+      return self:keep_slow(seen, situations.survey(assert(case)), seconds, origin)
+    end
   end
   if seen and repeated then
     local lines = #whole.transcript:lines()
@@ -168,9 +234,9 @@ function Hunt:run(transcript, origin, first)
     seen, run = solution:judge(transcript)
   end
   if not seen then
-    solution:note_status(transcript.expected ~= "" and run.status or nil)
+    solution:note_status(solution:odd_status(transcript, run))
     return nil, true
-  elseif solution:judge(transcript) then
+  elseif (seen.verdict == "hang" and solution.is_slow) or solution:judge(transcript) then
     return seen
   elseif seen.verdict ~= "hang" then
     return nil, self:keep_unsteady(seen, origin)
@@ -194,6 +260,9 @@ function Hunt:attempt(survey, origin, shows_bytes, first)
     if not seen then
       steering:note_pass(passed and survey or { situations = {} }, mask)
       return passed and survey or nil, mask
+    elseif self:is_only_slow(seen, survey, origin) then
+      self.cost = self.cost + COST_OF_A_HANG
+      return nil
     end
     local found, masks_more = self:follow(survey, seen, origin)
     if not masks_more and found.position then
@@ -202,7 +271,7 @@ function Hunt:attempt(survey, origin, shows_bytes, first)
       return nil
     end
     survey = steering:around(survey, not masks_more and 1 or nil)
-    if not survey.script then
+    if not survey.script or self.solution:is_late() then
       return nil
     end
   end
@@ -214,6 +283,7 @@ end
 function Hunt:try(card, number, first)
   local drawn = card.survey or situations.survey(card.case)
   self.steering:note_wanted(drawn)
+  self:note_asked(card.script)
   local survey, mask = self:attempt(self.steering:around(drawn, number), card.origin, false, first)
   if not survey then
     return
@@ -221,7 +291,9 @@ function Hunt:try(card, number, first)
   local function as_it_passed()
     return { case = survey.case, script = survey.script, origin = card.origin }
   end
-  self:add_pass({ card = as_it_passed, mask = mask }, commands.calls(survey.script))
+  -- Where the form of a DUMP is wrong, nothing after the first can be compared.
+  local compared = mask and mask.DUMP and survey.script:match("^.-\nDUMP\n") or survey.script
+  self:add_pass({ card = as_it_passed, mask = mask }, commands.calls(compared))
   local start = self.steering:before_masked(survey)
   if start then
     self:attempt(start, card.origin, true)
@@ -256,7 +328,8 @@ function Hunt:try_deck(deck, cores)
     local function card()
       return deck.card(number)
     end
-    local is_tried = passed[number] or not self:is_spent() or number > deck.drawn
+    local is_late = self.solution:is_late()
+    local is_tried = passed[number] or not self:is_spent() or (number > deck.drawn and not is_late)
     if passed[number] then
       self:add_pass({ card = card }, passed[number])
     elseif is_tried then
@@ -266,6 +339,10 @@ function Hunt:try_deck(deck, cores)
         number <= deck.drawn and number or nil,
         number == #passed + 1 and seen or nil
       )
+    elseif is_late then
+      local note = "the time for the search ran out after %d of its %d scripts (see --budget)"
+      self.solution:note(note, number - 1, deck.count)
+      break
     else
       self.solution:note(
         "after %d scripts the same faults kept coming: mend them to see more",

@@ -16,7 +16,7 @@ local LEAST_FAILURES, RETRIED_EVERY = 3, 32
 ---@field private barred table<string, true> Never to be tried again.
 ---@field private wanted table<string, true> In the scripts as they were drawn.
 ---@field private reached table<string, true> With nothing of their effect hidden.
----@field private dump_dies? boolean
+---@field dump_dies? boolean
 local Steering = {}
 Steering.__index = Steering
 

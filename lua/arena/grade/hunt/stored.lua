@@ -146,29 +146,40 @@ end
 ---Runs every case, and then looks into those that fail, the shortest first.
 ---@param hunt arena.grade.Hunt
 ---@param stored arena.grade.StoredCase[]
+---@param budget? number Seconds for that. Without any, no case is looked into.
 ---@return table<string, arena.grade.Outcome> outcomes By path.
-function cases.try(hunt, stored)
+function cases.try(hunt, stored, budget)
   local solution, outcomes, tried = hunt.solution, {}, {}
   for number, case in ipairs(stored) do
     hunt.progress:show("case %d of %d", number, #stored)
     local transcript = cases.transcript(case, solution.edition, solution:rule())
     local seen, run = solution:judge(transcript)
+    local is_right = not seen
     seen = seen and solution:confirm(seen)
+    hunt:note_asked(transcript.script)
     local fault = seen and with(identify.plainly(blame.at_face_value(seen)), { origin = case.name })
     outcomes[case.input] =
       { status = seen and "failed" or "passed", finding = fault and finding.of(fault, {}) }
-    solution:note_status(not seen and transcript.expected ~= "" and run.status or nil)
+    solution:note_status(is_right and solution:odd_status(transcript, run) or nil)
     local rank = #transcript.script * #stored + number
     tried[number] = { case = case, seen = seen, transcript = transcript, rank = rank }
   end
   table.sort(tried, function(a, b)
     return a.rank < b.rank
   end)
-  for _, one in ipairs(tried) do
+  solution.deadline = system.now() + (budget or 0)
+  for _, one in ipairs(budget and tried or {}) do
     if not one.seen then
       add_pass(hunt, one.transcript)
-    elseif not hunt:is_spent() then
+    elseif not hunt:is_spent() or not hunt.faults[1] then
       follow(hunt, one.seen, one.case)
+    elseif solution:is_late() then
+      solution:note("the time for explaining the failed cases ran out (see --budget)")
+    end
+  end
+  for _, outcome in pairs(solution.is_slow and outcomes or {}) do
+    if outcome.finding and outcome.finding.verdict == "hang" then -- it may be either
+      outcome.finding = with(outcome.finding, { verdict = "slow" })
     end
   end
   return outcomes

@@ -27,7 +27,7 @@ local function faults_of(name, findings)
     if found.command == name or found.also[name] then
       own[#own + 1], only_corners = number, only_corners and found.corner
     end
-    for _, condition in ipairs(found.corner and {} or found.conditions) do
+    for _, condition in ipairs(found.corner and {} or found.suspects) do
       suspected[#suspected + 1] = condition == name and number or nil
     end
   end
@@ -38,13 +38,14 @@ end
 ---@param findings arena.grade.Finding[]
 ---@param calls integer
 ---@param is_partial? boolean
+---@param was_asked boolean
 ---@return arena.grade.Row
-local function row_of(name, findings, calls, is_partial)
+local function row_of(name, findings, calls, is_partial, was_asked)
   local own, only_corners, suspected = faults_of(name, findings)
   local status = own[1] and (only_corners and "corner" or "wrong")
     or suspected[1] and "suspect"
     or calls > 0 and (is_partial and "partly tested" or "no fault seen")
-    or findings[1] and "not reached"
+    or findings[1] and was_asked and "not reached"
     or "not tried"
   return { name = name, status = status, calls = calls, failures = own[1] and own or suspected }
 end
@@ -56,9 +57,14 @@ end
 ---@return arena.grade.Row[]
 function tally.rows(edition, bonus, findings, hunt)
   local rows, unreached = {}, hunt and hunt.steering:unreached() or {}
+  local is_blind = hunt and (hunt.steering.mask.DUMP or hunt.steering.dump_dies) -- to the bytes
   for _, command in ipairs(commands.ALL) do
-    local is_partial = unreached[command.name] or hunt and hunt:is_spent()
-    local row = row_of(command.name, findings, hunt and hunt.calls[command.name] or 0, is_partial)
+    local name, was_asked =
+      command.name, not (hunt and hunt.asked) or hunt.asked[command.name] == true
+    local is_partial = unreached[name]
+      or (hunt and hunt:has_given_up())
+      or (is_blind and command.changes)
+    local row = row_of(name, findings, hunt and hunt.calls[name] or 0, is_partial, was_asked)
     local is_asked = (bonus or not command.bonus)
       and (edition ~= "2017" or not command.classic_only)
     rows[#rows + 1] = (is_asked or row.failures[1] or row.calls > 0) and row or nil

@@ -180,7 +180,8 @@ function class.students(path, out)
       student.submission = student.entries[1] and student.submission
         or path:gsub("/$", "") .. "/" .. spelled
     end
-    for _, upload in ipairs(kind == "onlinetext" and {} or name and uploads_in(entry) or { entry }) do
+    local handed_in = name and uploads_in(entry) or { entry }
+    for _, upload in ipairs(kind == "onlinetext" and {} or handed_in) do
       table.insert(student.entries, upload)
     end
   end

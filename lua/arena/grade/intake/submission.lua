@@ -101,7 +101,7 @@ function submission.prepare(student, arguments, scratch, cores)
     command = command_of(plain),
     sanitized = is_sanitized and command_of(checked) or nil,
     unchecked = not is_sanitized
-        and (checked.problem or "the build ignored our flags, as one does that names a compiler by its path")
+        and (checked.problem or "its Makefile seems to name a compiler by its path")
       or nil,
     roots = { plain.root, checked.root },
     bonus = found.bonus,

@@ -11,6 +11,7 @@ local HEADLINES = {
   wrong = "wrong output",
   crash = "a crash",
   hang = "a hang",
+  slow = "too slow",
   flood = "too much output",
   memory = "a memory error",
   leak = "a leak",
@@ -79,6 +80,47 @@ local function listing(found, script)
   return lines
 end
 
+---Spaces two rows of a DUMP alike, since the white space in them does not count.
+---@param expected string
+---@param actual string
+---@return string expected, string actual
+local function lined_up(expected, actual)
+  local digits = actual:gsub("%s", "")
+  if #digits == #expected:gsub("%s", "") then
+    local each = digits:gmatch(".")
+    return expected, (expected:gsub("%S", function()
+      return each()
+    end))
+  end
+  local others, upper, lower = actual:gmatch("%S+"), {}, {}
+  for word, gap in expected:gmatch("(%S+)(%s*)") do
+    local other = others() or ""
+    local width = math.max(#word, #other)
+    table.insert(upper, word .. (" "):rep(width - #word) .. gap)
+    table.insert(lower, other .. (" "):rep(width - #other) .. gap)
+  end
+  for surplus in others do
+    table.insert(lower, surplus .. " ")
+  end
+  return table.concat(upper), table.concat(lower)
+end
+
+---The first lines that differ, fit to be shown one under the other.
+---@param found arena.grade.Finding
+---@return string? expected, string actual
+function report.pair(found)
+  if not found.expected and not found.actual then
+    return nil, ""
+  end
+  local expected = text.printable(found.expected or "(nothing more)")
+  local actual =
+    text.printable(found.actual or (found.has_ended and "(nothing more)" or "(nothing)"))
+  if found.bytes[1] and found.expected and found.actual then
+    return lined_up(expected, actual)
+  end
+  return expected, actual
+end
+
 ---What went wrong, without the script.
 ---@param found arena.grade.Finding
 ---@return string[]
@@ -91,9 +133,9 @@ function report.account(found)
   elseif culprit and found.verdict == "wrong" then
     lines[1] = culprit .. " is the first whose output differs."
   end
-  if found.expected or found.actual then
-    lines[#lines + 1] = "  expected: " .. text.printable(found.expected or "(nothing more)")
-    lines[#lines + 1] = "  actual:   " .. text.printable(found.actual or "(nothing more)")
+  local expected, actual = report.pair(found)
+  if expected then
+    append(lines, { "expected: " .. expected, "actual:   " .. actual }, "  ")
   end
   lines[#lines + 1] = found.explanation
   append(lines, found.details)
@@ -125,7 +167,7 @@ function report.verdict(result, scheme)
   if result.error then
     return "NOT GRADED: " .. text.inline(result.error)
   elseif result.verdict == "passed" and count == 0 then
-    return ("PASSED%s: %d of %d %s"):format(edition, result.runs, result.runs, what)
+    return ("PASSED%s: %d of %d %s"):format(edition, result.runs, result.planned, what)
   elseif result.verdict == "passed" then
     return ("PASSED%s, but for %d corner%s"):format(edition, count, count == 1 and "" or "s")
   end

@@ -13,7 +13,12 @@ local function run_part(solution, settings)
   local environment = with(solution.command.environment, settings)
   environment.ASAN_OPTIONS = environment.ASAN_OPTIONS .. ":verify_asan_link_order=0"
   local command = with(solution.command, { environment = environment })
-  local limits = { timeout = 10 * solution.timeout, output = 1 << 16, caps_files = true }
+  local left = (solution.deadline or math.huge) - system.now()
+  local limits = {
+    timeout = math.min(10 * solution.timeout, math.max(1, left / 2)),
+    output = 1 << 16,
+    caps_files = true,
+  }
   limits.folder = command.directory
   local listing = program.run(command, "", limits).output
   program.tidy(command)

@@ -3,6 +3,7 @@
 ---@class arena.grade.Command
 ---@field name string
 ---@field changes? boolean It may change the arena's bytes.
+---@field needs_block? boolean
 ---@field bonus? string A bonus command's simplest use, in a new arena; @ is the first block.
 ---@field classic_only? boolean
 
@@ -10,15 +11,15 @@
 local ALL = {
   { name = "INITIALIZE", changes = true },
   { name = "ALLOC", changes = true },
-  { name = "FREE", changes = true },
-  { name = "FILL", changes = true },
+  { name = "FREE", changes = true, needs_block = true },
+  { name = "FILL", changes = true, needs_block = true },
   { name = "DUMP" },
   { name = "SHOW FREE", classic_only = true },
   { name = "SHOW USAGE", classic_only = true },
   { name = "SHOW ALLOCATIONS", classic_only = true },
   { name = "FINALIZE" },
   { name = "ALLOCALIGNED", changes = true, bonus = "ALLOCALIGNED 10 4" },
-  { name = "REALLOC", changes = true, bonus = "ALLOC 10\nREALLOC @ 20" },
+  { name = "REALLOC", changes = true, needs_block = true, bonus = "ALLOC 10\nREALLOC @ 20" },
   { name = "SHOW MAP", classic_only = true, bonus = "SHOW MAP 10" },
 }
 

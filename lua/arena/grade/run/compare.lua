@@ -8,6 +8,7 @@ local bytes = require("arena.grade.run.bytes")
 ---@field piece integer The line of the script whose output it is in.
 ---@field expected? string The first lines that differ.
 ---@field actual? string
+---@field has_ended? boolean The program printed nothing more.
 ---@field symptoms string[] As a mask would name them. The first is the one in those lines.
 ---@field bytes arena.grade.WrongByte[]
 
@@ -165,6 +166,7 @@ return function(transcript, output, rule)
       local expected = take_lines(text, rule, 1, math.huge)
       local actual
       actual, at = take_lines(output, rule, at, #expected)
+      local printed = #actual
       local piece = piece_of(transcript, number, expected, actual, rule)
       local row, symptoms, wrong = first_unmasked(piece, session)
       if row then
@@ -172,6 +174,7 @@ return function(transcript, output, rule)
           piece = number,
           expected = expected[row],
           actual = actual[row],
+          has_ended = row > printed,
           symptoms = symptoms or {},
           bytes = wrong or {},
         }

@@ -1,9 +1,11 @@
 -- A solution's first answers: which edition it is for, and whether it speaks the protocol at all.
 local Transcript = require("arena.grade.run.transcript")
 local commands = require("arena.grade.run.commands")
+local files = require("arena.host").files
 local text = require("arena.host").text
 
 local FIRST = "INITIALIZE 100\nALLOC 10\nFINALIZE\n"
+local TALKATIVE = "INITIALIZE 100\nDUMP\nALLOC 10\nALLOC 99\nDUMP\nFINALIZE\n"
 local BAREST = "INITIALIZE 100\nFINALIZE\n"
 
 local probe = {}
@@ -41,15 +43,28 @@ local function has_died(run)
 end
 
 ---@param solution arena.grade.Solution
+---@return boolean
+local function opens_files(solution)
+  local is_read, bytes = pcall(files.read, solution.command.words[1])
+  return is_read and (bytes:find("%zfopen") or bytes:find("%zfreopen")) ~= nil
+end
+
+---@param run arena.host.Run
+---@return boolean
+local function is_silent(run)
+  return run.ending == "exit" and not run.output:find("%S")
+end
+
+---@param solution arena.grade.Solution
 ---@param run arena.host.Run Of the first script.
 local function note_habits(solution, run)
   local answer = solution.edition == "classic" and "16" or "12"
   local before = run.output:match("^(.-)%f[%d]" .. answer .. "%f[%D]") or ""
   local prompt = before:gsub("INITIALIZE 100", ""):gsub("ALLOC 10", ""):match("%S[^\n]*")
-  if run.ignored_input then
+  if run.ignored_input and run.ending ~= "hang" then
     solution:note(
-      "the program never read its standard input, where the commands are:"
-        .. " it seems to read a file instead"
+      "the program never read its standard input, where the commands are%s",
+      opens_files(solution) and ": it seems to read a file instead" or ""
     )
   elseif prompt then
     solution:note(
@@ -62,11 +77,17 @@ end
 
 ---Sets the solution's edition, if it has none.
 ---@param solution arena.grade.Solution
----@return arena.grade.Observation? failure If it dies or reads no input, and shows no edition.
+---@return arena.grade.Observation? failure If it prints nothing whatever it is asked; or if it dies
+---or reads no input, and shows no edition.
+---@return boolean? is_silent
 function probe.first_answers(solution)
   local given, path = solution.edition, solution.command.words[1]
   solution.edition = given or path:find("/alocator$") and "2017" or "classic"
   local run, failure = ask(solution, FIRST)
+  if is_silent(run) and is_silent((ask(solution, TALKATIVE))) then
+    note_habits(solution, run)
+    return failure, true
+  end
   local shown = given or edition_shown_by(run.output)
   if not shown and has_died(run) then
     local bare, bare_failure = ask(solution, BAREST)
@@ -76,7 +97,7 @@ function probe.first_answers(solution)
   solution.edition = shown or solution.edition
   note_habits(solution, run)
   if failure and not shown and (has_died(run) or run.ignored_input) then
-    solution:note("the program showed no edition before it ended, so nothing more was tried")
+    solution:note("the program showed no edition on the first script, so nothing more was tried")
     return failure
   elseif not shown then
     solution:note(

@@ -2,11 +2,12 @@
 local compare = require("arena.grade.run.compare")
 local program = require("arena.host").program
 local checkers = require("arena.host").checkers
+local system = require("arena.host").system
 local with = require("arena.host").tables.with
 
 local SPARE_OUTPUT = 1 << 20
 
----@alias arena.grade.Verdict "wrong"|"crash"|"hang"|"flood"|"memory"|"leak"|"build"
+---@alias arena.grade.Verdict "wrong"|"crash"|"hang"|"slow"|"flood"|"memory"|"leak"|"build"
 
 ---What a run that went wrong showed. `Solution:observe` makes it, and nothing changes it.
 ---@class arena.grade.Observation
@@ -24,6 +25,8 @@ local SPARE_OUTPUT = 1 << 20
 ---@field exact? boolean
 ---@field quickest number The least time that a run has taken to end by itself.
 ---@field has_hung? boolean After that, only a confirmation waits for the whole timeout.
+---@field is_slow? boolean Then every run does, since a short wait would take it for hung.
+---@field deadline? number Of the search and the shrinking. No mark depends on it.
 ---@field notes string[] Worth telling, but no failure.
 ---@field plain? arena.grade.Solution For one under a memory checker: the same without it.
 ---@field wants? fun(report: arena.host.Report): boolean Which reports count; by default all.
@@ -85,11 +88,26 @@ function Solution:note(format, ...)
   self.notes[#self.notes + 1] = note
 end
 
----@param status? integer Of a run that passed.
+---@param transcript arena.grade.Transcript
+---@param run arena.host.Run One that passed, perhaps only because known faults were overlooked.
+---@return integer? status If that is not 0, and the program printed something, and all of it right.
+function Solution:odd_status(transcript, run)
+  local counts = run.status ~= 0 and not self.plain and transcript.expected:find("%S")
+  local unmasked = counts
+    and setmetatable(with(transcript, { mask = {} }), getmetatable(transcript))
+  return unmasked and not compare(unmasked, run.output, self:rule()) and run.status or nil
+end
+
+---@param status? integer From `odd_status`.
 function Solution:note_status(status)
-  if (status or 0) ~= 0 and not self.plain then
+  if status then
     self:note("the program exited with status %d after right output; only output is graded", status)
   end
+end
+
+---@return boolean
+function Solution:is_late()
+  return system.now() > (self.deadline or math.huge)
 end
 
 ---@return arena.grade.Rule
@@ -174,7 +192,9 @@ end
 ---@param is_patient? boolean By default, until it has hung once.
 ---@return arena.grade.Observation?, arena.host.Run
 function Solution:judge(transcript, is_patient)
-  is_patient = is_patient or self.plain or (is_patient == nil and not self.has_hung)
+  is_patient = is_patient
+    or self.plain
+    or (is_patient == nil and (self.is_slow or not self.has_hung))
   local timeout = is_patient and self.timeout or self:patience(transcript)
   local run = self:run(transcript.script, timeout, 2 * #transcript.expected + SPARE_OUTPUT)
   if run.ending == "exit" then

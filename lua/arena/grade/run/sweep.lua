@@ -37,7 +37,9 @@ end
 local function sweep_part(sweep, first, last, hand, hands)
   local swept, notes = {}, sweep.solution.notes
   for number = first, last do
-    if (number + number // 100) % hands == hand - 1 then -- each hundredth is large
+    if sweep.solution:is_late() then
+      break
+    elseif (number + number // 100) % hands == hand - 1 then -- each hundredth is large
       local transcript, noted = transcript_of(sweep, number), #notes
       local _ = hand == 1 and sweep.show(number)
       local seen, run = sweep.solution:judge(transcript)
@@ -45,7 +47,7 @@ local function sweep_part(sweep, first, last, hand, hands)
         swept[number] = { run = run }
         break
       end
-      local status = transcript.expected ~= "" and run.status or nil
+      local status = sweep.solution:odd_status(transcript, run)
       swept[number] = { calls = commands.calls(transcript.script), status = status }
     end
   end
@@ -53,7 +55,8 @@ local function sweep_part(sweep, first, last, hand, hands)
 end
 
 ---@param sweep arena.grade.Sweep
----@return table<string, integer>[] calls Of each script before the first that went wrong.
+---@return table<string, integer>[] calls Of each script before the first that went wrong, or
+---for which no time was left.
 ---@return arena.grade.Observation? seen Of that one.
 return function(sweep)
   local head = math.min(sweep.count, sweep.head_start or HEAD_START)
