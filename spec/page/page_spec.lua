@@ -133,13 +133,43 @@ describe("the #page", function()
     )
   end)
 
-  it("of a graded failure opens at the wrong bytes", function()
+  it("of a graded failure shows the wrong byte at the line at fault, and in the DUMP", function()
     local stale, page = solutions.build("classic", solutions.STALE_LINK), shell.path()
     shell.run(("%s grade %s --html %s"):format(shell.tool, stale, page))
-    local notes = drive(shell.read(page), [[text("#command"); count(".wrong"); text("#meaning");]])
-    assert.same({ "DUMP", "1" }, { notes[1], notes[2] })
-    assert.matches("^Byte 21 .* The graded program printed 4 here", notes[3])
+    local looking = [[text("#command"); text(".current .role"); text(".wrong");]]
+    local notes =
+      drive(shell.read(page), looking .. 'press("ArrowRight");' .. looking .. 'text("#meaning");')
+    assert.matches("^Byte 21 .* Expected 0, but the graded program has 4", table.remove(notes))
+    assert.same({ "FREE 16", "at fault", "00 04", "DUMP", "shows it", "00 04" }, notes)
   end)
+end)
+
+describe("a class's #page", function()
+  -- Chromium makes no window as narrow as a phone, so the pages are framed.
+  local WALK = [[<iframe src="index.html" width=%d height=900></iframe><script>
+    const frame = document.querySelector("iframe");
+    const links = ["tbody a", "p a", "#return a"], seen = [];
+    frame.onload = () => {
+      const page = frame.contentDocument, {pathname, hash} = page.location;
+      const cut = [...page.querySelectorAll("html, pre")]
+        .some((e) => e.scrollWidth > e.clientWidth);
+      seen.push(pathname.split("/").pop() + hash + (cut ? " is cut" : ""));
+      document.title = seen.join(", ");
+      if (links.length > 0) page.querySelector(links.shift()).click();
+    };</script>]]
+
+  for _, width in ipairs({ 360, 1280 }) do
+    it(("leads to a fault's line and back, and fits %d pixels"):format(width), function()
+      local class, out = shell.directory(), shell.directory()
+      shell.write(class .. "/ana.c", solutions.source("classic", solutions.STALE_LINK))
+      shell.run(("%s grade --class %s --out %s --runs 20"):format(shell.tool, class, out))
+      local command = "%s --user-data-dir=%s --allow-file-access-from-files --dump-dom"
+        .. " --virtual-time-budget=5000 file://%s"
+      local walk = shell.write(out .. "/walk.html", WALK:format(width))
+      local dom = shell.output(command:format(CHROMIUM, shell.directory(), walk))
+      assert.equal("index.html, ana.html, ana.1.html, ana.html#fault-1", dom:match("<title>(.-)<"))
+    end)
+  end
 end)
 
 describe("the index #page of a class", function()

@@ -1,7 +1,10 @@
 -- arena grade
+local Folder = require("arena.grade.report").Folder
+local Worksheet = require("arena.grade.report").Worksheet
 local arguments = require("arena.tool.arguments")
 local cases = require("arena.grade.hunt").stored
 local class = require("arena.grade.intake").class
+local courses = require("arena.grade.report").courses
 local examine = require("arena.grade").examine
 local exports = require("arena.grade.report").exports
 local files = require("arena.host").files
@@ -58,6 +61,10 @@ This is no sandbox: a submission is built and run with your rights.
 Exit status: 0 passed, 1 failed, 2 could not run.
 ]],
   flags = {
+    with(
+      arguments.edition_flag("sets its edition, points, deductions and timeout"),
+      { name = "course" }
+    ),
     arguments.edition_flag("default: what its first answer shows"),
     { name = "bonus", help = "also tests ALLOCALIGNED, REALLOC and SHOW MAP" },
     { name = "valgrind", help = "also runs some scripts under valgrind" },
@@ -87,7 +94,12 @@ Exit status: 0 passed, 1 failed, 2 could not run.
       adds_up = true,
       help = "takes off: memory=5,leak=2,warnings=3,valgrind=10%",
     },
-    { name = "class", help = "grades a whole class, such as Moodle's download" },
+    { name = "class", help = "grades a whole class, such as Moodle's or Canvas's download" },
+    {
+      name = "worksheet",
+      value = "FILE",
+      help = "fills in Moodle's worksheet, as worksheet.csv in --out",
+    },
     { name = "save", value = "FILE", help = "writes the first fault's script there" },
     { name = "html", value = "FILE", help = "writes a page that steps through it" },
     { name = "json", help = "prints the result as JSON" },
@@ -112,7 +124,9 @@ local function check_flags(given, paths)
     arguments.reject(grade, "several submissions need --out DIR; a program's arguments go after --")
   elseif given.class and (paths[2] or not given.out) then
     arguments.reject(grade, "--class takes one folder or archive, and needs --out DIR")
-  elseif given.deduct and not given.points then
+  elseif given.worksheet and not (given.out and given.cases and (given.points or given.course)) then
+    arguments.reject(grade, "--worksheet needs --out, --cases, and --course or --points")
+  elseif given.deduct and not (given.points or given.course and given.cases) then
     arguments.reject(grade, "--deduct needs --points")
   elseif given.points and not given.cases then
     arguments.reject(grade, "--points needs --cases")
@@ -131,26 +145,48 @@ local function check_flags(given, paths)
   end
 end
 
+---A flag takes the place of what the course has for it.
 ---@param given table<string, any>
+---@return arena.grade.Scheme
+local function scheme_of(given)
+  local scheme = { points = given.points, deduct = given.deduct }
+  scheme.cases = given.cases and cases.find(given.cases)
+  marks.check(scheme)
+  if given.course and given.cases then
+    scheme = with(courses[given.course], scheme)
+  end
+  if marks.full(scheme) == 0 and (given.worksheet or scheme.points and not given.points) then
+    error(("no case under %s is worth a point: give --points"):format(given.cases), 0)
+  end
+  return scheme
+end
+
+---@param given table<string, any>
+---@param scheme arena.grade.Scheme
 ---@return arena.grade.Options
-local function options_of(given)
-  local profile, deduct = given.profile and profiles.load(given.profile), given.deduct or {}
+local function options_of(given, scheme)
+  local profile, deduct = given.profile and profiles.load(given.profile), {}
+  for name, amount in pairs(scheme.deduct or {}) do
+    deduct[name] = amount > 0 or nil
+  end
   return {
     arguments = given.passed or {},
     seed = given.seed or 1,
     runs = given.runs or RUNS,
     cores = given.jobs or system.cores(),
-    edition = given.edition or profile and profiles.resolve(profile, given.bonus).edition,
+    edition = given.edition
+      or given.course
+      or profile and profiles.resolve(profile, given.bonus).edition,
     bonus = given.bonus,
-    timeout = given.timeout,
+    timeout = given.timeout or given.course and courses[given.course].timeout,
     budget = given.budget or BUDGET * math.max(1, (given.runs or RUNS) / RUNS),
     exact = given.exact,
     valgrind = given.valgrind,
     lenient = given.lenient,
     profile = profile,
-    cases = given.cases and cases.find(given.cases),
+    cases = scheme.cases,
     audit = (deduct.memory or deduct.leak) and "all" or deduct.valgrind and "passed",
-    needs_source = deduct.warnings ~= nil,
+    needs_source = given.deduct and deduct.warnings,
   }
 end
 
@@ -163,7 +199,16 @@ local function reproducing_command(given, tool_name, result)
   local tool = tool_name:find("^/") and "arena" or tool_name
   local words =
     { program.quote(tool), "grade", program.quote((result.submission:gsub("^%-", "./-"))) }
-  for _, name in ipairs({ "edition", "cases", "profile", "seed", "runs", "timeout", "budget" }) do
+  for _, name in ipairs({
+    "course",
+    "edition",
+    "cases",
+    "profile",
+    "seed",
+    "runs",
+    "timeout",
+    "budget",
+  }) do
     words[#words + 1] = given[name] and ("--%s %s"):format(name, program.quote(given[name] .. ""))
   end
   for _, name in ipairs({ "bonus", "exact", "valgrind", "lenient" }) do
@@ -220,15 +265,35 @@ end
 ---@param given table<string, any>
 ---@param results arena.grade.Result[]
 ---@param scheme arena.grade.Scheme
+---@param worksheet? arena.grade.Worksheet
+local function write_folder(given, results, scheme, worksheet)
+  local folder = Folder.open(given.out)
+  pages.write(results, scheme, folder)
+  folder:write("summary.csv", roster.csv(results, scheme))
+  if scheme.points then
+    folder:write("marks.csv", roster.marks_csv(results, scheme))
+  end
+  if worksheet then
+    local csv, strays, filled = worksheet:fill(results, scheme)
+    folder:write("worksheet.csv", csv)
+    local said = ("%s/worksheet.csv has new grades in %d of its %d rows\n"):format(
+      given.out,
+      filled,
+      #worksheet.rows
+    )
+    for _, name in ipairs(strays) do
+      said = ("%sno row of the worksheet is for %s\n"):format(said, text.inline(name))
+    end
+    local tell = given.json and files.warn or files.print
+    tell(said)
+  end
+end
+
+---@param given table<string, any>
+---@param results arena.grade.Result[]
+---@param scheme arena.grade.Scheme
 local function write_results(given, results, scheme)
   local first = results[1].failures[1]
-  if given.out then
-    files.write(given.out .. "/summary.csv", roster.csv(results, scheme))
-    pages.write(results, scheme, given.out)
-  end
-  if given.out and given.points then
-    files.write(given.out .. "/marks.csv", roster.marks_csv(results, scheme))
-  end
   if given.junit then
     files.write(given.junit, exports.junit(results, scheme))
   end
@@ -246,9 +311,12 @@ end
 function grade.run(given, tool_name)
   local paths = given.class and given.operands or spread(given)
   check_flags(given, paths)
-  local options = options_of(given)
-  local scheme, status = { cases = options.cases, points = given.points, deduct = given.deduct }, 0
-  marks.check(scheme)
+  local scheme, status = scheme_of(given), 0
+  local options = options_of(given, scheme)
+  local worksheet = given.worksheet and Worksheet.read(given.worksheet)
+  for _, name in ipairs(worksheet and { "worksheet.csv", "marks.csv", "summary.csv" } or {}) do
+    files.protect(given.out .. "/" .. name, given.worksheet)
+  end
   if given.out then
     files.make_directory(given.out)
   end
@@ -263,6 +331,9 @@ function grade.run(given, tool_name)
     status = result.verdict == "passed" and status or 1
   end
   print_results(given, results, scheme)
+  if given.out then
+    write_folder(given, results, scheme, worksheet)
+  end
   write_results(given, results, scheme)
   return results[1].error and not given.out and error(results[1].error, 0) or status
 end

@@ -48,9 +48,13 @@ class Hex {
   fillRow(row, n) {
     const start = n * this.columns;
     addElement(row, "span", "number", hexOf(start, 8));
-    for (let index = start; index < Math.min(start + this.columns, this.size); index++)
-      addElement(row, "span", this.classesOf(index), hexOf(this.replay.bytes[index], 2))
-          .dataset.index = index;
+    for (let index = start; index < Math.min(start + this.columns, this.size); index++) {
+      const cell =
+          addElement(row, "span", this.classesOf(index), hexOf(this.replay.bytes[index], 2));
+      const found = this.foundAt(index);
+      cell.dataset.index = index;
+      if (found !== undefined) addElement(cell, "span", "found", ` ${hexOf(found, 2)}`);
+    }
   }
 
   classesOf(index) {

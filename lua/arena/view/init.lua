@@ -26,7 +26,9 @@ local view = {}
 
 ---What a graded program got wrong.
 ---@class arena.view.Marks
----@field line? integer
+---@field cause? integer The line at fault.
+---@field line? integer Where that shows.
+---@field back? string The address of the report that this page belongs to.
 ---@field message string
 ---@field bytes arena.grade.WrongByte[]
 

@@ -33,6 +33,8 @@ function describeByte(replay, index, found) {
     `Byte ${index} (0x${hexOf(index, 2)}) = ${replay.bytes[index]}: ${place}.`,
     former === undefined ? "" : ` This command changed it from ${former}.`,
     isAtFault(replay, index) ? " This field breaks the chain." : "",
-    found === undefined ? "" : ` The graded program printed ${found} here.`,
+    found === undefined ?
+        "" :
+        ` Expected ${replay.bytes[index]}, but the graded program has ${found} here.`,
   ].join("");
 }

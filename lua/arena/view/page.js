@@ -5,7 +5,10 @@ const steps = JSON.parse(byId("steps").textContent);
 const replay = new Replay(steps, edition);
 const wrongBytes = new Map(marks?.bytes.map(({index, found}) => [index, found]));
 
-const isMarkedStep = (step) => step.line === marks?.line;
+// Wrong bytes are left by the line at fault, and a later DUMP may be what shows them.
+const blamed = marks?.cause ?? marks?.line;
+const isMarkedStep = (step) => step.line === blamed || step.line === marks?.line;
+const roleOf = (step) => (step.line === blamed ? "at fault" : "shows it");
 const foundAt = (index) => (isMarkedStep(replay.step) ? wrongBytes.get(index) : undefined);
 
 const hex = new Hex(byId("hex"), byId("meaning"), replay, foundAt);
@@ -14,7 +17,8 @@ const script = new Rows(byId("script"), (row, n) => {
   addElement(row, "span", "number", steps[n].line);
   row.append(steps[n].text);
   row.classList.toggle("current", n === replay.at);
-  row.classList.toggle("refused", steps[n].error !== undefined || isMarkedStep(steps[n]));
+  row.classList.toggle("refused", steps[n].error !== undefined);
+  if (isMarkedStep(steps[n])) addElement(row, "span", "role", roleOf(steps[n]));
   row.onclick = () => goTo(n);
 });
 
@@ -67,7 +71,7 @@ function stepByKey(event) {
 
 // page.html#12 opens at line 12.
 function firstStep() {
-  const line = Number(location.hash.slice(1)) || (marks?.line ?? 0);
+  const line = Number(location.hash.slice(1)) || (blamed ?? 0);
   return lastAtMost(steps.length, (n) => steps[n].line, line);
 }
 
@@ -80,6 +84,9 @@ document.title = `${title} \u2013 arena`;
 byId("title").textContent = title;
 byId("edition").textContent = `${edition} edition`;
 showAlert(byId("verdict"), marks?.message);
+byId("wrong-key").hidden = wrongBytes.size === 0;
+byId("return").hidden = marks?.back === undefined;
+if (marks?.back) byId("return").firstChild.href = marks.back;
 byId("slider").max = steps.length;
 byId("slider").oninput = ({target}) => goTo(target.value - 1);
 byId("back").onclick = () => goTo(replay.at - 1);

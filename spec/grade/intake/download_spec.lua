@@ -113,7 +113,7 @@ describe("#slow arena grade --class", function()
     local path = made("ln -s $(command -v " .. shell.lua .. ") $(command -v readlink) .")
     local told, out = graded(made("printf 'Rar!' >ana.rar"), "PATH=" .. path)
     expect.contains(told.ana, "a rar archive needs unrar or bsdtar or 7z or unrar-free, which")
-    expect.contains(shell.read(out .. "/marks.csv"), "\nana,,,0\n")
+    expect.contains(shell.read(out .. "/marks.csv"), "\nana,,,\n")
   end)
 end)
 

@@ -49,7 +49,7 @@ function formats.fields(result, scheme)
     commands = result.commands,
     explanation = result.error,
     failed_cases = scheme.cases and marks.failed_cases(result, scheme, "input"),
-    total = scheme.points and mark.total,
+    total = scheme.points and not result.is_unmarked and mark.total or nil,
     deductions = scheme.deduct and mark.deductions,
   }
   for number, found in ipairs(result.failures) do

@@ -68,6 +68,16 @@ function marks.worth(case, scheme)
   return 0
 end
 
+---@param scheme arena.grade.Scheme
+---@return number points The most that can be had.
+function marks.full(scheme)
+  local points = 0
+  for _, case in ipairs(scheme.cases or {}) do
+    points = points + marks.worth(case, scheme)
+  end
+  return points
+end
+
 ---@param result arena.grade.Result
 ---@param case arena.grade.StoredCase
 ---@return arena.grade.Outcome

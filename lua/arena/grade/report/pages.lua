@@ -9,6 +9,7 @@ local view = require("arena.view").script
 local markup = text.markup
 
 local MOST_SHARED, MOST_IN_A_NAME = 6, 60
+local LABEL, NARROW = #"  expected: ", 33 -- columns; a DUMP's address and 8 bytes fit in the second
 
 local FRAME = [[
 <!DOCTYPE html>
@@ -50,8 +51,9 @@ local pages = {}
 
 ---@param result arena.grade.Result
 ---@param found arena.grade.Finding
+---@param back? string The address of that fault on the student's page.
 ---@return string html
-function pages.step_through(result, found)
+function pages.step_through(result, found, back)
   local message = report.headline(found) .. ": " .. found.explanation
   local edition = result.edition == "2017" and "2017" or "classic"
   local title = text.inline(result.student)
@@ -59,7 +61,7 @@ function pages.step_through(result, found)
     found.script,
     edition,
     title,
-    { line = found.line, message = message, bytes = found.bytes }
+    { cause = found.cause, line = found.line, message = message, bytes = found.bytes, back = back }
   )
 end
 
@@ -82,6 +84,74 @@ end
 ---@return string
 local function preformatted(lines)
   return "<pre>" .. markup(table.concat(lines, "\n")) .. "</pre>"
+end
+
+---Lines that are compared must not wrap, so a narrow screen gets them in parts, each part a pair.
+---@param upper string
+---@param lower string
+---@return string
+local function compared(upper, lower)
+  local parts, first = {}, LABEL + 1
+  local spaced_upper, spaced_lower = upper:gsub("\t", " "), lower:gsub("\t", " ")
+  while spaced_upper:find("%S", first) or spaced_lower:find("%S", first) do
+    local last = first + NARROW - 1
+    table.insert(parts, upper:sub(3, LABEL) .. spaced_upper:sub(first, last))
+    table.insert(parts, lower:sub(3, LABEL) .. spaced_lower:sub(first, last) .. "\n")
+    first = last + 1
+  end
+  local html = '<pre class="pair">%s\n%s</pre><pre class="pair narrow">%s</pre>'
+  return html:format(markup(upper), markup(lower), markup(table.concat(parts, "\n")))
+end
+
+---@param found arena.grade.Finding
+---@return string html
+local function told(found)
+  local lines, expected = report.finding(found), report.pair(found)
+  for number, line in ipairs(lines) do
+    if expected and line == "  expected: " .. expected then
+      return '<div class="told">'
+        .. preformatted({ table.unpack(lines, 1, number - 1) })
+        .. compared(line, lines[number + 1])
+        .. preformatted({ table.unpack(lines, number + 2) })
+        .. "</div>"
+    end
+  end
+  return preformatted(lines)
+end
+
+---@param result arena.grade.Result
+---@param scheme arena.grade.Scheme
+---@return string? html Each with its first differing line, or its verdict.
+local function failed_cases(result, scheme)
+  local items = {}
+  for _, case in ipairs(result.error and {} or scheme.cases or {}) do
+    local outcome = marks.outcome(result, case)
+    local found, name = outcome.finding, markup(text.inline(case.name))
+    if found and not result.cases[case.input] then
+      table.insert(items, ("<li>%s: not run, because of fault 1"):format(name))
+    elseif found then
+      local expected, actual = report.pair(found)
+      local line = found.line and ", line " .. found.line or ""
+      local item = ("<li>%s%s: %s: %s"):format(name, line, found.verdict, markup(found.explanation))
+      local pair = expected and compared("  expected: " .. expected, "  actual:   " .. actual)
+      table.insert(items, item .. (pair or ""))
+    end
+  end
+  local list = '<h2>Failed cases</h2>\n<ul class="cases">\n%s\n</ul>'
+  return items[1] and list:format(table.concat(items, "\n"))
+end
+
+---@param result arena.grade.Result
+---@param scheme arena.grade.Scheme
+---@return string? html
+local function mark_of(result, scheme)
+  if not scheme.cases or result.is_unmarked then
+    return nil
+  end
+  local lines = report.marks(result, scheme)
+  lines[#lines] = lines[#lines]
+    .. (scheme.points and " of " .. marks.spell(marks.full(scheme)) or "")
+  return preformatted(lines)
 end
 
 ---@param rows string[][] Of HTML, the headings first.
@@ -112,18 +182,19 @@ end
 
 ---@param result arena.grade.Result
 ---@param number integer
----@param folder string
+---@param folder arena.grade.Folder
 ---@param stem string
 ---@return string html
 local function write_failure(result, number, folder, stem)
   local found, name = result.failures[number], ("%s.%d.html"):format(stem, number)
-  local drawn, page = pcall(pages.step_through, result, found) -- its script may be none, or huge
+  local back = ("%s.html#fault-%d"):format(address(stem), number)
+  local drawn, page = pcall(pages.step_through, result, found, back) -- its script may be huge
   if drawn then
-    files.write(folder .. "/" .. name, page)
+    folder:write(name, page)
   end
   return ('<h2 id="fault-%d">%d. %s</h2>\n'):format(number, number, markup(report.headline(found)))
     .. (found.corner and "<p>" .. markup(report.CORNERS) .. "</p>\n" or "")
-    .. preformatted(report.finding(found))
+    .. told(found)
     .. (
       drawn and ('\n<p><a href="%s">Step through this script</a></p>'):format(address(name)) or ""
     )
@@ -131,7 +202,7 @@ end
 
 ---@param result arena.grade.Result
 ---@param scheme arena.grade.Scheme
----@param folder string
+---@param folder arena.grade.Folder
 ---@param stem string
 local function write_student(result, scheme, folder, stem)
   local title = markup(text.inline(class.name(result)))
@@ -140,20 +211,20 @@ local function write_student(result, scheme, folder, stem)
     markup(result.error and "NOT GRADED: " .. class.cause(result) or report.verdict(result, scheme))
   )
   local parts = { "<h1>" .. title .. "</h1>", "<p>" .. verdict .. "</p>" }
-  parts[#parts + 1] = scheme.cases and preformatted(report.marks(result, scheme))
+  parts[#parts + 1] = mark_of(result, scheme)
   parts[#parts + 1] = not result.is_unbuilt and command_table(result) or nil
   for number in ipairs(result.failures) do
     parts[#parts + 1] = write_failure(result, number, folder, stem)
   end
+  parts[#parts + 1] = failed_cases(result, scheme)
   for _, section in ipairs({
-    { "Failed cases", marks.failed_cases(result, scheme, "name") },
     { "Warnings", result.warnings },
     { "Notes", result.notes },
   }) do
     parts[#parts + 1] = section[2][1]
       and ("<h2>%s</h2>\n%s"):format(section[1], preformatted(section[2]))
   end
-  files.write(("%s/%s.html"):format(folder, stem), framed(title, parts))
+  folder:write(stem .. ".html", framed(title, parts))
 end
 
 ---A file's name that no other page has, even where letter case does not count.
@@ -195,7 +266,7 @@ local LEFT_OUT = { edition = true, corners = true } -- summary.csv has them
 local function index_cells(cells, headings, form)
   local kept = {}
   for column, cell in ipairs(cells) do
-    kept[#kept + 1] = not LEFT_OUT[headings[column]] and form:format(cell) or nil
+    kept[#kept + 1] = not LEFT_OUT[headings[column]] and form:format(headings[column], cell) or nil
   end
   return table.concat(kept)
 end
@@ -222,7 +293,7 @@ local function index(results, scheme, stems)
     row[#row] = result.error and markup(text.inline(class.cause(result))) or row[#row]
     lines[number] = ('<tr data-faults="%s">%s'):format(
       table.concat(faults, " "),
-      index_cells(row, rows[1], "<td>%s")
+      index_cells(row, rows[1], '<td data-heading="%s">%s')
     )
   end
   rows[1][1] = "student"
@@ -233,21 +304,22 @@ local function index(results, scheme, stems)
     shared_list(shared, #results),
     '<p><input id="filter" type="search" placeholder="Filter" aria-label="Filter">',
     '<span id="count"></span>',
-    '<table id="class"><thead><tr>' .. index_cells(rows[1], rows[1], "<th><button>%s</button>"),
+    '<table id="class"><thead><tr>'
+      .. index_cells(rows[1], rows[1], '<th data-heading="%s"><button>%s</button>'),
     "<tbody>\n" .. table.concat(lines, "\n") .. "\n</table>",
   }, asset("index.js"))
 end
 
 ---@param results arena.grade.Result[]
 ---@param scheme arena.grade.Scheme
----@param folder string
+---@param folder arena.grade.Folder
 function pages.write(results, scheme, folder)
   local stems, taken = {}, { index = true }
   for number, result in ipairs(results) do
     stems[number] = stem_for(result, taken)
     write_student(result, scheme, folder, stems[number])
   end
-  files.write(folder .. "/index.html", index(results, scheme, stems))
+  folder:write("index.html", index(results, scheme, stems))
 end
 
 return pages

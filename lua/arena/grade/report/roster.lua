@@ -40,9 +40,10 @@ local function cells_of(result, scheme)
   end
   local mark = marks.of(result, scheme)
   local cells = { { "submission", result.submission }, { "verdict", result.verdict } }
-  cells[#cells + 1] = scheme.points and { "total", mark.total }
+  cells[#cells + 1] = scheme.points and { "total", result.is_unmarked and "" or mark.total }
   for _, group in ipairs(mark.groups) do
-    cells[#cells + 1] = { ("%s (of %d)"):format(group.name, group.count), group.passed }
+    cells[#cells + 1] =
+      { ("%s (of %d)"):format(group.name, group.count), result.is_unmarked and "" or group.passed }
   end
   local rest = {
     { "edition", tonumber(result.edition) or result.edition },
@@ -127,7 +128,7 @@ function class.csv(results, scheme)
   return table.concat(lines)
 end
 
----For a grade book. A total is left empty where the cause lies with this machine.
+---For a spreadsheet. A total is left empty where the cause lies with this machine.
 ---@param results arena.grade.Result[]
 ---@param scheme arena.grade.Scheme
 ---@return string
@@ -141,7 +142,8 @@ function class.marks_csv(results, scheme)
       result.is_unmarked and "" or marks.spell(mark.total),
     }
     for _, part in ipairs(tables.joined(mark.groups, mark.deductions)) do
-      headings[#headings + 1], cells[#cells + 1] = csv_cell(part.name), marks.spell(part.points)
+      headings[#headings + 1], cells[#cells + 1] =
+        csv_cell(part.name), result.is_unmarked and "" or marks.spell(part.points)
     end
     lines[1], lines[number + 1] = table.concat(headings, ","), table.concat(cells, ",")
   end

@@ -195,7 +195,23 @@ end
 
 ---@param result arena.grade.Result
 ---@param scheme arena.grade.Scheme
----@return string[]
+---@return string[] lines For those that apply.
+function report.deductions(result, scheme)
+  local lines = {}
+  for _, taken in ipairs(marks.of(result, scheme).deductions) do
+    lines[#lines + 1] = taken.reason
+      and ("less %s for %s: %s"):format(
+        marks.spell(taken.points),
+        taken.name,
+        defused(taken.reason)
+      )
+  end
+  return lines
+end
+
+---@param result arena.grade.Result
+---@param scheme arena.grade.Scheme
+---@return string[] lines With points, the last has the total.
 function report.marks(result, scheme)
   local mark, rows = marks.of(result, scheme), {}
   for number, group in ipairs(mark.groups) do
@@ -204,14 +220,7 @@ function report.marks(result, scheme)
       { text.inline(group.name), passes, scheme.points and marks.spell(group.points) .. " points" }
   end
   local lines = text.columns(rows)
-  for _, taken in ipairs(mark.deductions) do
-    lines[#lines + 1] = taken.reason
-      and ("less %s for %s: %s"):format(
-        marks.spell(taken.points),
-        taken.name,
-        defused(taken.reason)
-      )
-  end
+  append(lines, report.deductions(result, scheme))
   lines[#lines + 1] = scheme.points and "Total: " .. marks.spell(mark.total)
   return lines
 end

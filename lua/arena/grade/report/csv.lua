@@ -1,0 +1,94 @@
+-- Reads CSV as spreadsheets save it, and writes it plainly.
+local csv = {}
+
+---@param bytes string
+---@return string? text Nothing if it is neither UTF-8 nor UTF-16.
+local function decoded(bytes)
+  local order = ({ ["\xFF\xFE"] = "<I2", ["\xFE\xFF"] = ">I2" })[bytes:sub(1, 2)]
+  if order then
+    local characters, high = {}, 0
+    for position = 3, #bytes - 1, 2 do
+      local unit = order:unpack(bytes, position)
+      if unit >> 10 == 0x36 then
+        high = 0x10000 + (unit - 0xD800 << 10)
+      else
+        table.insert(characters, utf8.char(unit >> 10 == 0x37 and high + unit - 0xDC00 or unit))
+      end
+    end
+    bytes = table.concat(characters)
+  end
+  return utf8.len(bytes) and not bytes:find("%z") and bytes:gsub("^\u{FEFF}", "") or nil
+end
+
+---@param text string
+---@param position integer Of the opening quote.
+---@return string? cell Nothing if it is never closed.
+---@return integer after
+local function quoted_cell(text, position)
+  local after = position
+  repeat
+    after = text:match('^"[^"]*"()', after)
+  until not after or text:sub(after, after) ~= '"'
+  return after and text:sub(position + 1, after - 2):gsub('""', '"'), after
+end
+
+---@param text string It ends with a newline.
+---@param separator string
+---@return string[][]? rows Without those that are blank.
+---@return string? problem
+local function split(text, separator)
+  local rows, row, position = {}, {}, 1
+  while position <= #text do
+    local cell = ""
+    if text:sub(position, position) == '"' then
+      local inside, after = quoted_cell(text, position)
+      if not inside then
+        return nil, ("row %d has a quote that is never closed"):format(#rows + 1)
+      end
+      cell, position = inside, after
+    end
+    local rest, ending, after = text:match("^([^\r\n" .. separator .. "]*)(.)()", position)
+    position = after
+    table.insert(row, cell .. rest)
+    if ending ~= separator then
+      rows[#rows + 1], row = table.concat(row):find("%S") and row or nil, {}
+    end
+  end
+  return rows
+end
+
+---@param bytes string
+---@return string[][]? rows
+---@return string separator Or the problem.
+function csv.read(bytes)
+  local text = decoded(bytes)
+  if not text then
+    return nil, "it is no CSV file in UTF-8; in a spreadsheet, save it as 'CSV UTF-8'"
+  end
+  text = text:gsub('^"?sep=.\r?\n', "") .. "\n"
+  local start, separator, most = text:match("[^\r\n]*%w[^\r\n]*") or "", ",", 0
+  for candidate in (",;\t"):gmatch(".") do
+    local _, count = start:gsub('"[^"]*"', ""):gsub(candidate, "")
+    if count > most then
+      separator, most = candidate, count
+    end
+  end
+  local rows, problem = split(text, separator)
+  return rows, problem or separator
+end
+
+---@param rows string[][]
+---@return string
+function csv.write(rows)
+  local lines = {}
+  for number, row in ipairs(rows) do
+    local cells = {}
+    for column, cell in ipairs(row) do
+      cells[column] = cell:find('[%s",;\\]') and '"' .. cell:gsub('"', '""') .. '"' or cell
+    end
+    lines[number] = table.concat(cells, ",") .. "\n"
+  end
+  return table.concat(lines)
+end
+
+return csv
