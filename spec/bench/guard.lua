@@ -1,10 +1,9 @@
 -- arena guard: what it finds beside AddressSanitizer and valgrind, and what it costs.
 local bugs = require("spec.support.bugs")
 local measure = require("spec.bench.measure")
-local release = require("spec.bench.release")
 local shell = require("spec.support.shell")
 
-local GUARD, OLD = shell.tool .. " guard ", release.tool .. " guard "
+local GUARD = shell.tool .. " guard "
 
 -- A tool names the line if that is in its report's first trace, or is where it noticed a bad free.
 local function verdict(bug, report, sign)
@@ -17,12 +16,13 @@ local function verdict(bug, report, sign)
     or "found"
 end
 
-local totals = { { 0, 0 }, { 0, 0 }, { 0, 0 } }
-measure.heading("bug", "`arena guard`", "AddressSanitizer", "valgrind")
+local totals = { { 0, 0 }, { 0, 0 }, { 0, 0 }, { 0, 0 } }
+measure.heading("bug", "`arena guard`", "with `--align 1`", "AddressSanitizer", "valgrind")
 for _, bug in ipairs(bugs.ALL) do
   local plain, sanitized = bugs.compiled(bug[2]), bugs.compiled(bug[2], "-g -fsanitize=address")
   local row = {
     verdict(bug, shell.run(GUARD .. plain).errors, "arena guard: "),
+    verdict(bug, shell.run(GUARD .. "--align 1 " .. plain).errors, "arena guard: "),
     verdict(bug, shell.run(sanitized).errors, "ERROR: "),
     verdict(bug, shell.run("valgrind -q --leak-check=full " .. plain).errors, "==%d+=="),
   }
@@ -39,7 +39,8 @@ for column, name in ipairs({ "found, of " .. #bugs.ALL, "with its line" }) do
     "**" .. name .. "**",
     totals[1][column] .. "",
     totals[2][column] .. "",
-    totals[3][column] .. ""
+    totals[3][column] .. "",
+    totals[4][column] .. ""
   )
 end
 
@@ -55,7 +56,7 @@ end
 local DEEP = "void down(int depth) { if (depth) down(depth - 1); else free(malloc(24)); }"
 local TREES = shell.lua .. " spec/bench/trees.lua 100"
 
-measure.heading("s", "plain", "`arena guard`", "with `--pages 0`", "the release")
+measure.heading("s", "plain", "`arena guard`", "with `--pages 0`")
 for _, row in ipairs({
   { "trees.lua", TREES },
   {
@@ -72,6 +73,10 @@ for _, row in ipairs({
     in_cpp("std::string *volatile s = new std::string; delete s;"),
   },
   {
+    "a block that grows to 5 MB, a byte at a time",
+    bugs.compiled("char *p = 0; for (n = 1; n <= 5000000; n++) p = realloc(p, n); free(p);"),
+  },
+  {
     "200 forks, with 100,000 blocks",
     "--no-leaks " .. bugs.compiled(
       "for (n = 0; n < 100000; n++) malloc(32); "
@@ -80,12 +85,12 @@ for _, row in ipairs({
   },
 }) do
   local rivals = {}
-  for number, tool in ipairs({ "", GUARD, GUARD .. "--pages 0 ", OLD }) do
+  for number, tool in ipairs({ "", GUARD, GUARD .. "--pages 0 " }) do
     rivals[number] =
       measure.program(tool .. (tool == "" and row[2]:gsub("^%-%-no%-leaks ", "") or row[2]), "")
   end
-  local plain, ours, fenced, old = measure.best(5, rivals)
-  measure.row(row[1], plain / 1000, ours / 1000, fenced / 1000, old / 1000)
+  local plain, ours, fenced = measure.best(5, rivals)
+  measure.row(row[1], plain / 1000, ours / 1000, fenced / 1000)
 end
 
 local plain, valgrind =

@@ -10,6 +10,7 @@ local function guarded(words, input, environment)
   run.errors = run.errors
     :gsub("%S*bug%.c:(%d+) in main", "line %1")
     :gsub("arena guard: ", "")
+    :gsub("to stop at the line that wrote it[^\n]*\n", "")
     :gsub("\n +", "; ")
   return run
 end

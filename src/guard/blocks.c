@@ -22,15 +22,19 @@ static inline caller caller_for(const void *pointer, call made) {
     return paged_has_budget() || paged_holds(pointer) ? guard_trace(made) : guard_caller(made);
 }
 
-static void *allocate(size_t size, size_t align, bool zeroed, caller who) {
+static void *allocate(size_t size, size_t align, bool zeroed, caller who, int moves) {
     int error = errno;
     guard_lock();
     is_in_use = true;
     void *paged = paged_has_budget() ? paged_allocate(size, align, who) : NULL;
-    void *data = paged != NULL ? paged : fenced_allocate(size, align, who);
+    void *data = paged != NULL ? paged : fenced_allocate(size, align, who, moves);
     guard_unlock();
     if (data != NULL && !zeroed) memset(data, NEW_BYTE, size < MOST_FILLED ? size : MOST_FILLED);
     if (data != NULL && zeroed && paged == NULL) arn_heap_zero(data, size);
+#ifdef __x86_64__ /* Junk that memset left in a register would be taken for the cause of a crash.  \
+                   */
+    __asm__ volatile("xor %%ecx, %%ecx; xor %%esi, %%esi" ::: "rcx", "rsi", "cc", "memory");
+#endif
     errno = data != NULL ? error : ENOMEM;
     return data;
 }
@@ -43,16 +47,8 @@ static void release(void *pointer, site_id freed) {
     errno = error;
 }
 
-static size_t block_size(void *pointer, site_id noticed) {
-    guard_lock();
-    size_t size =
-        paged_holds(pointer) ? paged_size(pointer, noticed) : fenced_size(pointer, noticed);
-    guard_unlock();
-    return size;
-}
-
 void *guard_allocate(size_t size, size_t align, bool zeroed, call made) {
-    return allocate(size, align, zeroed, caller_for(NULL, made));
+    return allocate(size, align, zeroed, caller_for(NULL, made), 0);
 }
 
 void guard_release(void *pointer, call made) {
@@ -61,16 +57,23 @@ void guard_release(void *pointer, call made) {
 
 void *guard_move(void *pointer, size_t size, call made) {
     caller who = caller_for(pointer, made);
-    size_t had = block_size(pointer, who.site);
-    void *moved = allocate(size, 1, false, who);
+    guard_lock();
+    resizing old = paged_holds(pointer) ? (resizing){.had = paged_size(pointer, who.site)}
+                                        : fenced_resize(pointer, size, who);
+    guard_unlock();
+    if (old.is_done) return pointer;
+    void *moved = allocate(size, 1, false, who, old.moves);
     if (moved == NULL) return NULL;
-    memcpy(moved, pointer, size < had ? size : had);
+    memcpy(moved, pointer, size < old.had ? size : old.had);
     release(pointer, who.site);
     return moved;
 }
 
 size_t guard_usable_size(void *pointer) {
-    return block_size(pointer, 0);
+    guard_lock();
+    size_t size = paged_holds(pointer) ? paged_size(pointer, 0) : fenced_size(pointer);
+    guard_unlock();
+    return size;
 }
 
 void guard_check_all(void) {

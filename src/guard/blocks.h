@@ -10,7 +10,7 @@
 /* `align` is a power of two. NULL, with errno set, if there is no memory. */
 void *guard_allocate(size_t size, size_t align, bool zeroed, call made);
 
-/* Always moves. For a pointer that is not NULL. */
+/* Moves it, unless it has moved often and has room. For a pointer that is not NULL. */
 void *guard_move(void *pointer, size_t size, call made);
 
 void guard_release(void *pointer, call made);

@@ -5,9 +5,13 @@
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <spawn.h>
 #include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "lock.h"
@@ -25,6 +29,8 @@ typedef int spawner(pid_t *, const char *, const posix_spawn_file_actions_t *,
 
 static executor *libc_execve, *libc_execvpe;
 static spawner *libc_spawn, *libc_spawnp;
+static int (*libc_system)(const char *);
+static FILE *(*libc_popen)(const char *, const char *);
 static char settings[MOST_SETTINGS][TEXT_SIZE];
 static const char *library = "";
 
@@ -38,6 +44,8 @@ __attribute__((constructor)) static void prepare(void) {
     *(void **)&libc_execvpe = dlsym(RTLD_NEXT, "execvpe");
     *(void **)&libc_spawn = dlsym(RTLD_NEXT, "posix_spawn");
     *(void **)&libc_spawnp = dlsym(RTLD_NEXT, "posix_spawnp");
+    *(void **)&libc_system = dlsym(RTLD_NEXT, "system");
+    *(void **)&libc_popen = dlsym(RTLD_NEXT, "popen");
     Dl_info ours;
     if (dladdr(settings, &ours) != 0) library = ours.dli_fname;
     size_t count = 0;
@@ -133,6 +141,65 @@ REPLACES int execv(const char *path, char *const words[]) {
 
 REPLACES int execvp(const char *name, char *const words[]) {
     return execute(&libc_execvpe, name, words, environ);
+}
+
+REPLACES int execveat(int folder, const char *path, char *const words[], char *const environment[],
+                      int flags) {
+    char *entries[count_words(environment) + MOST_SETTINGS + 2];
+    char preload[TEXT_SIZE];
+    char *const *changed = with_guard(environment, entries, preload);
+    const char *name = *path == '\0' && count_words(words) > 0 ? words[0] : path;
+    guard_check_heap();
+    announce("exec", getpid(), name);
+    syscall(SYS_execveat, folder, path, words, changed != NULL ? changed : environment, flags);
+    announce("no_exec", getpid(), name);
+    return -1;
+}
+
+REPLACES int fexecve(int file, char *const words[], char *const environment[]) {
+    return execveat(file, "", words, environment, AT_EMPTY_PATH);
+}
+
+/* libc starts a command's shell with the environment as it is. If that has lost the guard, the
+ * command is made to put it back. */
+static const char *with_exports(const char *command, char *to) {
+    char *entries[MOST_SETTINGS + 3];
+    char preload[TEXT_SIZE];
+    char *own[] = {getenv("LD_PRELOAD"), NULL};
+    if (own[0] != NULL) own[0] -= strlen(PRELOAD); /* the whole entry */
+    if (with_guard(own, entries, preload) == NULL) return command;
+    char *end = stpcpy(to, "export");
+    for (char **entry = entries; *entry != NULL; entry++) {
+        end = stpcpy(end, " '");
+        for (const char *at = *entry; *at != '\0'; at++)
+            end = *at == '\'' ? stpcpy(end, "'\\''") : mempcpy(end, at, 1);
+        end = stpcpy(end, "'");
+    }
+    stpcpy(stpcpy(end, "; "), command);
+    return to;
+}
+
+/* Returns the room that with_exports needs, or 1 if the environment still has the guard. */
+static size_t room_for_exports(const char *command) {
+    const char *others = getenv("LD_PRELOAD");
+    prepare();
+    if (command == NULL ||
+        (others != NULL && strstr(others, "guard.so") && getenv(SETTING "REPORT")))
+        return 1;
+    size_t size =
+        sizeof "export; " PRELOAD + strlen(library) + (others != NULL ? strlen(others) : 0);
+    for (size_t i = 0; i < MOST_SETTINGS; i++) size += strlen(settings[i]) + 1;
+    return 4 * size + strlen(command);
+}
+
+REPLACES int system(const char *command) {
+    char exporting[room_for_exports(command)];
+    return libc_system(sizeof exporting > 1 ? with_exports(command, exporting) : command);
+}
+
+REPLACES FILE *popen(const char *command, const char *mode) {
+    char exporting[room_for_exports(command)];
+    return libc_popen(sizeof exporting > 1 ? with_exports(command, exporting) : command, mode);
 }
 
 #define LISTING(name, way, has_environment)                                                        \

@@ -2,12 +2,22 @@
 
 #include <stdalign.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "../heap/hosted.h"
 #include "quarantine.h"
 #include "report.h"
 
-enum { MOST_NOTED = 1024 };
+enum { MOST_NOTED = 1024, PAGE = 4096 };
+
+/* A block gets room after this many moves, if it is too large for the quarantine to reuse. In its
+ * room lie a fence after its bytes, and its size at the very end. */
+enum {
+    MOST_MOVES = 32,
+    LEAST_ROOMY = 1024,
+    INNER_FENCE = 64,
+    ROOM_KEPT = INNER_FENCE + sizeof(size_t)
+};
 
 static bool is_set_up;
 static site_id current_call;
@@ -39,6 +49,15 @@ static _Noreturn void stop(const char *kind, const struct heap_block *block, con
 static void check_empty(const struct heap_block *block) {
     if (block->line & TAG_EMPTY && block->size > 0 && *(unsigned char *)block->pointer != NEW_BYTE)
         stop("overrun", block, block->pointer);
+}
+
+static void check_room(const struct heap_block *block) {
+    if (!(block->line & TAG_ROOMY)) return;
+    const unsigned char *data = block->pointer;
+    size_t size = size_of(block);
+    if (size > block->size - ROOM_KEPT) stop("overrun", block, data + block->size - sizeof size);
+    for (size_t at = size; at < size + INNER_FENCE; at++)
+        if (data[at] != FENCE_BYTE) stop("overrun", block, data + at);
 }
 
 static void stop_at_finding(void *context, const struct heap_finding *found) {
@@ -88,22 +107,38 @@ static unsigned char *reuse(size_t size, int tag) {
 
 static void hold(const struct heap_block *block, site_id freed) {
     unsigned char *data = block->pointer;
-    uint32_t filled = block->size < MOST_FILLED ? (uint32_t)block->size : MOST_FILLED;
+    size_t size = block->line & TAG_ROOMY ? size_of(block) : block->size;
+    uint32_t filled = size < MOST_FILLED ? (uint32_t)size : MOST_FILLED;
+    if ((uintptr_t)data % PAGE == 0 && size >= PAGE) /* the program may have protected some */
+        mprotect(data, size, PROT_READ | PROT_WRITE);
     while (quarantine_is_full(filled)) release_oldest();
     memset(data, FREED_BYTE, filled);
-    if (filled < block->size) arn_heap_zero(data + filled, block->size - filled);
+    if (filled < size) arn_heap_zero(data + filled, size - filled);
     quarantine_add((held_block){data, filled, freed});
 }
 
 /* ---- Blocks ---- */
 
-void *fenced_allocate(size_t size, size_t align, caller who) {
+static void mark_end(unsigned char *data, size_t size, size_t room) {
+    memset(data + size, FENCE_BYTE, INNER_FENCE);
+    memcpy(data + room - sizeof size, &size, sizeof size);
+}
+
+static unsigned char *allocate_roomy(size_t size, int tag) {
+    size_t room = size + size / 2;
+    unsigned char *data = room > size ? arn_heap_allocate(room, 1, tag | TAG_ROOMY) : NULL;
+    if (data != NULL) mark_end(data, size, room);
+    return data;
+}
+
+void *fenced_allocate(size_t size, size_t align, caller who, int moves) {
     size_t kept = size > 0 ? size : 1;
-    int tag = tag_of(who, size);
+    int tag = tag_of(who, size) + moves * TAG_MOVE;
     current_call = who.site;
     if (!is_set_up) heap_set_handler(stop_at_finding, NULL);
     is_set_up = is_set_up || heap_setup() == 0;
     unsigned char *data = align <= alignof(max_align_t) ? reuse(kept, tag) : NULL;
+    if (moves == MOST_MOVES && size >= LEAST_ROOMY) data = allocate_roomy(size, tag);
     if (data == NULL) data = arn_heap_allocate(kept, align, tag);
     if (data == NULL) {
         while (release_oldest()) continue;
@@ -130,15 +165,33 @@ void fenced_release(void *pointer, site_id freed) {
     current_call = freed;
     if (!arn_heap_mark_freed(pointer, &block)) stop_at_bad_free(pointer);
     check_empty(&block);
+    check_room(&block);
     hold(&block, freed);
 }
 
-size_t fenced_size(void *pointer, site_id noticed) {
+resizing fenced_resize(void *pointer, size_t size, caller who) {
     struct heap_block block;
-    current_call = noticed;
-    bool is_block = heap_get_block(pointer, &block);
-    if (noticed != 0 && (!is_block || arn_heap_is_freed(pointer))) stop_at_bad_free(pointer);
-    return is_block ? size_of(&block) : 0;
+    current_call = who.site;
+    if (!heap_get_block(pointer, &block) || arn_heap_is_freed(pointer)) stop_at_bad_free(pointer);
+    int moves = block.line / TAG_MOVE;
+    resizing made = {size_of(&block), moves < MOST_MOVES ? moves + 1 : moves, false};
+    if (!(block.line & TAG_ROOMY) || size < LEAST_ROOMY || size < block.size / 3 ||
+        size > block.size - ROOM_KEPT)
+        return made;
+    check_room(&block);
+    int tag = tag_of(who, size) + TAG_ROOMY + moves * TAG_MOVE;
+    if (!arn_heap_renew(pointer, block.size, tag)) heap_validate();
+    size_t added = size > made.had ? size - made.had : 0;
+    memset((char *)pointer + made.had, NEW_BYTE, added < MOST_FILLED ? added : MOST_FILLED);
+    mark_end(pointer, size, block.size);
+    made.is_done = true;
+    return made;
+}
+
+size_t fenced_size(void *pointer) {
+    struct heap_block block;
+    current_call = 0;
+    return heap_get_block(pointer, &block) ? size_of(&block) : 0;
 }
 
 bool fenced_next(live_block *after) {
@@ -154,7 +207,9 @@ bool fenced_next(live_block *after) {
 
 static void check_block(const struct heap_block *block) {
     if (block->damage != 0) heap_validate();
-    if (block->line & TAG_EMPTY && !arn_heap_is_freed(block->pointer)) check_empty(block);
+    if (!(block->line & (TAG_EMPTY | TAG_ROOMY)) || arn_heap_is_freed(block->pointer)) return;
+    check_empty(block);
+    check_room(block);
 }
 
 void fenced_check(void) {

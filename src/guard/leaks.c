@@ -8,6 +8,9 @@
 #include "paged.h"
 #include "report.h"
 #include "roots.h"
+#include "threads.h"
+
+enum { PAGE = 4096 };
 
 typedef struct {
     live_block block;
@@ -51,10 +54,10 @@ static bool is_kept_by_library(const entry *found, const char *pointer) {
            (who.through_runtime || guard_site(who.site)->owner != IN_PROGRAM);
 }
 
+/* A block's pointers lie at multiples of a word from its start, however that is aligned. */
 static void mark_all_in(void *context, range memory) {
     marking *m = context;
-    for (size_t at = -(uintptr_t)memory.start % sizeof(void *); at + sizeof(void *) <= memory.size;
-         at += sizeof(void *)) {
+    for (size_t at = 0; at + sizeof(void *) <= memory.size; at += sizeof(void *)) {
         const char *pointer;
         memcpy(&pointer, memory.start + at, sizeof pointer);
         entry *found = entry_at(m, pointer);
@@ -66,8 +69,18 @@ static void mark_all_in(void *context, range memory) {
 static void mark_pending(marking *m) {
     while (m->pending_count > 0) {
         const live_block *block = &m->pending[--m->pending_count]->block;
-        mark_all_in(m, (range){block->data, block->size});
+        range bytes = {block->data, block->size};
+        if (block->size >= PAGE || (uintptr_t)block->data % PAGE == 0) /* it may be protected */
+            guard_visit_copy(bytes, mark_all_in, m);
+        else
+            mark_all_in(m, bytes);
     }
+}
+
+static bool has_unmarked(const marking *m, bool counts_reached) {
+    for (const entry *e = m->entries; e < m->entries + m->count; e++)
+        if (!e->is_librarys_own && !(counts_reached && e->is_reached)) return true;
+    return false;
 }
 
 static void mark_from_roots(marking *m) {
@@ -78,8 +91,11 @@ static void mark_from_roots(marking *m) {
     guard_visit_library_roots(mark_all_in, m);
     mark_pending(m);
     m->seeks_librarys_own = false;
-    guard_visit_all_roots(mark_all_in, m);
+    if (has_unmarked(m, false)) guard_visit_all_roots(mark_all_in, m);
     mark_pending(m);
+    if (has_unmarked(m, true)) guard_visit_unlikely_roots(mark_all_in, m);
+    mark_pending(m);
+    guard_resume_threads();
 }
 
 static void report_by_site(const marking *m, bool reached, const char *kind) {

@@ -9,6 +9,13 @@
 /* For a function that takes the place of the C library's. */
 #define REPLACES __attribute__((visibility("default")))
 
+/* For a signal's handler. Some versions of qemu call one with its stack out of alignment. */
+#ifdef __x86_64__
+#define HANDLER __attribute__((force_align_arg_pointer))
+#else
+#define HANDLER
+#endif
+
 void guard_lock(void);
 void guard_unlock(void);
 

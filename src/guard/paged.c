@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "../heap/sbrk.h"
+#include "probe.h"
 #include "report.h"
 
 #ifndef MADV_GUARD_INSTALL
@@ -18,8 +19,11 @@
 
 #define ROOM ((size_t)1 << 36)
 
+/* For when the other mappings lie too low to leave a far place, as they do under qemu. */
+#define LOW_PLACE ((char *)((uintptr_t)1 << 32)) /* NOLINT: an address */
+
 enum {
-    FENCE_BYTE = 0xFD,
+    USUAL_ALIGNMENT = 16,
     FRONT_FENCE = 256,
     CHUNK = 1 << 20,              /* mapped at a time; a larger freed block is unmapped */
     FILLED_FOR_A_BLOCK = 1 << 14, /* writing this much costs what a block does */
@@ -35,7 +39,7 @@ typedef struct {
 } paged_block;
 
 static char *base;
-static size_t page, mapped, budget, live;
+static size_t page, mapped, budget, live, least_align;
 static atomic_size_t used, count;
 static paged_block *blocks;
 static bool has_guard_regions;
@@ -44,12 +48,16 @@ static _Atomic enum { UNOPENED, OPEN, SPENT } state;
 static void open_pages(void) {
     const char *setting = getenv("ARENA_GUARD_PAGES");
     budget = setting != NULL ? strtoul(setting, NULL, 10) : 0;
+    setting = getenv("ARENA_GUARD_ALIGN");
+    least_align = setting != NULL ? strtoul(setting, NULL, 10) : USUAL_ALIGNMENT;
     page = (size_t)sysconf(_SC_PAGESIZE);
     blocks = budget > 0 ? arn_map_pages(budget * sizeof *blocks) : NULL;
     base = blocks != NULL ? arn_far_place(2 * ROOM) : NULL;
+    if (blocks != NULL && base == NULL) base = LOW_PLACE;
     mapped = base != NULL && arn_map_at(base, CHUNK) ? CHUNK : 0;
+    /* An emulator may say that it took the advice, and do nothing. */
     has_guard_regions = mapped > 0 && getenv("ARENA_GUARD_MPROTECT") == NULL &&
-                        madvise(base, page, MADV_GUARD_INSTALL) == 0;
+                        madvise(base, page, MADV_GUARD_INSTALL) == 0 && !guard_can_read(base);
     used = mapped > 0 ? page : 0;
     state = budget > 0 ? OPEN : SPENT;
 }
@@ -91,7 +99,9 @@ static bool spend(size_t size, size_t barrier) {
 void *paged_allocate(size_t size, size_t align, caller who) {
     if (state == UNOPENED) open_pages();
     if (state == SPENT || align > page || size > ROOM / 16) return NULL;
-    size_t taken = size + -size % (align > 16 ? align : 16);
+    /* The loader puts locks in blocks of odd sizes, and the kernel takes only aligned ones. */
+    size_t least = guard_site(who.site)->owner == IN_LOADER ? USUAL_ALIGNMENT : least_align;
+    size_t taken = size + -size % (align > least ? align : least);
     size_t barrier = used + taken + -taken % page;
     if (!spend(size, barrier)) return NULL;
     paged_block *b = &blocks[count];
@@ -121,6 +131,10 @@ static paged_block *block_at(const void *address) {
     return &blocks[low];
 }
 
+bool paged_is_misaligned(const void *address) {
+    return paged_holds(address) && count > 0 && block_at(address)->data % USUAL_ALIGNMENT != 0;
+}
+
 static record finding(const char *kind, const paged_block *b, const char *address,
                       site_id noticed) {
     return (record){kind,    b->size, address - (base + b->data), 1, b->who.site, b->freed,
@@ -133,6 +147,9 @@ static const char *first_hit(size_t start, size_t end) {
 }
 
 static void check_fences(const paged_block *b, site_id noticed) {
+    bool may_be_protected =
+        b->data % page == 0 && b->data + b->size < b->barrier; /* by the program */
+    if (may_be_protected && !guard_can_read(base + b->barrier - 1)) return;
     const char *hit = first_hit(b->data + b->size, b->barrier);
     if (hit != NULL) guard_stop(finding("overrun", b, hit, noticed));
     const char *front = base + front_of(b);

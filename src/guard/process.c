@@ -99,4 +99,5 @@ __attribute__((constructor)) static void start(void) {
     __register_atfork(NULL, NULL, NULL, NULL);
     /* Unlike atexit, this outlasts the destructors of all libraries, which may still free. */
     on_exit(check_at_exit, NULL);
+    at_quick_exit(guard_check_heap);
 }

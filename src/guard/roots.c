@@ -14,18 +14,21 @@
 
 #include "../heap/heap.h"
 #include "paged.h"
+#include "threads.h"
 
-enum { MOST_RANGES = 4096, MOST_REGISTERS = 32, PAGE = 4096, PAGES_AT_ONCE = 4096 };
+enum { MOST_RANGES = 4096, PAGE = 4096, PAGES_AT_ONCE = 4096 };
 
 typedef struct {
     range all[MOST_RANGES];
     size_t count;
 } ranges;
 
-static ranges libraries, mappings;
+extern void *__libc_stack_end; /* NOLINT: the loader's name, for a place in the first stack */
+
+static ranges libraries, mappings, unlikely;
+static int memory_file = -1; /* read through, since another thread may unmap */
 static range our_variables;
-static uintptr_t live_stack; /* below this, only exit's own frames and leftovers lie */
-static uintptr_t registers[MOST_REGISTERS];
+static stopped_thread exiting; /* below its stack, only exit's own frames and leftovers lie */
 static const uint32_t *thread_size, *thread_id_field;
 
 static void add(ranges *to, uintptr_t start, size_t size) {
@@ -63,7 +66,7 @@ static void keep_registers(struct _Unwind_Context *frame) {
     static const int saved[] = {-1};
 #endif
     for (size_t i = 0; i < sizeof saved / sizeof saved[0] && saved[i] >= 0; i++)
-        registers[i] = _Unwind_GetGR(frame, saved[i]);
+        exiting.registers[i] = _Unwind_GetGR(frame, saved[i]);
 }
 
 /* The first frame above the runtime's is the one that called exit, or else the program's start. */
@@ -76,7 +79,8 @@ static _Unwind_Reason_Code find_exits_caller(struct _Unwind_Context *frame, void
         *(bool *)is_in_exit |= is_runtime;
         return _URC_NO_REASON;
     }
-    live_stack = _Unwind_GetCFA(frame);
+    exiting.stack = _Unwind_GetCFA(frame);
+    exiting.descriptor = (uintptr_t)pthread_self();
     keep_registers(frame);
     return _URC_END_OF_STACK;
 }
@@ -91,16 +95,16 @@ static void add_mapping(const char *line) {
     uintptr_t start = strtoul(line, &rest, 16);
     uintptr_t end = strtoul(rest + 1, &rest, 16);
     bool is_paged = paged_holds((const void *)start); /* NOLINT: an address */
-    if (start <= live_stack && live_stack < end) start = live_stack;
-    if (strncmp(rest, " rw", 3) == 0 && rest[4] == 'p' && !is_paged)
-        add(&mappings, start, end - start);
+    bool is_own = rest[2] == 'w' && rest[4] == 'p';
+    if (rest[1] == 'r' && (is_own || rest[3] != 'x') && !is_paged)
+        add(is_own ? &mappings : &unlikely, start, end - start);
 }
 
 static void add_mappings(void) {
     static char text[PAGE];
     char line[64] = "";
     size_t length = 0;
-    int file = open("/proc/self/maps", O_RDONLY | O_CLOEXEC);
+    int file = open("/proc/thread-self/maps", O_RDONLY | O_CLOEXEC);
     for (ssize_t size; file >= 0 && (size = read(file, text, sizeof text)) > 0;) {
         for (const char *at = text; at < text + size; at++) {
             if (length < sizeof line - 1) line[length++] = *at;
@@ -119,32 +123,56 @@ void guard_find_roots(void) {
     dl_iterate_phdr(add_module, NULL);
     _Unwind_Backtrace(find_exits_caller, &(bool){false});
     add_mappings();
+    memory_file = open("/proc/thread-self/mem", O_RDONLY | O_CLOEXEC);
 }
 
 void guard_visit_library_roots(range_visitor *visit, void *context) {
-    for (size_t i = 0; i < libraries.count; i++) visit(context, libraries.all[i]);
+    for (const range *part = libraries.all; part < libraries.all + libraries.count; part++) {
+        size_t odd = -(uintptr_t)part->start % sizeof(void *);
+        if (odd < part->size) visit(context, (range){part->start + odd, part->size - odd});
+    }
 }
 
 /* libc keeps the stacks of finished threads, each with its descriptor on top. What is left in the
  * rest of one points to nothing that the program can reach. */
-static range without_dead_stack(range mapping, int memory) {
+static range without_finished_stack(range mapping) {
     if (thread_size == NULL || thread_id_field == NULL || mapping.size < *thread_size)
         return mapping;
     uintptr_t end = (uintptr_t)mapping.start + mapping.size;
     uintptr_t thread = (end - *thread_size) & ~(uintptr_t)63;
     uintptr_t self = 0;
     pid_t id = 1;
-    bool is_dead = pread(memory, &self, sizeof self, (off_t)thread) > 0 && self == thread &&
-                   pread(memory, &id, sizeof id, (off_t)(thread + thread_id_field[2])) > 0 &&
+    bool is_dead = pread(memory_file, &self, sizeof self, (off_t)thread) > 0 && self == thread &&
+                   pread(memory_file, &id, sizeof id, (off_t)(thread + thread_id_field[2])) > 0 &&
                    id <= 0;
     return is_dead ? (range){(const char *)thread, end - thread} : mapping; /* NOLINT: an address */
 }
 
-/* Reads through a file, since another thread may unmap, and only pages that were ever touched. */
-static void visit_mapping(range mapping, range heap, int memory, range_visitor *visit,
-                          void *context) {
+/* A mapping that is no whole stack, such as a pool of coroutines, may be live below the pointer. */
+static range without_dead_part(range mapping, const stopped_thread *thread) {
+    uintptr_t end = (uintptr_t)mapping.start + mapping.size;
+    uintptr_t stack = thread->stack & ~(uintptr_t)7;
+    bool is_stack = lies_in(mapping, (uintptr_t)__libc_stack_end) ||
+                    (thread_size != NULL && end - thread->descriptor <= *thread_size + 64);
+    if (!is_stack || !lies_in(mapping, stack)) return mapping;
+    return (range){(const char *)stack, end - stack}; /* NOLINT: an address */
+}
+
+void guard_visit_copy(range block, range_visitor *visit, void *context) {
+    static uintptr_t copy[16 * (size_t)PAGE / sizeof(uintptr_t)];
+    for (size_t at = 0; at < block.size;) {
+        size_t wanted = block.size - at < sizeof copy ? block.size - at : sizeof copy;
+        ssize_t size = pread(memory_file, copy, wanted, (off_t)(uintptr_t)(block.start + at));
+        if (size > 0) visit(context, (range){(const char *)copy, (size_t)size});
+        at += size > 0 ? (size_t)size : PAGE;
+    }
+}
+
+/* Only pages that were ever touched are read. */
+static void visit_mapping(range mapping, range_visitor *visit, void *context) {
     static unsigned char is_resident[PAGES_AT_ONCE];
-    static uintptr_t copy[PAGE / sizeof(uintptr_t)];
+    struct heap_stats stats = heap_get_stats();
+    range heap = {stats.base, stats.reserved_bytes};
     uintptr_t end = (uintptr_t)mapping.start + mapping.size;
     uintptr_t at = (uintptr_t)mapping.start;
     for (size_t page = 0; at < end; page++, at += PAGE - at % PAGE) {
@@ -155,17 +183,23 @@ static void visit_mapping(range mapping, range heap, int memory, range_visitor *
              mincore((void *)(at / PAGE * PAGE), ahead, is_resident) != 0)) /* NOLINT: an address */
             memset(is_resident, 1, sizeof is_resident);
         if (!(is_resident[page % PAGES_AT_ONCE] & 1) || is_ours(at, heap)) continue;
-        ssize_t size = pread(memory, copy, PAGE - at % PAGE, (off_t)at);
-        if (size > 0) visit(context, (range){(const char *)copy, (size_t)size});
+        guard_visit_copy((range){(const char *)at, PAGE - at % PAGE}, visit, context); /* NOLINT */
     }
 }
 
 void guard_visit_all_roots(range_visitor *visit, void *context) {
-    struct heap_stats stats = heap_get_stats();
-    range heap = {stats.base, stats.reserved_bytes};
-    int memory = open("/proc/self/mem", O_RDONLY | O_CLOEXEC);
-    visit(context, (range){(const char *)registers, sizeof registers});
-    for (size_t i = 0; i < mappings.count; i++)
-        visit_mapping(without_dead_stack(mappings.all[i], memory), heap, memory, visit, context);
-    if (memory >= 0) close(memory);
+    const stopped_thread *others;
+    size_t count = guard_stop_threads(&others);
+    visit(context, (range){(const char *)exiting.registers, sizeof exiting.registers});
+    for (size_t i = 0; i < mappings.count; i++) {
+        range live = without_dead_part(without_finished_stack(mappings.all[i]), &exiting);
+        for (size_t t = 0; t < count; t++) live = without_dead_part(live, &others[t]);
+        visit_mapping(live, visit, context);
+    }
+    for (size_t t = 0; t < count; t++)
+        visit(context, (range){(const char *)others[t].registers, sizeof others[t].registers});
+}
+
+void guard_visit_unlikely_roots(range_visitor *visit, void *context) {
+    for (size_t i = 0; i < unlikely.count; i++) visit_mapping(unlikely.all[i], visit, context);
 }

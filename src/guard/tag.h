@@ -2,11 +2,14 @@
 #ifndef GUARD_TAG_H
 #define GUARD_TAG_H
 
+#include <string.h>
+
 #include "../heap/heap.h"
 #include "sites.h"
 
 enum {
     NEW_BYTE = 0xBE,
+    FENCE_BYTE = 0xFD,
     FREED_BYTE = 0xDD,
     MOST_FILLED = 8 << 20 /* of one block: a huge buffer that is hardly used must stay cheap */
 };
@@ -22,6 +25,9 @@ enum {
     TAG_THROUGH_RUNTIME = MOST_SITES,
     TAG_EMPTY =
         2 * MOST_SITES /* the heap has no size 0, so it holds one byte that acts as a fence */
+    ,
+    TAG_ROOMY = 4 * MOST_SITES, /* it has room to grow, and its last word holds its size */
+    TAG_MOVE = 8 * MOST_SITES   /* times how often realloc has moved it */
 };
 
 /* What memory a pointer was read from, if it is made of junk, give or take an offset. */
@@ -42,7 +48,10 @@ static inline site_id site_of(const struct heap_block *block) {
 }
 
 static inline size_t size_of(const struct heap_block *block) {
-    return block->line & TAG_EMPTY ? 0 : block->size;
+    size_t size = block->line & TAG_EMPTY ? 0 : block->size;
+    if (block->line & TAG_ROOMY && size > sizeof size)
+        memcpy(&size, (const char *)block->pointer + size - sizeof size, sizeof size);
+    return size < block->size ? size : block->size; /* an overrun may have hit that word */
 }
 
 #endif

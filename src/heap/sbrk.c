@@ -124,11 +124,24 @@ void heap_set_sbrk_limit(size_t bytes) {
     limit = bytes;
 }
 
+#ifdef __linux__
+/* An emulator may say that it took the advice, and do nothing. */
+static bool advice_is_taken(void) {
+    static _Atomic enum { UNKNOWN, TAKEN, IGNORED } known;
+    volatile char *trial = known == UNKNOWN ? arn_map_pages(1) : NULL;
+    if (trial != NULL) {
+        *trial = 1;
+        known = madvise((void *)trial, 1, MADV_DONTNEED) == 0 && *trial == 0 ? TAKEN : IGNORED;
+        arn_unmap_pages((void *)trial, 1);
+    }
+    return known == TAKEN;
+}
+#endif
+
 bool arn_discard_pages(char *start, char *end) {
     if (base == NULL || start >= end) return false;
 #ifdef __linux__
-    return madvise(start, (size_t)(end - start), MADV_DONTNEED) == 0;
-#else
-    return map(start, (size_t)(end - start), PROT_READ | PROT_WRITE, MAP_FIXED) != NULL;
+    if (advice_is_taken()) return madvise(start, (size_t)(end - start), MADV_DONTNEED) == 0;
 #endif
+    return map(start, (size_t)(end - start), PROT_READ | PROT_WRITE, MAP_FIXED) != NULL;
 }

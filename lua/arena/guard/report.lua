@@ -3,7 +3,8 @@ local tables = require("arena.host").tables
 local text = require("arena.host").text
 local trace_frames = require("arena.guard.traces")
 
-local MOST_LEAKS = 20
+local MOST_LEAKS, USUAL_ALIGNMENT = 20, 16
+local MAY_BE_OURS = { SIGSEGV = true, SIGBUS = true, SIGABRT = true, SIGILL = true }
 
 local HEADLINES = {
   overrun = "overrun: a write at offset OFFSET of BLOCK",
@@ -21,6 +22,8 @@ local HEADLINES = {
   freed_access = "NAME after free: at offset OFFSET of BLOCK",
   crash_null = "crash: ACCESS through a null pointer",
   crash_junk = "crash: it follows a pointer that was read from JUNK",
+  crash_alignment = "no verdict: the program was stopped by an instruction that needs more"
+    .. " alignment than --align gave its block",
   crash_stack = "crash: a stack overflow, as from endless recursion or a huge local array",
   crash_protected = "crash: ACCESS of memory that is protected, as a string literal is",
   crash_wild = "crash: ACCESS through a pointer to no memory",
@@ -129,6 +132,17 @@ local function remarks(outcome, has_reachable, lacks_lines)
     "the program outgrew the budget of pages after %s blocks, so "
       .. "later ones had only fences (see --pages)",
     outcome.paged
+  )
+  local first, is_fenced = outcome.findings[1] or {}, outcome.paged or outcome.options.pages == 0
+  local hides_writer = first.kind == "overrun" or first.kind == "far_overrun"
+  add(
+    hides_writer and (outcome.options.align > 1 or is_fenced),
+    "to stop at the line that wrote it, run again with --align 1%s",
+    is_fenced and " and more --pages" or ""
+  )
+  add(
+    outcome.options.align < USUAL_ALIGNMENT and MAY_BE_OURS[outcome.ending.signal],
+    "a right program that needs malloc's usual alignment can end so too: try it without --align"
   )
   add(lacks_lines, "for files and lines, compile with -g, and have addr2line installed")
   add(

@@ -19,6 +19,7 @@ local program = require("arena.host").program
 ---@class arena.guard.Options
 ---@field leaks "all"|"lost"|"none"
 ---@field pages integer
+---@field align integer
 
 ---@class arena.guard.Outcome
 ---@field ending arena.host.Ending
@@ -27,6 +28,7 @@ local program = require("arena.host").program
 ---@field was_guarded boolean The first process, to its end.
 ---@field unguarded string[] The programs that it ran, and that did not load the guard.
 ---@field unlisted string[] Those whose leaks were not sought.
+---@field options arena.guard.Options
 ---@field paged? integer How many blocks got pages, if more wanted them.
 
 ---@param line string
@@ -85,7 +87,7 @@ local ASIDES = { exec = true, no_exec = true, started = true, outgrown = true }
 ---@param options arena.guard.Options
 ---@return arena.guard.Outcome
 local function outcome_of(report, ending, options)
-  local outcome, records = { ending = ending, findings = {}, crashes = {} }, {}
+  local outcome, records = { ending = ending, findings = {}, crashes = {}, options = options }, {}
   for line in report:gmatch("[^\n]+") do
     local found = read_finding(line)
     records[#records + 1], outcome.paged =
@@ -107,6 +109,7 @@ return function(path, words, options)
   local ending, report = program.preload("guard", path, words, {
     ARENA_GUARD_LEAKS = options.leaks ~= "none" and "1",
     ARENA_GUARD_PAGES = tostring(options.pages),
+    ARENA_GUARD_ALIGN = tostring(options.align),
   })
   return outcome_of(report, ending, options)
 end

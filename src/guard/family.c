@@ -1,5 +1,6 @@
-/* The functions that glibc's manual lists for replacing malloc, with glibc's behaviour. */
 #define _GNU_SOURCE /* NOLINT: the C library's own switch */
+
+#include "family.h"
 
 #include <errno.h>
 #include <malloc.h>
@@ -77,3 +78,19 @@ REPLACES void *pvalloc(size_t size) {
 REPLACES size_t malloc_usable_size(void *pointer) {
     return guard_usable_size(pointer);
 }
+
+/* A hidden name binds to our function, whatever the program defines. */
+#pragma GCC diagnostic ignored "-Wpragmas"
+#pragma GCC diagnostic ignored "-Wunknown-warning-option"
+#pragma GCC diagnostic ignored "-Wmissing-attributes"
+#define OURS(name) static __typeof__(name) our_##name __attribute__((alias(#name)));
+#define INNER(name) REPLACES __typeof__(name) __libc_##name __attribute__((alias(#name)));
+#define ROW(name) {#name, (void (*)(void))our_##name},
+
+#define WITH_INNER_NAMES(X) X(malloc) X(calloc) X(realloc) X(free) X(memalign) X(valloc) X(pvalloc)
+#define ALL(X) WITH_INNER_NAMES(X) X(aligned_alloc) X(posix_memalign) X(malloc_usable_size)
+
+ALL(OURS)
+WITH_INNER_NAMES(INNER) /* NOLINT: libc's names */
+
+const replacement guard_replacements[] = {ALL(ROW){NULL, NULL}};
