@@ -156,8 +156,8 @@ install-rock:
 # Packs what is committed as a source rock. The rockspec names no host, so it gets this checkout.
 rock:
 	@mkdir -p $(BUILD)
-	sed 's|git+file://\.|git+file://$(CURDIR)|' rockspec/arena-scm-1.rockspec > $(BUILD)/arena-scm-1.rockspec
-	luarocks --lua-version=$(LUA_VERSION) pack $(BUILD)/arena-scm-1.rockspec
+	sed 's|git+file://\.|git+file://$(CURDIR)|' rockspec/arena-$(VERSION)-1.rockspec > $(BUILD)/arena-$(VERSION)-1.rockspec
+	luarocks --lua-version=$(LUA_VERSION) pack $(BUILD)/arena-$(VERSION)-1.rockspec
 
 -include spec/checks.mk
 -include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d $(BUILD)/library/src/core/index/*.d)

@@ -3,13 +3,11 @@
 -- In a `console` block, the commands after "$ " must print the other lines. A `lua` block that
 -- starts with `local` must print what its "-->" comments say.
 local shell = require("spec.support.shell")
-local solutions = require("spec.support.solutions")
 
 local function stand_in_checkout()
   local place, root = shell.directory(), shell.quote(shell.output("pwd"):sub(1, -2))
-  local faulty = solutions.file("classic", solutions.STALE_LINK, solutions.LEAK)
-  local links = "cd %s && ln -s %s %s %s/examples . && cp %s ."
-  shell.output(links:format(place, shell.allocator, shell.built("alocator"), root, faulty))
+  local links = "cd %s && ln -s %s %s %s/examples %s/spec ."
+  shell.output(links:format(place, shell.allocator, shell.built("alocator"), root, root))
   local launcher = shell.read("lua/main.lua"):gsub("^#![^\n]*", "#!/usr/bin/env " .. shell.lua)
   shell.executable(place .. "/arena", launcher)
   return place
@@ -17,6 +15,14 @@ end
 
 local function tidy(text)
   return (text:gsub("[ \t]+", " "):gsub(" \n", "\n"))
+end
+
+local function anchors_of(page)
+  local anchors = {}
+  for heading in ("\n" .. shell.read(page)):gmatch("\n#+ ([^\n]*)") do
+    anchors[heading:lower():gsub("[^%w _-]", ""):gsub(" ", "-")] = true
+  end
+  return anchors
 end
 
 describe("the examples of", function()
@@ -49,10 +55,12 @@ describe("the examples of", function()
       end)
     end
 
-    for target in text:gmatch("%]%(([^)#]+)") do
-      it(page .. " link to " .. target, function()
-        assert.is_true(shell.exists((page:match("^.*/") or "") .. target))
-      end)
-    end
+    it(page .. " have no dead link", function()
+      for target, anchor in text:gsub("```.-```", ""):gmatch("%]%(([^)#]*)#?([^)]*)%)") do
+        local path = target == "" and page or (page:match("^.*/") or "") .. target
+        assert.is_true(shell.exists(path), path)
+        assert.is_true(anchor == "" or anchors_of(path)[anchor], path .. "#" .. anchor)
+      end
+    end)
   end
 end)

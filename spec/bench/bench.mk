@@ -2,7 +2,7 @@ BENCH ?= binary scaling churn trace instructions memory module records scenarios
 CHURNS := $(addprefix $(BUILD)/spec/bench/churn,_mimalloc _asan) $(BUILD)/spec/bench/churn
 
 bench:
-	$(call need,cc lua busted mimalloc xxd valgrind c++ git aarch64)
+	$(call need,cc lua busted mimalloc xxd valgrind c++ aarch64)
 	@$(MAKE) -s V=1 modules $(CHURNS) $(call built,spec/bench/stopwatch spec/bench/trace spec/support/plain)
 	@$(call cross_build,aarch64,aarch64) && $(call cross_build,aarch64,aarch64-portable) CPPFLAGS=-DARENA_PORTABLE
 	@for name in $(BENCH); do $(IN_SPECS) spec/bench/$$name.lua || exit; done

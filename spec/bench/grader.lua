@@ -1,7 +1,5 @@
--- arena grade with its default settings, on the plain solution with and without faults, beside the
--- release.
+-- arena grade with its default settings, on the plain solution with and without faults.
 local measure = require("spec.bench.measure")
-local release = require("spec.bench.release")
 local shell = require("spec.support.shell")
 local solutions = require("spec.support.solutions")
 local system = require("arena.host").system
@@ -9,21 +7,17 @@ local system = require("arena.host").system
 local CLASS = 32
 local FAULTS = { "STALE_LINK", "EXACT_FIT", "ROUNDING", "CORNER", "LEAK" }
 
-local function grading(tool, words, status)
+local function grading(words, status)
   return function()
     local start = system.now()
-    local run = shell.run(tool .. " grade " .. words, "", 3600)
+    local run = shell.run(shell.tool .. " grade " .. words, "", 3600)
     assert(run.status == status, run.output .. run.errors)
     return system.now() - start
   end
 end
 
-local function compare(name, rounds, words, status)
-  local ours, theirs = measure.best(
-    rounds,
-    { grading(shell.tool, words, status), grading(release.tool, words, status) }
-  )
-  measure.row(name, ours, theirs, theirs / ours)
+local function measure_grading(name, rounds, words, status)
+  measure.row(name, (measure.best(rounds, { grading(words, status) })))
 end
 
 -- The bits of `choice` pick the faults.
@@ -43,11 +37,11 @@ local function class_of(mask)
   return table.concat(files, " ") .. " --out " .. shell.path()
 end
 
-measure.heading("arena grade", "s", "the release, s", "times as fast")
-compare("a right program", 3, solutions.build("classic"), 0)
+measure.heading("arena grade", "s")
+measure_grading("a right program", 3, solutions.build("classic"), 0)
 for _, edition in ipairs({ "classic", "2017" }) do
-  compare(("a right `.c` file, %s"):format(edition), 3, solutions.file(edition), 0)
+  measure_grading(("a right `.c` file, %s"):format(edition), 3, solutions.file(edition), 0)
 end
-compare("a `.c` file with five faults", 3, faulty(-1), 1)
-compare(CLASS .. " right `.c` files", 1, class_of(0), 0)
-compare(CLASS .. " `.c` files, with each mix of those faults", 1, class_of(-1), 1)
+measure_grading("a `.c` file with five faults", 3, faulty(-1), 1)
+measure_grading(CLASS .. " right `.c` files", 1, class_of(0), 0)
+measure_grading(CLASS .. " `.c` files, with each mix of those faults", 1, class_of(-1), 1)

@@ -206,36 +206,3 @@ measure_access()
 measure_named()
 measure_files()
 measure_calls()
-
-local release = require("spec.bench.release")
-local shell = require("spec.support.shell")
-
-local LOOP = [[
-local a = require("arena").new(1 << 20)
-local Point = a:record("id:i64 x:f64")
-local get, set, p, v = Point.get.x, Point.set.x, Point.new(), a:array(a:calloc(80), "f64")
-local Node = a:record("id:i64 x:f64 next:ref", { name = "Node" })
-local get_named, node = Node.get.x, Node.new()
-local fields, start = { id = 1, x = 2 }, os.clock()
-for _ = 1, 2e5 do %s end
-print((os.clock() - start) * 5000)]]
-
-measure.heading("a released call", "ns", "the release, ns", "ratio")
-for _, body in ipairs({
-  "get(p)",
-  "set(p, 0.5)",
-  "local _ = v[3]",
-  "a:free(a:alloc(24))",
-  "a:free(Point.new(fields))",
-  "Point.write(p, fields)",
-  "Point.read(p)",
-  "get_named(node)",
-  "a:free(Node.new(fields))",
-}) do
-  local script = " " .. shell.write(shell.path(), LOOP:format(body))
-  local ours, theirs = measure.best(
-    75,
-    { measure.printed_by(shell.lua .. script), measure.printed_by(release.lua .. script) }
-  )
-  measure.row("`" .. body .. "`", ours, theirs, ours / theirs)
-end

@@ -28,6 +28,10 @@ local function works_alone(setup)
   expect.contains(run("arena view - -o -", script), "class Replay")
   shell.output("cp examples/free_list.c " .. away)
   expect.contains(run("arena check free_list.c --runs 2"), "PASSED")
+  expect.contains(
+    run("arena record -o t.rep ls && arena check free_list.c --trace t.rep --html -"),
+    "class HeapMap"
+  )
   assert.equal("guarded\n", run("arena guard --no-leaks echo guarded"))
 end
 
@@ -117,7 +121,7 @@ describe("the #package", function()
 
   for way, command in pairs({
     ["luarocks make"] = "%s make",
-    ["a packed source rock"] = "make rock && rm -rf .git src && %s install arena-scm-1.src.rock",
+    ["a packed source rock"] = "make rock && rm -rf .git src && %s install arena-*.src.rock",
   }) do
     it("installs by " .. way .. ", and works with the checkout gone", function()
       local copy = fresh_copy()
@@ -128,6 +132,16 @@ describe("the #package", function()
       works_alone('eval "$(' .. luarocks .. ' path)"')
     end)
   end
+
+  it("serves busted outside the checkout, by the manual's own commands", function()
+    local copy, home, blocks = fresh_copy(), shell.directory(), {}
+    for block in shell.read("docs/install.md"):gmatch("```sh\n(.-)```") do
+      table.insert(blocks, ("export HOME=%s USER=someone && set -e && %s"):format(home, block))
+    end
+    assert.matches("\narena %d", inside(copy, blocks[1]))
+    inside(home, ("mkdir spec && cp %s/examples/*_spec.lua spec && rm -rf %s"):format(copy, copy))
+    expect.contains(inside(home, blocks[2]), "4 successes / 0 failures / 0 errors")
+  end)
 
   for message, header in pairs({
     ["arena needs Lua 5.4 or 5.5"] = "#define LUA_VERSION_NUM 501\n",
@@ -143,4 +157,11 @@ describe("the #package", function()
       expect.contains(run.errors, message)
     end)
   end
+end)
+
+describe("the rock", function()
+  it("has the library's version", function()
+    local version = require("arena")._VERSION:match("%S+$")
+    expect.contains(shell.read(("rockspec/arena-%s-1.rockspec"):format(version)), version .. "-1")
+  end)
 end)

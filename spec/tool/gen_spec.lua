@@ -95,3 +95,20 @@ describe("arena gen", function()
     assert.equal(script, shell.read(set .. "/course_7.in"))
   end)
 end)
+
+describe("the help of a verb", function()
+  for _, name in ipairs({ "check", "gen", "grade", "guard", "record", "view" }) do
+    it("ends with examples that it takes: " .. name, function()
+      local examples = tool(name .. " --help").output:match("\nExamples:\n(.+)$")
+      for line in examples:gmatch("  arena %l+ ([^\n]*)") do
+        local words = {}
+        for word in line:gmatch("%S+") do
+          table.insert(words, word)
+        end
+        assert.is_table(
+          require("arena.tool.arguments").parse(require("arena.tool." .. name), words)
+        )
+      end
+    end)
+  end
+end)

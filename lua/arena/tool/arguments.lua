@@ -16,6 +16,7 @@ local tables = require("arena.host").tables
 ---@field takes_rest? boolean All words after its operand are passed on.
 ---@field about string
 ---@field flags arena.tool.Flag[]
+---@field examples string[] The words after the verb.
 ---@field run? fun(given: table<string, any>, tool_name: string): integer?
 
 local arguments = {}
@@ -144,6 +145,10 @@ function arguments.help(verb)
   for _, flag in ipairs(verb.flags) do
     local spelled = (flag.short and flag.short .. ", --" or "--") .. flag.name
     lines[#lines + 1] = ("  %-18s %s"):format(spelled .. " " .. (flag.value or ""), flag.help)
+  end
+  lines[#lines + 1] = "\nExamples:"
+  for _, example in ipairs(verb.examples) do
+    lines[#lines + 1] = ("  arena %s %s"):format(verb.name, example)
   end
   return table.concat(lines, "\n") .. "\n"
 end

@@ -23,6 +23,10 @@ to fill in. Words after -- go to the compiler.
 This is no sandbox: the files are built and run with your rights.
 Exit status: 0 passed, 1 failed, 2 no verdict.
 ]],
+  examples = {
+    "mm.c --trace traces --html heap.html",
+    "src --prefix my_ --init my_start --save bug.c",
+  },
   flags = {
     { name = "prefix", value = "P", help = "the functions are Pmalloc, Pfree and so on" },
     { name = "init", value = "NAME", help = "calls that function first, to start the allocator" },

@@ -16,6 +16,7 @@ Prints a random script. The same flags give the same script on every machine.
 Profiles: course, boundaries, fragmentation, alignment, realloc, forging (classic only),
 reinitialize (2017 only), or a FILE.lua that returns a profile.
 ]],
+  examples = { "--seed 2 --steps 20", "--edition 2017 --count 30 --out tests" },
   flags = {
     arguments.edition_flag("default: the profile's, or classic"),
     { name = "profile", value = "P", help = "default: course" },

@@ -60,6 +60,10 @@ each of its faults to a few lines. Words after -- are passed to it. Several subm
 This is no sandbox: a submission is built and run with your rights.
 Exit status: 0 passed, 1 failed, 2 could not run.
 ]],
+  examples = {
+    "allocator.c --html bug.html",
+    "--class all.zip --course 2017 --cases tests --worksheet grades.csv --out marks",
+  },
   flags = {
     with(
       arguments.edition_flag("sets its edition, points, deductions and timeout"),

@@ -17,6 +17,7 @@ Runs a dynamically linked PROGRAM on the guarded heap, and names the lines of it
 after free, bad frees, crashes and leaks. Compile it with -g.
 Exit status: 1 with a finding, 2 if it could not be guarded, and otherwise the program's own.
 ]],
+  examples = { "./program input.txt", "--align 1 --leaks lost ./program" },
   flags = {
     {
       name = "leaks",

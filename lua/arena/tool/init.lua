@@ -9,7 +9,7 @@ local COULD_NOT_RUN = 2
 local USAGE = [[
 usage: arena VERB [ARGUMENT...]
 
-  check   tests an allocator that is written in C, and shrinks each bug to a few calls
+  check   tests an allocator in C or C++, and shrinks each bug to a few calls
   gen     prints a random script, or writes a test set
   grade   tests solutions, and shrinks each bug to a few lines
   guard   runs any program on the guarded heap, and names the lines of its memory bugs

@@ -15,6 +15,7 @@ Runs a dynamically linked PROGRAM, and writes its calls of malloc, realloc and f
 arena check --trace or a malloc lab's driver. Its children are left out.
 Exit status: 2 if it could not be recorded, and otherwise the program's own.
 ]],
+  examples = { "-o sort.rep sort input.txt", "-o lua.rep lua5.4 script.lua" },
   flags = { { name = "output", short = "-o", value = "FILE", help = "the trace" } },
 }
 

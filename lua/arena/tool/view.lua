@@ -11,6 +11,7 @@ local view = {
 Writes one self-contained web page that steps through SCRIPT (- is standard input).
 Limits: an arena of 4 MiB, 10,000 commands, and a page of 32 MiB.
 ]],
+  examples = { "script.txt -o page.html", "script.txt --edition 2017 -o page.html" },
   flags = {
     arguments.edition_flag("default: classic"),
     { name = "output", short = "-o", value = "FILE", help = "the page; - is standard output" },

@@ -1,6 +1,6 @@
 rockspec_format = "3.0"
 package = "arena"
-version = "scm-1"
+version = "1.3.0-1"
 
 -- `luarocks make` builds the checkout that it runs in; `make rock` puts that checkout's path here.
 source = { url = "git+file://." }
