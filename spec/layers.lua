@@ -22,7 +22,8 @@ local function graph_of_objects(objects)
     local object, symbol, kind = line:match("^(.-): (%S+) (%a)")
     if kind == "U" then
       uses[#uses + 1] = { object, symbol }
-    elseif symbol:find("_") then -- not malloc and its kin, which the guard defines for others
+    elseif kind ~= "W" and symbol:find("^[^_]+_") and not symbol:find("^pthread_") then
+      -- Not malloc and the other names of libc that the guard defines, nor a course's weak ones.
       definers[symbol] = object
     end
   end

@@ -60,6 +60,7 @@ for _, call in ipairs({
     local word_bytes = words:bytes()
     names.linked, names.words = linked, words
     local chunk = load("return " .. call, call, "t", names)
+    collectgarbage() -- which drops the spare frames for calls, so that those need memory too
     local refused, ok, result, message = starved_call(spared, chunk)
     if not refused then
       assert(ok and result and spared > 0, call .. ": " .. tostring(result))

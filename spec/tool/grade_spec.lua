@@ -44,7 +44,11 @@ describe("arena grade", function()
 
   it("tells missing output from surplus output, and shows standard error", function()
     local report = grade(shell.script("echo oh no >&2; exit 3")).output
-    assert.matches("the output stops early.*status 3.*standard error: oh no.*no edition", report)
+    assert.matches("prints nothing.*status 3.*standard error: oh no", report)
+    expect.contains(
+      grade(filtered("allocator", "head -1"), "--runs 5").output,
+      "output stops early"
+    )
     expect.contains(
       grade(filtered("allocator", "cat; echo bye"), "--runs 5").output,
       "more output than"

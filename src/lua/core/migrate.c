@@ -17,7 +17,9 @@ enum {
     OLD_FIELDS,
     FIELDS,
     STAGING,
-    TOP = STAGING
+    HEIR, /* of the staging arena, once it is full */
+    CLOSER,
+    TOP = CLOSER
 };
 
 typedef struct {
@@ -79,7 +81,9 @@ static const char *new_key(lua_State *L, const migration *m) {
 /* What does not fit in an arena of the same size does not fit at all. */
 static void push_staging(lua_State *L, migration *m) {
     handle *staging = handle_new(L);
-    lua_toclose(L, STAGING);
+    handle_new(L);
+    lua_pushvalue(L, STAGING);
+    lua_toclose(L, CLOSER);
     const arena_t *arena = check_open(L, m->home);
     if (arena_create(&staging->core, arena->edition, arena_size(arena)) != ARENA_OK)
         luaL_error(L, "%s", arena_status_text(ARENA_NO_MEMORY));
@@ -171,6 +175,17 @@ static int count_blocks(const arena_t *arena, unsigned number) {
     return count;
 }
 
+/* Closing a value is a call, which may need memory, so it cannot wait until the arena has changed.
+ */
+static handle *hand_over_staging(lua_State *L) {
+    handle *staging = lua_touserdata(L, STAGING);
+    handle *heir = lua_touserdata(L, HEIR);
+    heir->core = staging->core;
+    staging->core = NULL;
+    lua_settop(L, HEIR);
+    return heir;
+}
+
 /* Both results are made before the arena changes, so that no error can lose them. */
 static int migrate_record(lua_State *L) {
     check_arena(L);
@@ -183,12 +198,16 @@ static int migrate_record(lua_State *L) {
     uint64_t fingerprint = arn_fingerprint(check_sound(L, &m), m.number);
     int count = count_blocks(m.home->core, m.number);
     stage_blocks(L, &m, count);
+    handle *staged = hand_over_staging(L);
     push_functions(L, FIELDS, ARENA);
     lua_createtable(L, 0, count);
     arena_t *arena = check_sound(L, &m);
     if (arn_fingerprint(arena, m.number) != fingerprint || count_blocks(arena, m.number) != count)
         return raise_changed(L);
-    if (arn_migrate(arena, m.number, m.staging->core, note_move, L) != ARENA_OK)
+    arena_status status = arn_migrate(arena, m.number, staged->core, note_move, L);
+    arena_destroy(staged->core);
+    staged->core = NULL;
+    if (status != ARENA_OK)
         return luaL_error(L, "cannot migrate '%s': %s", lua_tostring(L, NAME), arena_error(arena));
     bind_fields(L, FIELDS, m.home, m.number);
     return 2;
