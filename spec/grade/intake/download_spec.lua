@@ -156,9 +156,13 @@ describe("#slow a download", function()
       printf 'build:\n\tcc main.c -o allocator' >popana_LATE_11_902_Makefile-1
       echo 'build: ; false' >popana_11_900_Makefile
       cp $A/allocator.c popana_11_901_main.c
-      cp $A/allocator.c allocator.c; zip -qm ionescudan_12_903_tema2-2.zip allocator.c]])
+      cp $A/allocator.c allocator.c; zip -qm ionescudan_12_903_tema2-2.zip allocator.c
+      cp $A/allocator.c by_mail.c]])
     local told, out = graded(folder)
-    assert.same({ ["popana 11"] = "passed", ["ionescudan 12"] = "passed" }, told)
+    assert.same(
+      { ["popana 11"] = "passed", ["ionescudan 12"] = "passed", by_mail = "passed" },
+      told
+    )
     expect.contains(shell.read(out .. "/popana_11.html"), "handed in late")
   end)
 

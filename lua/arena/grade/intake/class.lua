@@ -1,6 +1,7 @@
 -- Says who handed in what: from a class's download, or from paths that are given one by one.
 local archive = require("arena.grade.intake.archive")
 local files = require("arena.host").files
+local keys = require("arena.host").tables.keys
 local names = require("arena.grade.intake.names")
 local sources = require("arena.grade.intake.sources")
 local system = require("arena.host").system
@@ -58,8 +59,11 @@ end
 function class.resembled_by(path)
   local is_folder, counts = pcall(census, path)
   local entries = is_folder and entries_of(path) or {}
-  local uploads = names.from_canvas(entries)
-  if names.are_from_moodle(entries) or (uploads and uploads[1].id ~= uploads[#uploads].id) then
+  local ids = {}
+  for _, upload in pairs(names.from_canvas(entries)) do
+    ids[upload.id] = true
+  end
+  if names.are_from_moodle(entries) or (next(ids) and next(ids, (next(ids)))) then
     return "surely"
   elseif not is_folder or counts.makefiles > 0 then
     return nil
@@ -116,17 +120,21 @@ local function uploads_in(entry)
 end
 
 ---Of a file that was uploaded again, the latest counts.
----@param uploads arena.grade.Upload[]
----@param entries arena.grade.Entry[] One for each.
+---@param uploads table<integer, arena.grade.Upload> By the places of their entries.
+---@param entries arena.grade.Entry[]
 ---@param download string
----@return arena.grade.Student[]
+---@return arena.grade.Student[] students, arena.grade.Entry[] others
 local function students_of_canvas(uploads, entries, download)
-  local students, by_key, latest = {}, {}, {}
-  for _, upload in ipairs(uploads) do
+  local students, others, by_key, latest = {}, {}, {}, {}
+  for number, entry in ipairs(entries) do
+    others[#others + 1] = not uploads[number] and entry or nil
+  end
+  for _, upload in pairs(uploads) do
     local key = ("%s/%s/%s"):format(upload.student, upload.id, upload.file)
     latest[key] = math.max(latest[key] or 0, upload.number)
   end
-  for number, upload in ipairs(uploads) do
+  for _, number in ipairs(keys(uploads)) do
+    local upload = uploads[number]
     local key, entry = upload.student .. "/" .. upload.id, entries[number]
     if not by_key[key] then
       by_key[key] = { name = upload.student, id = upload.id, entries = {} }
@@ -138,7 +146,7 @@ local function students_of_canvas(uploads, entries, download)
       table.insert(by_key[key].entries, entry)
     end
   end
-  return students
+  return students, others
 end
 
 ---Raises if the download itself cannot be read. An archive is unpacked in the scratch folder.
@@ -147,7 +155,7 @@ end
 ---@return arena.grade.Student[]
 function class.students(path, out)
   local folder, is_unpacked = open_download(path)
-  local students, by_key, results = {}, {}, select(2, system.kind(out))
+  local by_key, results = {}, select(2, system.kind(out))
   local raw_names, entries = {}, {}
   for _, raw in ipairs(entries_of(folder)) do
     local place = folder .. "/" .. raw
@@ -158,10 +166,8 @@ function class.students(path, out)
     end
   end
   local uploads = names.from_canvas(raw_names)
-  if uploads then
-    return students_of_canvas(uploads, entries, (path:gsub("/$", "")))
-  end
-  for _, entry in ipairs(entries) do
+  local students, others = students_of_canvas(uploads, entries, (path:gsub("/$", "")))
+  for _, entry in ipairs(others) do
     local spelled, is_folder = entry.name, system.kind(entry.path) == "directory"
     local name, id, kind, file = names.from_moodle(spelled)
     local key = id or name or entry

@@ -57,18 +57,16 @@ local function from_canvas(name)
   return upload
 end
 
----A student may well name a file ana_311_2_tema.zip, so all the names must have Canvas's form.
+---A student may well name a file ana_311_2_tema.zip, so most of the names must have Canvas's form.
 ---@param list string[]
----@return arena.grade.Upload[]? uploads One for each name, if Canvas made them.
+---@return table<integer, arena.grade.Upload> uploads By the places of their names.
 function names.from_canvas(list)
-  local uploads = {}
+  local uploads, count = {}, 0
   for number, name in ipairs(list) do
     uploads[number] = from_canvas(names.decoded(name))
-    if not uploads[number] then
-      return nil
-    end
+    count = count + (uploads[number] and 1 or 0)
   end
-  return uploads[1] and uploads or nil
+  return 2 * count > #list and uploads or {}
 end
 
 ---@param list string[]
