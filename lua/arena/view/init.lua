@@ -8,7 +8,7 @@ local HEAP_SCRIPTS = { "draw", "history", "curves", "map", "heap" }
 
 local here = assert(package.searchpath("arena.view.trace", package.path)):match("^(.*/)")
 
----@param page string The name of its HTML and its CSS.
+---@param page string The name of its body's HTML and of its CSS.
 ---@param scripts string[]
 ---@param parts table<string, string>
 ---@return string html
@@ -19,7 +19,8 @@ local function assemble(page, scripts, parts)
   end
   parts.style = files.read(here .. "base.css") .. files.read(here .. page .. ".css")
   parts.code = table.concat(sources, "\n")
-  return (files.read(here .. page .. ".html"):gsub("{{(%l+)}}", parts))
+  parts.body = files.read(here .. page .. ".html"):gsub("{{(%l+)}}", parts)
+  return (files.read(here .. "frame.html"):gsub("{{(%l+)}}", parts))
 end
 
 local view = {}
