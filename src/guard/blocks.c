@@ -31,8 +31,8 @@ static void *allocate(size_t size, size_t align, bool zeroed, caller who, int mo
     guard_unlock();
     if (data != NULL && !zeroed) memset(data, NEW_BYTE, size < MOST_FILLED ? size : MOST_FILLED);
     if (data != NULL && zeroed && paged == NULL) arn_heap_zero(data, size);
-#ifdef __x86_64__ /* Junk that memset left in a register would be taken for the cause of a crash.  \
-                   */
+#ifdef __x86_64__
+    /* Junk that memset left in a register would be taken for the cause of a crash. */
     __asm__ volatile("xor %%ecx, %%ecx; xor %%esi, %%esi" ::: "rcx", "rsi", "cc", "memory");
 #endif
     errno = data != NULL ? error : ENOMEM;

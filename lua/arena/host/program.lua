@@ -100,12 +100,16 @@ end
 ---Removes what runs have left in a scratch folder. A little stays, which another run may be using.
 ---@param command arena.host.Command
 function program.tidy(command)
-  local names = command.own_files and system.list_directory(command.directory) or {}
+  local own = command.own_files or {}
+  local names = own[1] and system.list_directory(command.directory) or {}
+  if #names <= #own then
+    return
+  end
   local is_own, left, bytes = {}, {}, 0
-  for _, name in ipairs(#names > #(command.own_files or {}) and command.own_files or {}) do
+  for _, name in ipairs(own) do
     is_own[name] = true
   end
-  for _, name in ipairs(next(is_own) and names or {}) do
+  for _, name in ipairs(names) do
     if not is_own[name] then
       local path = command.directory .. "/" .. name
       local kind, _, size = system.kind(path)
@@ -113,8 +117,10 @@ function program.tidy(command)
         path, bytes + (kind == "file" and size + (1 << 16) or LEFT_OVER + 1)
     end
   end
-  for _, path in ipairs(bytes > LEFT_OVER and left or {}) do
-    files.remove_tree(path)
+  if bytes > LEFT_OVER then
+    for _, path in ipairs(left) do
+      files.remove_tree(path)
+    end
   end
 end
 

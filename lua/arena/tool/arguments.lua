@@ -1,12 +1,11 @@
 -- Reads a verb's command line, and writes its help, from one table.
-local tables = require("arena.host").tables
 
 ---@class arena.tool.Flag
 ---@field name string Without the dashes; also its key in the result.
 ---@field short? string
 ---@field value? string What the help calls its value. A switch has none.
 ---@field read? fun(text: string): any, string Gives the value, or nil and what was wanted.
----@field adds_up? boolean Its value is a table, and a second use adds to the first.
+---@field merge? fun(first: any, second: any): any For one given twice. Without it, the last counts.
 ---@field help string
 
 ---@class arena.tool.Verb
@@ -82,22 +81,21 @@ end
 ---@param verb arena.tool.Verb
 ---@param word string
 ---@param rest string[] Loses its first word if that is the flag's value.
----@return string name, any value
+---@return arena.tool.Flag, any value
 local function take_flag(verb, word, rest)
   local spelled, attached = word:match("^(%-%-[^=]*)=(.*)")
   local flag = find_flag(verb, spelled or word)
   if not flag.value then
-    return flag.name, not attached or arguments.reject(verb, "%s takes no value", spelled)
+    return flag, not attached or arguments.reject(verb, "%s takes no value", spelled)
   end
   local text = attached or table.remove(rest, 1) or ""
   if text == "" then
     arguments.reject(verb, "%s needs a value", spelled or word)
   elseif not flag.read then
-    return flag.name, text
+    return flag, text
   end
   local value, wanted = flag.read(text)
-  return flag.name,
-    value or arguments.reject(verb, "--%s takes %s, not '%s'", flag.name, wanted, text)
+  return flag, value or arguments.reject(verb, "--%s takes %s, not '%s'", flag.name, wanted, text)
 end
 
 ---@param verb arena.tool.Verb
@@ -122,12 +120,11 @@ function arguments.parse(verb, words)
     elseif word == "--help" or word == "-h" then
       return { help = true }
     else
-      local name, value = take_flag(verb, word, words)
-      local flag = find_flag(verb, "--" .. name)
-      if given[name] and flag.adds_up then
-        value = (flag.read == arguments.list and tables.joined or tables.with)(given[name], value)
+      local flag, value = take_flag(verb, word, words)
+      if given[flag.name] and flag.merge then
+        value = flag.merge(given[flag.name], value)
       end
-      given[name] = value
+      given[flag.name] = value
     end
   end
   if verb.operand and not given.operands[1] then

@@ -95,7 +95,7 @@ Exit status: 0 passed, 1 failed, 2 could not run.
       name = "deduct",
       value = "LIST",
       read = read_deductions,
-      adds_up = true,
+      merge = with,
       help = "takes off: memory=5,leak=2,warnings=3,valgrind=10%",
     },
     { name = "class", help = "grades a whole class, such as Moodle's or Canvas's download" },

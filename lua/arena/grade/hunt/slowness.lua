@@ -19,7 +19,7 @@ local slowness = {}
 function slowness.time(solution, transcript, timeouts)
   local timeout =
     math.min((timeouts or MORE_TIME) * solution.timeout, solution.timeout + MOST_MORE_SECONDS)
-  local run = solution:run(transcript.script, timeout, 2 * #transcript.expected + (1 << 20))
+  local run = solution:play(transcript, timeout)
   return run.ending == "exit" and run.seconds or nil
 end
 

@@ -188,6 +188,14 @@ function Solution:run(script, timeout, output)
   return run
 end
 
+---With room for what a right program prints, and some to spare.
+---@param transcript arena.grade.Transcript
+---@param timeout number
+---@return arena.host.Run
+function Solution:play(transcript, timeout)
+  return self:run(transcript.script, timeout, 2 * #transcript.expected + SPARE_OUTPUT)
+end
+
 ---@param transcript arena.grade.Transcript
 ---@param is_patient? boolean By default, until it has hung once.
 ---@return arena.grade.Observation?, arena.host.Run
@@ -196,7 +204,7 @@ function Solution:judge(transcript, is_patient)
     or self.plain
     or (is_patient == nil and (self.is_slow or not self.has_hung))
   local timeout = is_patient and self.timeout or self:patience(transcript)
-  local run = self:run(transcript.script, timeout, 2 * #transcript.expected + SPARE_OUTPUT)
+  local run = self:play(transcript, timeout)
   if run.ending == "exit" then
     self.quickest = math.min(self.quickest, run.seconds)
   end

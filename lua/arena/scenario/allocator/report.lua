@@ -211,6 +211,13 @@ function Report:for_a_spec()
   return failures .. "\nrepeat the first " .. seeds.how_to_repeat(seed)
 end
 
+---@param seen string
+---@param violation arena.scenario.Violation
+---@return string
+local function explanation(seen, violation)
+  return ("%s; the law is that %s"):format(seen, violation.law.sentence)
+end
+
 ---@return table<string, any>
 function Report:fields()
   local failures = {}
@@ -219,7 +226,7 @@ function Report:fields()
     failures[number] = {
       law = violation.law.name,
       calls = violation.lines,
-      explanation = ("%s; the law is that %s"):format(seen, violation.law.sentence),
+      explanation = explanation(seen, violation),
       seed = finding.seed,
       trace = finding.trace,
       line = finding.line,
@@ -237,9 +244,9 @@ end
 ---@return string source, string command That builds it.
 function Report:program(path)
   local source, command = self.subject:program_for(self.findings[1], path)
+  local seen, violation = self:what_was_seen(self.findings[1])
   local heading = "// %s.\n// Build it with: %s\n"
-  return heading:format(self:fields().failures[1].explanation, text.inline(command)) .. source,
-    command
+  return heading:format(explanation(seen, violation), text.inline(command)) .. source, command
 end
 
 return Report

@@ -1,4 +1,5 @@
 -- Which cases an allocator gets, and in what order.
+local MOST_BREAK = require("arena.scenario.allocator.c").MOST_BREAK
 local Progress = require("arena.host").Progress
 local cases = require("arena.scenario.allocator.cases")
 local coverage = require("arena.scenario.allocator.coverage")
@@ -182,7 +183,7 @@ local function try_room(check, convention, scale)
   if convention.memory == "lab" then
     check:try(cases.circling(scale.size, scale.size))
   elseif check.settings.most_live and scale.largest == scale.capacity then
-    check:try(cases.circling(scale.size, convention.most_break or (1 << 30)))
+    check:try(cases.circling(scale.size, convention.most_break or MOST_BREAK))
   end
 end
 

@@ -2,5 +2,6 @@
 -- makes calls in a process of its own. It knows no law, and uses host.
 return {
   Backend = require("arena.scenario.allocator.c.backend"),
+  MOST_BREAK = require("arena.scenario.allocator.c.glue").MOST_BREAK,
   build = require("arena.scenario.allocator.c.build"),
 }
