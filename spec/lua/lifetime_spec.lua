@@ -83,6 +83,20 @@ describe("the collector", function()
     assert.equal("0\n", shell.output(shell.lua .. " " .. shell.write(shell.path(), unused)))
   end)
 
+  it("frees dropped arenas before it says that no address is left #unsanitized", function()
+    local code = [[
+      local arena, path = require("arena"), ...
+      local a = assert(arena.new())
+      assert(a:save(path))
+      for _ = 1, 10 do assert(arena.new()) end
+      for _ = 1, 10 do assert(a:clone()) end
+      for _ = 1, 10 do assert(arena.open(path)) end
+      local b, c = assert(arena.new()), assert(arena.new())
+      print(#b == #c, arena.new())]]
+    local command = ("%s %s %s"):format(shell.lua, shell.write(shell.path(), code), shell.path())
+    assert.equal("true\tnil\tnot enough memory\n", shell.output("ulimit -v 9000000; " .. command))
+  end)
+
   it("has no page of a middling arena to free until it is used #unsanitized", function()
     local code = "local kept = {} for i = 1, 40 do arena.new(1 << 24):close() "
       .. "kept[i] = arena.new(1 << 24):clone() kept[i]:reset() end "

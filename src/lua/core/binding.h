@@ -87,6 +87,10 @@ void weight_follow(lua_State *L, int index);
 /* Collects garbage if arenas may have piled up. Call it before making one. */
 void weight_settle(lua_State *L);
 
+/* Collects garbage if an arena could not be made for lack of memory, and says whether it did. A
+ * dead arena that was hardly used weighs little, and may still hold gigabytes of addresses. */
+bool weight_reclaim(lua_State *L, arena_status status);
+
 /* ---- capture.c: protocol output, gathered with no call into Lua ---- */
 
 typedef struct {

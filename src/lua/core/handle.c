@@ -33,6 +33,7 @@ static int new_arena(lua_State *L) {
     arena_edition edition = check_options(L, 2, false).edition;
     handle *h = prepare_arena(L);
     arena_status status = arena_create(&h->core, edition, size);
+    if (weight_reclaim(L, status)) status = arena_create(&h->core, edition, size);
     if (status == ARENA_BAD_SIZE) return raise_bad_size(L, 1, edition);
     return finish_arena(L, h, arena_status_text(status));
 }
@@ -51,6 +52,7 @@ static int clone_arena(lua_State *L) {
     const handle *original = check_handle(L);
     handle *h = prepare_arena(L);
     arena_status status = arena_clone(&h->core, check_open(L, original));
+    if (weight_reclaim(L, status)) status = arena_clone(&h->core, check_open(L, original));
     return finish_arena(L, h, arena_status_text(status));
 }
 
@@ -58,7 +60,9 @@ static int open_arena(lua_State *L) {
     const char *path = check_text(L, 1, "path");
     handle *h = prepare_arena(L);
     char error[ARENA_ERROR_SIZE];
-    if (arena_open(&h->core, path, error) == ARENA_OK) return finish_arena(L, h, NULL);
+    arena_status status = arena_open(&h->core, path, error);
+    if (weight_reclaim(L, status)) status = arena_open(&h->core, path, error);
+    if (status == ARENA_OK) return finish_arena(L, h, NULL);
     return push_failure(L, lua_pushfstring(L, "cannot open %s: %s", path, error));
 }
 

@@ -97,3 +97,9 @@ void weight_settle(lua_State *L) {
     lua_gc(L, LUA_GCCOLLECT);
     weights->settled = weights->held;
 }
+
+bool weight_reclaim(lua_State *L, arena_status status) {
+    if (status != ARENA_NO_MEMORY || lua_gc(L, LUA_GCISRUNNING) != 1) return false;
+    lua_gc(L, LUA_GCCOLLECT);
+    return true;
+}
