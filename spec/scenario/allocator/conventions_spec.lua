@@ -114,8 +114,19 @@ void mm_free(char *p) { *(char **)p = spare; *(unsigned *)(p + WSIZE) = 8; spare
 
   it("fails where its Makefile, or the user, asks for 64", function()
     local folder = folder_with({ ["mm.c"] = NARROW, Makefile = "CFLAGS = -O2 # -m32\n" })
-    assert.equal(1, check(folder .. " --runs 3").status)
+    local run = check(folder .. " --runs 3")
+    assert.equal(1, run.status)
+    expect.contains(run.output, "at 32 bits it passes. If your course builds it so, give -m32")
     assert.equal(1, check(folder_with({ ["mm.c"] = NARROW }) .. " --runs 3 -- -m64").status)
+  end)
+
+  it("is told of its fault at 64 bits, unless its text shows that it needs 32", function()
+    local disguised = NARROW:gsub("#define WSIZE 4", "enum { WSIZE = 4 };")
+    local run = check(folder_with({ ["mm.c"] = disguised, Makefile = MAKEFILE }) .. " --runs 3")
+    assert.equal(0, run.status)
+    expect.contains(run.output, "Note: at 64 bits it breaks `")
+    run = check(folder_with({ ["mm.c"] = NARROW, Makefile = MAKEFILE }) .. " --runs 3")
+    assert.same({ 0 }, { run.status, run.output:match("at 64 bits") })
   end)
 
   it("is still held to the laws, as a saved program shows", function()

@@ -161,24 +161,37 @@ local function report_on(subject, options)
   return report
 end
 
----A lab that may be meant for either word length is accused only if it fails at both.
+---@param report arena.scenario.Report
+---@param other arena.scenario.Report At the other word length, where the outcome differs.
+---@return arena.scenario.Report report
+local function noting(report, other)
+  local note = "at %d bits it %s. If your course builds it so, give -m%d to the compiler"
+  local bits, outcome = 8 * other.settings.word, "passes"
+  if other.findings[1] then
+    outcome = ("breaks `%s`"):format(other:verdict())
+  end
+  table.insert(report.figures.notes, note:format(bits, outcome, bits))
+  return report
+end
+
+---A lab may be meant for either word length. Its Makefile decides, and without one it is accused
+---only if it fails at both.
 ---@param subject arena.scenario.Native
 ---@param options arena.scenario.ToolOptions
 ---@return arena.scenario.Report
 return function(subject, options)
   local report = report_on(subject, options)
-  if not report.findings[1] then
-    return report
-  elseif subject.doubt then
+  local has_failed = report.findings[1] ~= nil
+  if has_failed and subject.doubt then
     error("no verdict: " .. subject.doubt, 0)
   end
-  local twin = subject:twin()
+  local wants_both = has_failed or (subject.may_be_portable and not options.traces)
+  local twin = wants_both and subject:twin()
   local second = twin and report_on(twin, with(options, { shrink_seconds = 0, keep = false }))
-  if not second or second.findings[1] then
+  if not second or (second.findings[1] ~= nil) == has_failed then
     return report
+  elseif subject.has_makefile then
+    return noting(report, second)
   end
-  local note = "at %d bits it breaks `%s`. If your course builds it so, give -m%d to the compiler"
-  local bits, law = 8 * report.settings.word, report:verdict()
-  table.insert(second.figures.notes, note:format(bits, law, bits))
-  return second
+  return noting(second, report)
 end

@@ -7,7 +7,9 @@ local system = require("arena.host").system
 
 ---@class arena.scenario.Choice
 ---@field toolchain arena.scenario.Toolchain
----@field second? fun(): arena.scenario.Toolchain? The course may as well use this one.
+---@field second? fun(): arena.scenario.Toolchain? For the other word length.
+---@field has_makefile? boolean Then the second only adds a note to the verdict.
+---@field may_be_portable? boolean It is built for 32 bits, but does not look as if it needs them.
 ---@field doubt? string Why a failure would be no verdict.
 
 local bits = {}
@@ -60,14 +62,17 @@ function bits.choose(allocator, own)
   local function wide()
     return own
   end
-  if says_32 == false then
-    return { toolchain = own }
-  elseif not says_32 and not looks_32(root.code) then
-    return { toolchain = own, second = narrow }
+  local has_makefile, needs_32 = says_32 ~= nil, looks_32(root.code)
+  if says_32 == false or not (says_32 or needs_32) then
+    return { toolchain = own, second = narrow, has_makefile = has_makefile }
   end
   local toolchain = narrow()
-  if toolchain then
-    return { toolchain = toolchain, second = not says_32 and wide or nil }
+  if toolchain and says_32 and needs_32 then
+    return { toolchain = toolchain }
+  elseif toolchain then
+    local choice = { toolchain = toolchain, second = wide, has_makefile = has_makefile }
+    choice.may_be_portable = not needs_32
+    return choice
   end
   local sign = says_32 and "its Makefile says -m32" or "it seems to keep pointers in 4 bytes"
   local doubt = "it fails at 64 bits, but %s, and no 32-bit program can be built and run here.\n"
