@@ -1,5 +1,5 @@
 -- Reading and writing. Every failure raises an error that names the file and the cause.
-local printable = require("arena.host.text").printable
+local source_line = require("arena.host.text").source_line
 local system = require("arena.host.system")
 
 local MOST_BYTES = 256 << 20 -- so that /dev/zero ends in a message
@@ -43,7 +43,7 @@ function files.quote_line(path, wanted)
   for line in (readable and source or ""):gmatch("[^\n]*\n?") do
     number = number + 1
     if number == wanted then
-      return ("%5d | %s"):format(number, printable(line:match("^%s*(.-)%s*$")))
+      return ("%5d | %s"):format(number, source_line(line:match("^%s*(.-)%s*$")))
     end
   end
 end

@@ -39,6 +39,17 @@ function text.printable(line)
   return bare:sub(1, WIDTH):gsub("[^\t -~]", spelled) .. (#bare > WIDTH and "..." or "")
 end
 
+---A line of source, made short. Its comments may be in any language, so UTF-8 is kept.
+---@param line string
+---@return string
+function text.source_line(line)
+  local clean = text.clean(line)
+  if utf8.len(clean) <= WIDTH then
+    return clean
+  end
+  return clean:sub(1, utf8.offset(clean, WIDTH + 1) - 1) .. "..."
+end
+
 local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;" }
 
 ---For HTML and XML, inside an element or a quoted attribute.

@@ -33,6 +33,11 @@ describe("#slow arena check", function()
     end)
   end
 
+  it("quotes the line of a crash with its comment, in any language", function()
+    local file = allocators.file("adapter", when_freeing("*(volatile int *)0 = 1 /* greșit */"))
+    expect.contains(check(shell.quote(file) .. " " .. FEW).output, "0 = 1 /* greșit */;")
+  end)
+
   it("passes the C library's own, which really serves 4 GiB", function()
     local file = shell.write(
       shell.path(".c"),
