@@ -101,12 +101,12 @@ local function sit(prepared, options, progress)
   local solution = Solution.new(assert(prepared.command), options)
   local hunt, died, is_silent = hunting.Hunt.new(solution, progress), probe.first_answers(solution)
   local runs, always, cases = 0, {}, nil
-  local is_known = not died or (is_silent and options.edition)
+  local is_known = not died or options.edition
   if died then
     hunt:keep_first(died, is_silent)
   end
   if options.cases and is_known then
-    runs, cases = try_stored(hunt, prepared, options, is_silent)
+    runs, cases = try_stored(hunt, prepared, options, died ~= nil)
   elseif not died then
     local deck = hunting.schedule.deck(solution.edition, options, options.shelf)
     solution.deadline = system.now() + options.budget

@@ -86,7 +86,7 @@ describe("#slow arena grade", function()
   it("says that a program reads a file, or prompts", function()
     local reader =
       graded("classic", { MAIN, MAIN .. 'if (!freopen("in.txt", "r", stdin)) return 0;' })
-    expect.contains(reader.notes[1], "it seems to read a file")
+    expect.contains(reader.notes[1], "if it looks for them in a file, there is none")
     local prompter = graded("classic", { "while (fgets", 'while (printf("> "), fgets' }, "--runs 2")
     assert.equal("classic", prompter.edition)
     expect.contains(prompter.notes[1], "prints '> > ' before its first answer; prompts")
@@ -98,6 +98,16 @@ describe("#slow arena grade", function()
     assert.same({ "2017", { "ALLOC crash" } }, { in_alloc.edition, in_alloc.told })
     local at_once = graded("2017", { MAIN, MAIN .. "getchar(); abort();" })
     assert.same({ "unknown", "crash", 1 }, { at_once.edition, at_once.verdict, #at_once.failures })
+  end)
+
+  it("blames no command for a death before any was read, whatever the edition", function()
+    for _, flags in ipairs({ "--runs 3", "--runs 3 --edition classic" }) do
+      local result = graded("classic", { MAIN, MAIN .. "abort();" }, flags)
+      assert.same({ "crash", 1 }, { result.verdict, #result.failures })
+      for _, command in ipairs(result.commands) do
+        assert.equal("not reached", command.status)
+      end
+    end
   end)
 
   it("stops a program that takes too much memory", function()

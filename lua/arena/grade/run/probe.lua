@@ -55,16 +55,23 @@ local function is_silent(run)
   return run.ending == "exit" and not run.output:find("%S")
 end
 
+---One that hangs may only not have come to it yet.
+---@param run arena.host.Run
+---@return boolean
+local function never_read(run)
+  return run.ignored_input and run.ending ~= "hang"
+end
+
 ---@param solution arena.grade.Solution
 ---@param run arena.host.Run Of the first script.
 local function note_habits(solution, run)
   local answer = solution.edition == "classic" and "16" or "12"
   local before = run.output:match("^(.-)%f[%d]" .. answer .. "%f[%D]") or ""
   local prompt = before:gsub("INITIALIZE 100", ""):gsub("ALLOC 10", ""):match("%S[^\n]*")
-  if run.ignored_input and run.ending ~= "hang" then
+  if never_read(run) then
     solution:note(
       "the program never read its standard input, where the commands are%s",
-      opens_files(solution) and ": it seems to read a file instead" or ""
+      opens_files(solution) and "; if it looks for them in a file, there is none" or ""
     )
   elseif prompt then
     solution:note(
@@ -77,8 +84,8 @@ end
 
 ---Sets the solution's edition, if it has none.
 ---@param solution arena.grade.Solution
----@return arena.grade.Observation? failure If it prints nothing whatever it is asked; or if it dies
----or reads no input, and shows no edition.
+---@return arena.grade.Observation? failure That is no command's: it prints nothing whatever it is
+---asked, it dies before it reads, or it shows no edition and dies or reads no input.
 ---@return boolean? is_silent
 function probe.first_answers(solution)
   local given, path = solution.edition, solution.command.words[1]
@@ -98,6 +105,8 @@ function probe.first_answers(solution)
   note_habits(solution, run)
   if failure and not shown and (has_died(run) or run.ignored_input) then
     solution:note("the program showed no edition on the first script, so nothing more was tried")
+    return failure
+  elseif failure and never_read(run) and has_died(run) then
     return failure
   elseif not shown then
     solution:note(
