@@ -128,8 +128,13 @@ function Search:spelled(tied)
   return (any_tied or not tied) and case or nil
 end
 
+---Lowering each number is the slowest pass, and would use up the time on steps that are yet to go.
 function Search:run_passes()
+  local lines = #self.rehearsal.lines
   for _, pass in ipairs(PASSES) do
+    if pass == lowering.fields and #self.rehearsal.lines < lines then
+      return
+    end
     for _, tied in ipairs({ true, false }) do
       local case = not self.stopped and self:spelled(tied)
       if case then
