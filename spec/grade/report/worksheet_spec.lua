@@ -74,7 +74,8 @@ describe("a worksheet", function()
     ["row 3 does not start with an identifier"] = plain:gsub("Participant 2", "Bob"),
     ["rows 2 and 3 have one identifier"] = plain:gsub("Participant 2", "Participant 1"),
     ["more cells"] = plain:gsub("Bob", "Bob,Bobby"),
-    ["a number as each row's maximum"] = plain:gsub("30.00", "Excellent"),
+    ["the maximum grade in row 4 is no number"] = plain:gsub("30.00", "Excellent"),
+    ["no column of grades"] = plain:gsub(",Grade,", ",Mark,"),
     ["Last modified (grade)"] = plain:gsub("%(grade%)", ""),
   }) do
     it("is refused: " .. problem, function()

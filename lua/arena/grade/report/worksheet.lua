@@ -59,14 +59,16 @@ local function is_a_grade(cell)
 end
 
 ---Ids and telephone numbers come before these two columns, and no numbers after them.
----@return integer?
+---@return integer? column, string? problem
 function Worksheet:find_grade()
   local maximum = self:column("maximum grade")
   if maximum then
-    return self:column("grade") == maximum - 1
-        and self:all_in(maximum, is_a_maximum)
-        and maximum - 1
-      or nil
+    for number, row in ipairs(self.rows) do
+      if not is_a_maximum(row[maximum]) then
+        return nil, ("the maximum grade in row %d is no number of points"):format(number + 1)
+      end
+    end
+    return self:column("grade") == maximum - 1 and maximum - 1 or nil
   end
   for column = #self.headings - 1, 3, -1 do
     if self:all_in(column, is_a_maximum) and self:all_in(column - 1, is_a_grade) then
@@ -131,8 +133,10 @@ local function parse(bytes)
   end
   local sheet = setmetatable({ headings = table.remove(rows, 1), rows = rows }, Worksheet)
   sheet.numbers = {}
-  local problem = sheet:number_rows()
-  local grade = not problem and sheet:find_grade()
+  local grade, problem = nil, sheet:number_rows()
+  if not problem then
+    grade, problem = sheet:find_grade()
+  end
   if not grade then
     return nil,
       problem or "it has no column of grades, with a number as each row's maximum after it"
