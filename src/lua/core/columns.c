@@ -3,13 +3,12 @@
  * The loops are inlined with a constant kind where speed counts, so that each has its own code. */
 #include "array.h"
 
-static const array *check_numbers(lua_State *L, const char *ability) {
-    const array *v = check_array(L);
-    check_items(L, v);
+static ARN_INLINE block_span check_numbers(lua_State *L, const array *v, const char *ability) {
+    block_span items = check_items(L, v);
     if (v->type.kind == CHARS || v->type.kind == STRING)
         luaL_error(L, "an array of strings has no %s", ability);
     if (v->type.kind > F64) luaL_error(L, "only an array of numbers has a %s", ability);
-    return v;
+    return items;
 }
 
 /* ---- From many items to one ---- */
@@ -18,13 +17,13 @@ typedef enum { SUM, MIN, MAX } fold;
 
 typedef struct {
     const unsigned char *first;
-    size_t count, stride;
+    size_t size, stride;
 } item_range;
 
 static ARN_INLINE lua_Integer fold_integers(fold how, value_kind kind, item_range items) {
     lua_Integer result = how == SUM ? 0 : load_integer(kind, items.first);
-    for (size_t i = 0; i < items.count; i++) {
-        lua_Integer item = load_integer(kind, items.first + i * items.stride);
+    for (size_t at = 0; at < items.size; at += items.stride) {
+        lua_Integer item = load_integer(kind, items.first + at);
         if (how == SUM)
             result = (lua_Integer)((lua_Unsigned)result + (lua_Unsigned)item);
         else if (how == MIN ? item < result : item > result)
@@ -35,8 +34,8 @@ static ARN_INLINE lua_Integer fold_integers(fold how, value_kind kind, item_rang
 
 static ARN_INLINE lua_Number fold_floats(fold how, value_kind kind, item_range items) {
     lua_Number result = how == SUM ? 0 : load_float(kind, items.first);
-    for (size_t i = 0; i < items.count; i++) {
-        lua_Number item = load_float(kind, items.first + i * items.stride);
+    for (size_t at = 0; at < items.size; at += items.stride) {
+        lua_Number item = load_float(kind, items.first + at);
         if (how == SUM)
             result += item;
         else if (how == MIN ? item < result : item > result)
@@ -46,14 +45,15 @@ static ARN_INLINE lua_Number fold_floats(fold how, value_kind kind, item_range i
 }
 
 static ARN_INLINE int push_fold(lua_State *L, fold how, const char *name) {
-    const array *v = check_numbers(L, name);
-    lua_Integer first;
-    lua_Integer last;
-    check_range(L, v, &first, &last);
+    const array *v = check_array(L);
+    block_span all = check_numbers(L, v, name);
+    lua_Integer first = 1;
+    lua_Integer last = v->count;
+    if (lua_gettop(L) > 1) check_range(L, v, &first, &last);
     item_range items = {.stride = v->stride};
     if (first <= last) {
-        items.first = span_bytes(items_from(check_items(L, v), v, first));
-        items.count = (size_t)(last - first + 1);
+        items.first = span_bytes(items_from(all, v, first));
+        items.size = (size_t)(last - first + 1) * v->stride;
     } else if (how != SUM) {
         lua_pushnil(L);
         return 1;
@@ -206,7 +206,8 @@ static operand check_term(lua_State *L, const array *v, unsigned char bytes[8]) 
 static int add_to_items(lua_State *L) {
     unsigned char term_bytes[8];
     unsigned char factor_bytes[8] = {1};
-    const array *v = check_numbers(L, "method 'add'");
+    const array *v = check_array(L);
+    check_numbers(L, v, "method 'add'");
     check_no_more(L, 3, "add changes all items");
     operand factor = lua_isnoneornil(L, 3) ? (operand){I64, factor_bytes, 0}
                                            : check_number(L, 3, v, factor_bytes);
@@ -215,7 +216,8 @@ static int add_to_items(lua_State *L) {
 
 static int scale_items(lua_State *L) {
     unsigned char factor_bytes[8];
-    const array *v = check_numbers(L, "method 'scale'");
+    const array *v = check_array(L);
+    check_numbers(L, v, "method 'scale'");
     check_no_more(L, 2, "scale changes all items");
     return apply(L, v, false, items_of(L, v), check_number(L, 2, v, factor_bytes));
 }
