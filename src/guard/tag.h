@@ -23,9 +23,7 @@ typedef struct {
 
 enum {
     TAG_THROUGH_RUNTIME = MOST_SITES,
-    TAG_EMPTY =
-        2 * MOST_SITES /* the heap has no size 0, so it holds one byte that acts as a fence */
-    ,
+    TAG_EMPTY = 2 * MOST_SITES, /* the heap has no size 0, so it holds a byte as a fence */
     TAG_ROOMY = 4 * MOST_SITES, /* it has room to grow, and its last word holds its size */
     TAG_MOVE = 8 * MOST_SITES   /* times how often realloc has moved it */
 };
