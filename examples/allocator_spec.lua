@@ -1,5 +1,5 @@
 -- A busted spec that holds an allocator written in Lua to the laws of first fit.
---     busted --lua=lua5.4 examples/allocator_spec.lua
+--     lua5.4 "$(command -v busted)" examples/allocator_spec.lua
 local scenario = require("arena.scenario")
 
 -- Keeps a list of holes in address order. With `merges` false it has the classic bug.

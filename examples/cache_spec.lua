@@ -1,5 +1,5 @@
 -- A busted spec that tests a cache against a model, with random steps.
---     busted --lua=lua5.4 examples/cache_spec.lua
+--     lua5.4 "$(command -v busted)" examples/cache_spec.lua
 local scenario = require("arena.scenario")
 
 ---Evicts the key that was used longest ago.
