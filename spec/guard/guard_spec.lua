@@ -293,6 +293,17 @@ describe("#slow arena guard", function()
     assert.matches("^leak: 7 bytes[^\n]*\n$", guarded("--leaks lost " .. program .. " lose").errors)
   end)
 
+  it("is preloaded once after an exec, also from a folder with a space in its name", function()
+    local folder = shell.directory() .. "/a b"
+    local copying = "mkdir -p %s/arena/host && cp %s %s/arena/host"
+    local library = package.searchpath("arena.host.guard", package.cpath)
+    shell.output(copying:format(shell.quote(folder), shell.quote(library), shell.quote(folder)))
+    local variable = "LUA_CPATH_" .. _VERSION:sub(5):gsub("%.", "_")
+    local environment = variable .. "=" .. shell.quote(folder .. "/?.so;" .. package.cpath)
+    local run = guarded("--no-leaks env env printenv LD_PRELOAD", "", environment)
+    assert.matches("^[^:]*/arena%-[^/:]*/[^/:]*%.so\n$", run.output)
+  end)
+
   it("serves a program that limits its own address space", function()
     local body = "setrlimit(RLIMIT_AS, &(struct rlimit){200 << 20, 200 << 20}); \z
       for (n = 0; n < 50000; n++) if (!malloc(999)) return 9; return malloc(300 << 20) != 0;"

@@ -132,8 +132,9 @@ local function library(name, scratch)
     or error(name .. " needs 64-bit Linux with glibc, and is not built for this system", 0)
   local path = assert(system.real_path(found))
   if path:find("[%s:]") then
-    files.write(scratch .. "/library.so", files.read(path))
-    path = scratch .. "/library.so"
+    local copy = ("%s/%s.so"):format(scratch, name) -- the guard knows itself by its file's name
+    files.write(copy, files.read(path))
+    path = copy
   end
   return path:find("[%s:]") and error(name .. " needs a TMPDIR with no space or colon", 0) or path
 end
