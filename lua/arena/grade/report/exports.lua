@@ -48,7 +48,7 @@ function formats.fields(result, scheme)
     failures = {},
     commands = result.commands,
     explanation = result.error,
-    failed_cases = scheme.cases and marks.failed_cases(result, scheme, "input"),
+    failed_cases = scheme.cases and marks.failed_cases(result, scheme),
     total = scheme.points and not result.is_unmarked and mark.total or nil,
     deductions = scheme.deduct and mark.deductions,
   }

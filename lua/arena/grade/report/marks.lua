@@ -160,12 +160,11 @@ end
 
 ---@param result arena.grade.Result
 ---@param scheme arena.grade.Scheme
----@param field "input"|"name"
----@return string[]
-function marks.failed_cases(result, scheme, field)
+---@return string[] paths
+function marks.failed_cases(result, scheme)
   local failed = {}
   for _, case in ipairs(scheme.cases or {}) do
-    failed[#failed + 1] = marks.outcome(result, case).status == "failed" and case[field] or nil
+    failed[#failed + 1] = marks.outcome(result, case).status == "failed" and case.input or nil
   end
   return failed
 end

@@ -229,7 +229,7 @@ end
 ---@param scheme arena.grade.Scheme
 ---@return string
 function report.text(result, scheme)
-  local lines, failed = {}, marks.failed_cases(result, scheme, "input")
+  local lines, failed = {}, marks.failed_cases(result, scheme)
   if failed[1] and result.runs > 0 then
     lines[1] = ("%d of %d cases failed:"):format(#failed, result.runs)
     append(lines, abridged(failed, "cases"), "  ")

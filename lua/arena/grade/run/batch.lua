@@ -1,7 +1,6 @@
 -- Runs a sanitizer build on many scripts with one start, by way of src/batch. A start costs several
 -- times what a run does. Such runs only clear scripts: one that goes wrong is run again by itself.
 local files = require("arena.host").files
-local program = require("arena.host").program
 local system = require("arena.host").system
 local with = require("arena.host").tables.with
 local workers = require("arena.host").workers
@@ -12,17 +11,9 @@ local workers = require("arena.host").workers
 local function run_part(solution, settings)
   local environment = with(solution.command.environment, settings)
   environment.ASAN_OPTIONS = environment.ASAN_OPTIONS .. ":verify_asan_link_order=0"
-  local command = with(solution.command, { environment = environment })
   local left = (solution.deadline or math.huge) - system.now()
-  local limits = {
-    timeout = math.min(10 * solution.timeout, math.max(1, left / 2)),
-    output = 1 << 16,
-    caps_files = true,
-  }
-  limits.folder = command.directory
-  local listing = program.run(command, "", limits).output
-  program.tidy(command)
-  return { listing }
+  local timeout = math.min(10 * solution.timeout, math.max(1, left / 2))
+  return { solution:under({ environment = environment }, 1):run("", timeout, 1 << 16).output }
 end
 
 ---@param solution arena.grade.Solution
