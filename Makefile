@@ -27,9 +27,10 @@ LUA_LIBDIR ?= $(PREFIX)/lib/lua/$(LUA_VERSION)
 LUA_SHAREDIR ?= $(PREFIX)/share/lua/$(LUA_VERSION)
 
 VERSION := $(shell sed -n 's/.*define ARENA_VERSION "\(.*\)"/\1/p' src/core/arena.h)
-# Asked for POSIX alone, macOS hides MAP_ANONYMOUS, vfork, mkdtemp and the number of cores.
-STANDARD := -std=c11 -D_POSIX_C_SOURCE=200809L -D_DARWIN_C_SOURCE -D_FILE_OFFSET_BITS=64 -Isrc/core
-STRICT := -Wall -Wextra -Wpedantic -Wconversion -Wshadow
+# Asked for POSIX alone, macOS and the BSDs hide MAP_ANONYMOUS, vfork and the number of cores.
+STANDARD := -std=c11 -D_DEFAULT_SOURCE= -D_FILE_OFFSET_BITS=64 -Isrc/core
+# A module that calls an undeclared function links, and fails only when it is loaded.
+STRICT := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror=implicit-function-declaration
 COMPILE = $(CC) $(STANDARD) $(STRICT) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 say = $(if $(V),,@echo '  $(1)' $@;) mkdir -p $(@D);

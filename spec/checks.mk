@@ -4,6 +4,8 @@
 # make slow        the specs that build, grade or guard many programs
 # make sanitize    the specs under AddressSanitizer and UBSan
 # make portable    the specs without vector instructions
+# make luas        the specs of the modules and of the machine, on other releases of Lua
+# make systems     compiles the portable files for FreeBSD, NetBSD, macOS and musl
 # make neon        the core on aarch64, under qemu, beside the model
 # make lint        clang-format, clang-tidy, luacheck, lua-language-server, -Werror with gcc and clang,
 #                  and the layers
@@ -14,11 +16,16 @@
 # make fuzz        each fuzzer from a fixed seed; FUZZ=-max_total_time=600 for longer
 # make bench       the benchmarks; BENCH=churn runs one
 
-.PHONY: test specs slow sanitize portable neon lint page package graded valgrind cross fuzz fuzzers bench
+.PHONY: test specs slow sanitize portable luas systems neon lint page package graded valgrind cross fuzz fuzzers bench
 
 SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+RUNNER := spec/run.lua
 SPEC_LUA = $(if $(SANITIZED),$(abspath $(BUILD))/spec/support/lua_host,$(LUA))
 IN_SPECS = $(WITH_LUA) SPEC_BUILD='$(abspath $(BUILD))' SPEC_LUA='$(SPEC_LUA)' CC='$(CC)' $(SPEC_LUA)
+
+# Each program that Debian lacks has a folder here, such as lua-5.5.0 for lua=5.5.0.
+TOOLS := $(abspath $(BUILD))/tools
+from_conda = @sh .ci/conda '$(TOOLS)' $(1)
 
 # ---- The C programs that specs run ----
 
@@ -54,7 +61,7 @@ test:
 	@$(MAKE) specs
 
 specs: modules $(HELPERS)
-	@$(IN_SPECS) spec/run.lua $(SPEC)
+	@$(IN_SPECS) $(RUNNER) $(SPEC)
 
 sanitize:
 	@$(MAKE) test BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZERS)' SANITIZED=1 \
@@ -100,10 +107,37 @@ cross:
 	    GRADED_PROGRAM="qemu-$${target#*:} $(BUILD)/$$machine/allocator" $(MAKE) graded || exit; \
 	done
 
+# ---- Other releases of Lua, and other systems ----
+
+LUAS := 5.4.8 5.5.0
+MODULE_SPECS := $(wildcard spec/lua/*_spec.lua spec/store/*_spec.lua spec/scenario/machine/*_spec.lua \
+                    spec/scenario/engine/*_spec.lua) spec/heap/damage_spec.lua
+# The folder of luassert, which is plain Lua and so serves every release.
+LUASSERT = $(shell $(LUA) -e 'print((package.searchpath("luassert", package.path):gsub("/luassert.*", "")))')
+
+luas: $(addprefix lua-,$(LUAS))
+lua-%: FORCE
+	$(call need,cc lua busted)
+	$(call from_conda,lua=$*)
+	@home='$(TOOLS)/lua-$*'; LUA_PATH='$(LUASSERT)/?.lua;$(LUASSERT)/?/init.lua;;' $(MAKE) specs BUILD=$(BUILD)/lua-$* \
+	    LUA="$$home/bin/lua" LUA_CFLAGS="-I$$home/include" LUA_LIBS="-L$$home/lib -Wl,-rpath,$$home/lib -llua -lm" \
+	    RUNNER=spec/bare_run.lua SPEC='$(or $(SPEC),$(MODULE_SPECS))'
+
+SYSTEMS := x86_64-freebsd x86_64-netbsd aarch64-macos x86_64-linux-musl
+
+.PHONY: portable-objects
+portable-objects: $(call objects,src/cli) $(call objects,src/lua/*) $(PROTOCOL) $(STORE) $(CORE) $(HEAP)
+
+# Lua's headers are conda-forge's, since Debian's include one that only its own compilers find.
+systems:
+	$(call from_conda,zig=0.15.2 lua=5.4.8)
+	@for system in $(SYSTEMS); do echo $$system; \
+	    $(MAKE) -s portable-objects V=1 BUILD=$(BUILD)/$$system CFLAGS='-O0 -Werror' \
+	        CC="$(TOOLS)/zig-0.15.2/bin/zig cc -target $$system" LUA_CFLAGS='-isystem $(TOOLS)/lua-5.4.8/include' || exit; \
+	done
+
 # ---- Lint ----
 
-# Where .ci/run puts the programs that Debian lacks.
-TOOLS := $(abspath $(BUILD))/tools
 C_FILES = $(wildcard src/*/*.[ch] src/*/*/*.[ch] spec/*/*.[ch] spec/*/*/*.[ch] examples/*.c)
 ALL_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter %.c,$(C_FILES)))
 
@@ -112,11 +146,11 @@ objects: $(ALL_OBJECTS)
 
 lint: $(HEADERS)
 	$(call need,cc lua clang clang-format clang-tidy luacheck busted mimalloc)
-	@PATH='$(TOOLS)/bin':$$PATH sh .ci/need lua-language-server
+	$(if $(shell command -v lua-language-server),,$(call from_conda,lua-language-server=3.17))
 	@echo clang-format; clang-format --dry-run --Werror $(C_FILES) $(wildcard lua/arena/*/*.js lua/arena/*/*/*.js spec/page/*.js)
 	luacheck --quiet --no-color .
 	@echo lua-language-server; mkdir -p $(BUILD)/types; \
-	    PATH='$(TOOLS)/bin':$$PATH $(LUA) spec/types.lua '$(abspath $(BUILD))/types'
+	    PATH=$$PATH:'$(TOOLS)/lua-language-server-3.17/bin' $(LUA) spec/types.lua '$(abspath $(BUILD))/types'
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/gcc CC=gcc CFLAGS='-O2 -Werror'
 	$(MAKE) -s objects V=1 BUILD=$(BUILD)/clang CC=clang CFLAGS='-O2 -Werror'
 	@echo layers; $(LUA) spec/layers.lua $(patsubst %.c,$(BUILD)/gcc/%.o,$(filter src/%.c,$(C_FILES)))

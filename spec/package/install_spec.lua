@@ -157,6 +157,14 @@ describe("the #package", function()
       expect.contains(run.errors, message)
     end)
   end
+
+  it("stops at a function that Lua's headers do not declare", function()
+    local copy, object = fresh_copy(), "build/src/lua/heap/gone.o"
+    shell.write(copy .. "/src/lua/heap/gone.c", "int gone(void) { return lua_gone(); }\n")
+    local run = shell.run(("%s cd %s && make %s"):format(CLEAN, copy, object))
+    assert.not_equal(0, run.status)
+    expect.contains(run.errors, "implicit-function-declaration")
+  end)
 end)
 
 describe("the rock", function()

@@ -58,7 +58,7 @@ char *arn_far_place(size_t room) {
 #ifdef HEAP_UNDER_GUARD
     if (most.rlim_cur > (rlim_t)1 << 36) most.rlim_cur = (rlim_t)1 << 36;
 #endif
-    if (most.rlim_cur > SIZE_MAX / 8) return NULL;
+    if ((uintmax_t)most.rlim_cur > SIZE_MAX / 8) return NULL;
     size_t distance = 2 * (size_t)most.rlim_cur / STEP * STEP + MOST_RESERVED + room;
     char *last = arn_map_pages(STEP);
     arn_unmap_pages(last, STEP);

@@ -9,7 +9,11 @@
 #include <sys/mman.h>
 #endif
 
-#if defined(MAP_ANONYMOUS) && defined(MAP_NORESERVE)
+#ifdef MAP_ANONYMOUS
+
+#ifndef MAP_NORESERVE /* FreeBSD never reserves */
+#define MAP_NORESERVE 0
+#endif
 
 /* Below this, clearing all of the memory is quicker than mapping it. */
 enum { LEAST_MAPPED = 128 << 10 };

@@ -117,7 +117,9 @@ static bool whole_result(const update *u, size_t i, lua_Integer *result) {
     if (u->term.kind >= F32 || u->factor.kind >= F32) {
         lua_Number factor = load_number(u->factor.kind, u->factor.first);
         lua_Number real = real_result(u, u->type.kind, u->term.kind, factor, i);
-        return lua_numbertointeger(real, result) && (lua_Number)*result == real;
+        if (!(real >= -0x1p63 && real < 0x1p63)) return false;
+        *result = (lua_Integer)real;
+        return (lua_Number)*result == real;
     }
     lua_Integer term = load_integer(u->term.kind, u->term.first + i * u->term.stride);
     lua_Integer item = u->adds ? load_integer(u->type.kind, u->first + i * u->stride) : 0;

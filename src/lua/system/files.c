@@ -1,5 +1,4 @@
 /* Files, directories and the standard streams. */
-#define _DEFAULT_SOURCE /* NOLINT: the C library's own switch, for realpath */
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>

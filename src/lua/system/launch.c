@@ -1,4 +1,3 @@
-#define _DEFAULT_SOURCE /* NOLINT: the C library's own switch, for vfork */
 
 #include "launch.h"
 
@@ -9,6 +8,10 @@
 #include <unistd.h>
 
 #include "signals.h"
+
+#ifdef __APPLE__ /* where vfork is deprecated, and only forks */
+#define vfork fork
+#endif
 
 bool is_passing(ssize_t result) {
     return result < 0 && (errno == EAGAIN || errno == EINTR);
@@ -40,7 +43,7 @@ static void become(const program *what, const int streams[3], int complaints) {
     signals_start_afresh();
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}); /* a crash must leave no file */
     if (what->file_cap != 0)
-        setrlimit(RLIMIT_FSIZE, &(struct rlimit){what->file_cap, what->file_cap});
+        setrlimit(RLIMIT_FSIZE, &(struct rlimit){(rlim_t)what->file_cap, (rlim_t)what->file_cap});
     for (int i = 0; i < 3; i++) dup2(streams[i], i);
     if (what->directory == NULL || chdir(what->directory) == 0)
         execve(what->words[0], what->words, what->environment);

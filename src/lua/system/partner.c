@@ -79,7 +79,7 @@ static int receive_bytes(lua_State *L) {
             return 2;
         }
         struct pollfd wanted = {p->socket, sent < size ? POLLIN | POLLOUT : POLLIN, 0};
-        if (poll(&wanted, 1, ROUND_MS) == 0) seconds_left -= ROUND_MS / 1e3;
+        if (poll(&wanted, 1, ROUND_MS) == 0) seconds_left -= (double)ROUND_MS / 1e3;
     }
     return push_failure(L, "hang");
 }

@@ -28,13 +28,13 @@ void signals_defer(saved_signals *saved) {
 
 void signals_resume(const saved_signals *saved) {
     for (int i = 0; i < DEFERRED_SIGNALS; i++) sigaction(deferred[i], &saved->actions[i], NULL);
-    int number = ending != 0 ? ending : stopping ? SIGTSTP : 0;
+    int number = ending != 0 ? (int)ending : stopping ? SIGTSTP : 0;
     ending = stopping = 0;
     if (number != 0) raise(number);
 }
 
 int signals_ending(void) {
-    return ending;
+    return (int)ending;
 }
 
 void signals_obey_stop(pid_t group) {
