@@ -53,6 +53,20 @@ for _, edition in ipairs({ "classic", "2017" }) do
       assert.equal(8, #theirs)
     end)
 
+    it("ends a loop over blocks that it moves, and no other", function()
+      local ending = { User.all(), a:blocks(), a:regions() }
+      local posts = Post.all()
+      for _, step in ipairs({ posts, table.unpack(ending) }) do
+        step()
+      end
+      local second = Post.new()
+      a:migrate("User", "id:u16")
+      for _, step in ipairs(ending) do
+        expect.raises("migrated during this loop", step)
+      end
+      assert.equal(second, (posts()))
+    end)
+
     it("converts, and may make other blocks meanwhile", function()
       local Name = a:record("text:string", { name = "Name" })
       local New = a:migrate("User", "code:string label:ref", {

@@ -19,7 +19,7 @@ static uint64_t hash_block(const chain *c, uint64_t seed, uint32_t block) {
 }
 
 uint64_t arn_fingerprint(const arena_t *arena, unsigned number) {
-    uint64_t hash = arena->compactions << 32 | schema_of(arena)->versions[number];
+    uint64_t hash = arena->compactions << 32 | schema_of(arena)->records[number]->version;
     for (uint32_t block = 0; (block = arn_next_block_of(arena, number, block)) != 0;) {
         hash = hash_block(&arena->chain, hash, block);
         for (owned_walk walk = walk_owned(arena, block); next_owned(&walk);) {
@@ -114,8 +114,8 @@ static void take_over(arena_t *arena, arena_t *clone, unsigned number) {
     schema *ours = schema_of(arena);
     schema *theirs = schema_of(clone);
     arn_trade_bytes(arena, clone);
+    theirs->records[number]->version = ours->records[number]->version + 1;
     trade_layouts(arena, number, clone, number);
-    ours->versions[number]++;
     pages old_tags = ours->tag_memory;
     ours->tags = theirs->tags;
     ours->tags_used = theirs->tags_used;
@@ -137,6 +137,7 @@ arena_status arn_migrate(arena_t *arena, unsigned number, arena_t *staged, arena
     if (status == ARENA_OK) {
         for (uint32_t old = 0; (old = arn_next_block_of(arena, number, old)) != 0;)
             moved(context, old, moves.to[old / HEADER]);
+        if (arn_next_block_of(arena, number, 0) != 0) schema_of(arena)->migrations++;
         move_anchors(arena, number, &moves);
         take_over(arena, clone, number);
     }

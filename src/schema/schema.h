@@ -47,6 +47,7 @@ typedef struct {
 typedef struct {
     char name[MOST_NAME + 1];
     uint32_t size;
+    uint32_t version; /* how often it has been migrated */
     key_field key;
     key_index index;
     bool has_lists; /* that grow */
@@ -71,7 +72,7 @@ typedef struct {
     root *roots; /* in order of their names; each block is anchored */
     unsigned record_count;
     record_type *records[MOST_RECORDS + 1];
-    uint32_t versions[MOST_RECORDS + 1]; /* how often each has been migrated */
+    uint32_t migrations; /* that moved blocks */
 } schema;
 
 /* NULL if it has needed none. */

@@ -112,9 +112,18 @@ void capture_error(void *context, const char *message);
 /* Flushes `out`, and pushes the output, and if asked the list of errors. */
 int capture_push(lua_State *L, output *out, bool with_errors);
 
+/* ---- handle.c ---- */
+
+/* Pushes a handle that is closed. */
+handle *handle_new(lua_State *L);
+
+/* Pushes the handle of an empty arena, which is closed after a failure. */
+arena_status push_new_arena(lua_State *L, arena_edition edition, size_t size);
+
+void handle_close(lua_State *L, handle *h);
+
 /* ---- The functions that Lua sees ---- */
 
-handle *handle_new(lua_State *L);
 void session_open(lua_State *L);
 void pack_open(lua_State *L);
 void array_open(lua_State *L, const luaL_Reg *more_methods);
@@ -127,7 +136,7 @@ int push_blocks_of(lua_State *L, int index, unsigned number);
 
 extern const luaL_Reg handle_functions[], handle_methods[], handle_metamethods[];
 extern const luaL_Reg block_methods[], access_methods[], unpack_methods[], inspect_methods[];
-extern const luaL_Reg schema_methods[], column_methods[], migrate_methods[];
+extern const luaL_Reg schema_methods[], column_methods[], migrate_methods[], loop_methods[];
 extern const luaL_Reg record_methods[], array_methods[], session_functions[], private_functions[];
 
 #endif

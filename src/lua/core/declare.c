@@ -62,7 +62,7 @@ const field *bind_fields(lua_State *L, int fields, const handle *home, unsigned 
         f->arena = home;
         f->key = key;
         f->number = number;
-        f->version = number != 0 ? schema_of(home->core)->versions[number] : 0;
+        f->version = number != 0 ? schema_of(home->core)->records[number]->version : 0;
     }
     return f;
 }

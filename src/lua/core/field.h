@@ -26,7 +26,8 @@ void raise_migrated(lua_State *L, const field *f);
 /* The open arena of a record's function. */
 static ARN_INLINE arena_t *check_home(lua_State *L, const field *f) {
     arena_t *arena = check_open(L, f->arena);
-    if (f->number != 0 && schema_of(arena)->versions[f->number] != f->version) raise_migrated(L, f);
+    if (f->number != 0 && schema_of(arena)->records[f->number]->version != f->version)
+        raise_migrated(L, f);
     return arena;
 }
 

@@ -28,14 +28,20 @@ static int raise_bad_size(lua_State *L, int arg, arena_edition edition) {
                           (int)arena_min_size(edition), ARENA_MAX_SIZE, lua_tointeger(L, arg));
 }
 
-static int new_arena(lua_State *L) {
-    size_t size = optional_size(L, 1, "size", ARENA_MAX_SIZE);
-    arena_edition edition = check_options(L, 2, false).edition;
+arena_status push_new_arena(lua_State *L, arena_edition edition, size_t size) {
     handle *h = prepare_arena(L);
     arena_status status = arena_create(&h->core, edition, size);
     if (weight_reclaim(L, status)) status = arena_create(&h->core, edition, size);
+    if (status == ARENA_OK) weight_follow(L, lua_gettop(L));
+    return status;
+}
+
+static int new_arena(lua_State *L) {
+    size_t size = optional_size(L, 1, "size", ARENA_MAX_SIZE);
+    arena_edition edition = check_options(L, 2, false).edition;
+    arena_status status = push_new_arena(L, edition, size);
     if (status == ARENA_BAD_SIZE) return raise_bad_size(L, 1, edition);
-    return finish_arena(L, h, arena_status_text(status));
+    return status == ARENA_OK ? 1 : push_failure(L, arena_status_text(status));
 }
 
 static int load_arena(lua_State *L) {
@@ -97,11 +103,14 @@ static int reset_arena(lua_State *L) {
     return 0;
 }
 
-static int close_arena(lua_State *L) {
-    handle *h = check_handle(L);
+void handle_close(lua_State *L, handle *h) {
     if (!h->borrowed) arena_destroy(h->core);
     h->core = NULL;
     weight_update(L, &h->weight, NULL);
+}
+
+static int close_arena(lua_State *L) {
+    handle_close(L, check_handle(L));
     return 0;
 }
 

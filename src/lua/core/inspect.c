@@ -1,4 +1,4 @@
-/* Looking at a whole arena: bytes, dump, map, stats, check and the iterators. */
+/* Looking at a whole arena: bytes, dump, map, stats and check. */
 #include "../../protocol/format.h"
 #include "../../schema/refs.h"
 #include "binding.h"
@@ -92,90 +92,7 @@ static int check_chain(lua_State *L) {
     return 4;
 }
 
-/* An iterator remembers only how far it has come, so only a compact can mislead it. */
-#define ITERATED_HANDLE lua_upvalueindex(1)
-#define ITERATED_SO_FAR lua_upvalueindex(2)
-#define COMPACTIONS_AT_START lua_upvalueindex(3)
-#define ITERATED_RECORD lua_upvalueindex(4) /* 0 for all blocks */
-
-static bool next_region(lua_State *L, arena_region *region, bool *whole) {
-    arena_t *arena = check_open(L, lua_touserdata(L, ITERATED_HANDLE));
-    size_t index = (size_t)lua_tointeger(L, ITERATED_SO_FAR);
-    if (index == 0) {
-        lua_pushinteger(L, (lua_Integer)arena->compactions);
-        lua_replace(L, COMPACTIONS_AT_START);
-    } else if ((lua_Integer)arena->compactions != lua_tointeger(L, COMPACTIONS_AT_START)) {
-        luaL_error(L, "the arena was compacted during this loop, so it would skip blocks");
-    }
-    bool at_end = index >= arena_size(arena);
-    arena_stats stats;
-    /* At the very end only the statistics can tell of a broken chain. */
-    arena_status status =
-        at_end ? arena_get_stats(arena, &stats) : arena_region_at(arena, index, region);
-    if (status != ARENA_OK) raise_status(L, arena, status, 1);
-    if (at_end) return false;
-
-    size_t end = region->start + region->size;
-    *whole = region->start == index;
-    *region = (arena_region){region->kind, index, end - index};
-    push_size(L, end);
-    lua_replace(L, ITERATED_SO_FAR);
-    return true;
-}
-
-static int step_regions(lua_State *L) {
-    static const char *const kinds[] = {
-        [ARENA_REGION_START] = "start",
-        [ARENA_REGION_BLOCK] = "block",
-        [ARENA_REGION_GAP] = "free",
-    };
-    arena_region region;
-    bool whole;
-    if (!next_region(L, &region, &whole)) return 0;
-    lua_pushstring(L, kinds[region.kind]);
-    return 1 + push_size(L, region.start) + push_size(L, region.size);
-}
-
-static int step_blocks(lua_State *L) {
-    arena_region region;
-    bool whole;
-    const handle *h = lua_touserdata(L, ITERATED_HANDLE);
-    lua_Integer wanted = lua_tointeger(L, ITERATED_RECORD);
-    while (next_region(L, &region, &whole)) {
-        if (region.kind != ARENA_REGION_BLOCK || !whole) continue;
-        uint32_t block = (uint32_t)region.start + HEADER;
-        if (wanted != 0 && tag_of(schema_of(h->core), block) % MANY != wanted) continue;
-        push_size(L, block);
-        return 1 + push_size(L, region.size - ARENA_HEADER_SIZE);
-    }
-    return 0;
-}
-
-static int push_iterator(lua_State *L, int index, lua_CFunction step, unsigned number) {
-    lua_pushvalue(L, index);
-    lua_pushinteger(L, 0);
-    lua_pushinteger(L, 0);
-    lua_pushinteger(L, number);
-    lua_pushcclosure(L, step, 4);
-    return 1;
-}
-
-int push_blocks_of(lua_State *L, int index, unsigned number) {
-    return push_iterator(L, index, step_blocks, number);
-}
-
-static int each_region(lua_State *L) {
-    check_arena(L);
-    return push_iterator(L, 1, step_regions, 0);
-}
-
-static int each_block(lua_State *L) {
-    check_arena(L);
-    return push_blocks_of(L, 1, 0);
-}
-
 const luaL_Reg inspect_methods[] = {
     {"bytes", all_bytes},   {"dump", dump_text},    {"map", map_text},
-    {"stats", stats_table}, {"check", check_chain}, {"regions", each_region},
-    {"blocks", each_block}, {NULL, NULL},
+    {"stats", stats_table}, {"check", check_chain}, {NULL, NULL},
 };

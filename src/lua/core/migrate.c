@@ -17,13 +17,12 @@ enum {
     OLD_FIELDS,
     FIELDS,
     STAGING,
-    HEIR, /* of the staging arena, once it is full */
-    CLOSER,
-    TOP = CLOSER
+    TOP = STAGING
 };
 
 typedef struct {
-    const handle *home, *staging;
+    const handle *home;
+    handle *staging;
     unsigned number;
     const field *old, *new; /* any of each layout's */
     int old_count;          /* of fields */
@@ -62,10 +61,10 @@ static void push_old_fields(lua_State *L, migration *m) {
     m->number = arn_record_named(schema_of(check_open(L, m->home)), check_text(L, NAME, "name"));
     if (m->number == 0)
         ARGUMENT_ERROR(L, NAME, "the arena has no record '%s'", lua_tostring(L, NAME));
-    uint32_t version = schema_of(m->home->core)->versions[m->number];
+    uint32_t version = schema_of(m->home->core)->records[m->number]->version;
     lua_pushstring(L, old_type(L, m)->layout);
     push_fields(L, OLD_LAYOUT, true);
-    if (schema_of(check_open(L, m->home))->versions[m->number] != version)
+    if (schema_of(check_open(L, m->home))->records[m->number]->version != version)
         luaL_error(L, "a finalizer migrated the record meanwhile");
     m->old = bind_fields(L, OLD_FIELDS, m->home, m->number);
     m->old_count = count_fields(L, OLD_FIELDS);
@@ -78,15 +77,15 @@ static const char *new_key(lua_State *L, const migration *m) {
     return arn_layout_find(lua_tostring(L, LAYOUT), old, &(layout_field){0}) ? old : NULL;
 }
 
-/* What does not fit in an arena of the same size does not fit at all. */
+/* What does not fit in an arena of the same size does not fit at all.
+ *
+ * After an error the collector releases it. A slot that is to be closed would be sooner, but
+ * closing one from C is unsafe before Lua 5.4.5. */
 static void push_staging(lua_State *L, migration *m) {
-    handle *staging = handle_new(L);
-    handle_new(L);
-    lua_pushvalue(L, STAGING);
-    lua_toclose(L, CLOSER);
     const arena_t *arena = check_open(L, m->home);
-    if (arena_create(&staging->core, arena->edition, arena_size(arena)) != ARENA_OK)
+    if (push_new_arena(L, arena->edition, arena_size(arena)) != ARENA_OK)
         luaL_error(L, "%s", arena_status_text(ARENA_NO_MEMORY));
+    handle *staging = lua_touserdata(L, STAGING);
     unsigned number;
     arena_status status = arn_declare(staging->core, lua_tostring(L, NAME), lua_tostring(L, LAYOUT),
                                       new_key(L, m), &number);
@@ -175,17 +174,6 @@ static int count_blocks(const arena_t *arena, unsigned number) {
     return count;
 }
 
-/* Closing a value is a call, which may need memory, so it cannot wait until the arena has changed.
- */
-static handle *hand_over_staging(lua_State *L) {
-    handle *staging = lua_touserdata(L, STAGING);
-    handle *heir = lua_touserdata(L, HEIR);
-    heir->core = staging->core;
-    staging->core = NULL;
-    lua_settop(L, HEIR);
-    return heir;
-}
-
 /* Both results are made before the arena changes, so that no error can lose them. */
 static int migrate_record(lua_State *L) {
     check_arena(L);
@@ -198,15 +186,13 @@ static int migrate_record(lua_State *L) {
     uint64_t fingerprint = arn_fingerprint(check_sound(L, &m), m.number);
     int count = count_blocks(m.home->core, m.number);
     stage_blocks(L, &m, count);
-    handle *staged = hand_over_staging(L);
     push_functions(L, FIELDS, ARENA);
     lua_createtable(L, 0, count);
     arena_t *arena = check_sound(L, &m);
     if (arn_fingerprint(arena, m.number) != fingerprint || count_blocks(arena, m.number) != count)
         return raise_changed(L);
-    arena_status status = arn_migrate(arena, m.number, staged->core, note_move, L);
-    arena_destroy(staged->core);
-    staged->core = NULL;
+    arena_status status = arn_migrate(arena, m.number, m.staging->core, note_move, L);
+    handle_close(L, m.staging);
     if (status != ARENA_OK)
         return luaL_error(L, "cannot migrate '%s': %s", lua_tostring(L, NAME), arena_error(arena));
     bind_fields(L, FIELDS, m.home, m.number);

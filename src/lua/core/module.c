@@ -14,6 +14,7 @@ static void open_arena_type(lua_State *L) {
     add_functions(L, block_methods); /* the busiest come first, and so collide with nothing */
     add_functions(L, access_methods);
     add_functions(L, inspect_methods);
+    add_functions(L, loop_methods);
     add_functions(L, handle_methods);
     add_functions(L, record_methods);
     add_functions(L, array_methods);
