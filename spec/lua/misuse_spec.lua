@@ -23,7 +23,7 @@ describe("misuse", function()
     ["a:alloc(1, 3)"] = "#2 to 'alloc' (the alignment 3 is not a power of two)",
     ["a:free(36)"] = "#1 to 'free' (no block starts at 36 (it is in free space))",
     ["a:free((1 << 32) + 16)"] = "#1 to 'free' (no block starts at 4294967312",
-    ["a:free(nil)"] = "#1 to 'free' (number expected, got nil)",
+    ["a:free(nil)"] = "#1 to 'free' (block expected, got nil: did find find nothing",
     ["a:read(17)"] = "#1 to 'read' (no block starts at 17",
     ["a:read(16, 9)"] = "#2 to 'read' (offset 9 is outside the block of 8 bytes)",
     ["a:read(16, 1, math.maxinteger)"] = "#3 to 'read' (length 9223372036854775807 reaches",

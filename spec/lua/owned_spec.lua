@@ -195,3 +195,21 @@ describe("a field that owns memory", function()
     expect.raises("another layout", a.record, a, "s:u32", { name = "S" })
   end)
 end)
+
+describe("owned fields", function()
+  it("lie in the layout's order, whatever that of the table", function()
+    local names, fields = {}, {}
+    for i = 1, 12 do
+      names[i], fields["f" .. i] = "f" .. i .. ":string", "x"
+    end
+    local a <close> = arena.new(1000)
+    local Wide = a:record(table.concat(names, " "), { name = "Wide" })
+    local made, written = Wide.new(fields), Wide.new()
+    Wide.write(written, fields)
+    for _, p in ipairs({ made, written }) do
+      for i = 1, 11 do
+        assert.equal(a:get(p, 4 * i - 4, "u32") + 21, a:get(p, 4 * i, "u32"))
+      end
+    end
+  end)
+end)

@@ -20,13 +20,18 @@
 #define ARGUMENT_ERROR(L, arg, ...) luaL_argerror(L, arg, lua_pushfstring(L, __VA_ARGS__))
 
 /* A count or a position. Values past size_t become SIZE_MAX, which nothing accepts. */
-static inline size_t check_size(lua_State *L, int arg, const char *name) {
+static inline bool to_size(lua_State *L, int arg, size_t *size) {
     int is_integer;
-    lua_Integer value =
-        lua_tointegerx(L, arg, &is_integer); /* one call less than luaL_checkinteger */
-    if (!is_integer || value < 0)
+    lua_Integer value = lua_tointegerx(L, arg, &is_integer);
+    *size = (lua_Unsigned)value < SIZE_MAX ? (size_t)value : SIZE_MAX;
+    return is_integer && value >= 0;
+}
+
+static inline size_t check_size(lua_State *L, int arg, const char *name) {
+    size_t size;
+    if (!to_size(L, arg, &size))
         ARGUMENT_ERROR(L, arg, "%s must not be negative, got %I", name, luaL_checkinteger(L, arg));
-    return (lua_Unsigned)value < SIZE_MAX ? (size_t)value : SIZE_MAX;
+    return size;
 }
 
 static inline size_t optional_size(lua_State *L, int arg, const char *name, size_t otherwise) {

@@ -2,20 +2,27 @@
 #include "change.h"
 #include "record.h"
 
+static ARN_INLINE arena_t *arena_of(const field *f) {
+    return f->of->arena->core;
+}
+
 static int get_field(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
-    return push_value(L, f->type, span_bytes(check_record(L, f, 2, 1)) + f->offset);
+    return push_value(L, f->type, span_bytes(check_record(L, f->of, f, 2, 1)) + f->offset);
 }
 
 static int get_string(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
-    uint32_t start = check_record(L, f, 2, 1).index;
-    return push_string(L, f->arena->core, start + f->offset);
+    uint32_t start = check_record(L, f->of, f, 2, 1).index;
+    return push_string(L, arena_of(f), start + f->offset);
 }
 
 static ARN_INLINE encoded check_argument(lua_State *L, int arg, const field *f) {
+    encoded value;
     if (f->type.kind == REF) check_no_more(L, arg, AFTER_A_FAILURE);
-    return check_value(L, arg, f->type, f->arena->core);
+    if (!encode(L, arg, f->type, arena_of(f), &value))
+        raise_in(L, f->of, f, arg, push_misfit(L, arg, f->type, arena_of(f)));
+    return value;
 }
 
 static ARN_INLINE int store_argument(lua_State *L, int arg, const field *f, block_span span) {
@@ -26,24 +33,37 @@ static ARN_INLINE int store_argument(lua_State *L, int arg, const field *f, bloc
 
 static int set_field(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
-    return store_argument(L, 2, f, span_from(check_record(L, f, 2, 2), f->offset));
+    return store_argument(L, 2, f, span_from(check_record(L, f->of, f, 2, 2), f->offset));
 }
 
+/* For a field that takes more than a copy of bytes. */
 static int set_by_change(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
-    change_field(L, f, check_record(L, f, 2, 2).index, 2);
-    return 0;
+    given g;
+    start_given(&g, f->of, 2);
+    gather_field(L, &g, f, 2);
+    uint32_t start = check_record(L, f->of, f, 2, 2).index;
+    return store_in_record(L, &g, arena_of(f), start) != 0 ? raise_refusal(L) : 0;
 }
 
 /* ---- Lists ---- */
 
+static int raise_bad_position(lua_State *L, const field *f, uint32_t count) {
+    if (!lua_isnumber(L, 2))
+        return raise_in(L, f->of, f, 2,
+                        lua_pushfstring(L, "it is a list, so give the index of an item, and not %s",
+                                        luaL_typename(L, 2)));
+    return raise_in(L, f->of, f, 2,
+                    lua_pushfstring(L, "index %s is outside the list of %d",
+                                    luaL_tolstring(L, 2, NULL), (int)count));
+}
+
 static ARN_INLINE block_span check_item(lua_State *L, const field *f, int last) {
-    block_span span = span_from(check_record(L, f, 3, last), f->offset);
+    block_span span = span_from(check_record(L, f->of, f, 3, last), f->offset);
     owned_items list = {.first = span.index, .count = f->items};
-    if (f->grows) list = check_owned(L, f->arena->core, span.index, f->type.size);
-    lua_Integer i = luaL_checkinteger(L, 2);
-    if (i < 1 || i > list.count)
-        ARGUMENT_ERROR(L, 2, "index %I is outside the list of %d", i, (int)list.count);
+    if (f->grows) list = check_owned(L, arena_of(f), span.index, f->type.size);
+    lua_Integer i = lua_tointeger(L, 2); /* 0 for what is no integer */
+    if (i < 1 || i > list.count) raise_bad_position(L, f, list.count);
     return (block_span){span.owner, list.first + (uint32_t)(i - 1) * f->type.size, f->type.size};
 }
 
@@ -58,8 +78,8 @@ static int set_item(lua_State *L) {
 }
 
 static ARN_INLINE owned_items check_list(lua_State *L, const field *f, uint32_t *index) {
-    *index = find_record(L, f, check_size(L, 1, "block"), 0).index + f->offset;
-    return check_owned(L, f->arena->core, *index, f->type.size);
+    *index = find_record(L, f->of, check_block_for(L, f->of, f), 0).index + f->offset;
+    return check_owned(L, arena_of(f), *index, f->type.size);
 }
 
 static int push_item(lua_State *L) {
@@ -70,8 +90,8 @@ static int push_item(lua_State *L) {
     check_no_more(L, 2, "push takes one item");
     unsigned char *item;
     uint64_t lacked;
-    arena_status status = arn_push(f->arena->core, index, list, f->type.size, &item, &lacked);
-    if (status != ARENA_OK) return raise_lack(L, f->arena->core, status, lacked);
+    arena_status status = arn_push(arena_of(f), index, list, f->type.size, &item, &lacked);
+    if (status != ARENA_OK) return raise_lack(L, arena_of(f), status, lacked);
     store_value(f->type, value, item);
     return 0;
 }
@@ -85,8 +105,8 @@ static int pop_item(lua_State *L) {
         lua_pushnil(L);
         return 1;
     }
-    push_stored(L, f->type, f->arena->core, list.first + (list.count - 1) * f->type.size);
-    arn_pop(f->arena->core, index, list, f->type.size);
+    push_stored(L, f->type, arena_of(f), list.first + (list.count - 1) * f->type.size);
+    arn_pop(arena_of(f), index, list, f->type.size);
     return 1;
 }
 
@@ -100,5 +120,5 @@ lua_CFunction accessor_for(const field *f, int kind) {
     if (kind > SET) return NULL;
     if (f->items > 0) return of_lists[kind];
     if (kind == GET) return f->type.kind == STRING ? get_string : get_field;
-    return f->type.kind == STRING || f == f->key ? set_by_change : set_field;
+    return f->type.kind == STRING || f == f->of->key ? set_by_change : set_field;
 }

@@ -55,6 +55,15 @@ int raise_refusal(lua_State *L);
 /* Raises what push_refusal would push or raise. */
 int raise_lack(lua_State *L, arena_t *arena, arena_status status, uint64_t size);
 
+/* Pushes why argument `arg` cannot be a block. */
+const char *push_no_block(lua_State *L, int arg);
+
+static inline size_t check_block(lua_State *L, int arg) {
+    size_t block;
+    if (!to_size(L, arg, &block)) luaL_argerror(L, arg, push_no_block(L, arg));
+    return block;
+}
+
 /* Raises if an argument that is not nil follows argument `last`. */
 void check_no_more(lua_State *L, int last, const char *advice);
 

@@ -33,7 +33,7 @@ static int calloc_block(lua_State *L) {
 
 static int realloc_block(lua_State *L) {
     arena_t *arena = check_arena(L);
-    size_t block = check_size(L, 2, "block");
+    size_t block = check_block(L, 2);
     size_t size = check_size(L, 3, "size");
     size_t align = optional_size(L, 4, "align", 1);
     arena_status status = arena_realloc_aligned(arena, block, size, align, &block);
@@ -45,7 +45,7 @@ static int realloc_block(lua_State *L) {
 
 static int free_block(lua_State *L) {
     arena_t *arena = check_arena(L);
-    arena_status status = arena_free(arena, check_size(L, 2, "block"));
+    arena_status status = arena_free(arena, check_block(L, 2));
     return status == ARENA_OK ? 0 : raise_status(L, arena, status, 2);
 }
 

@@ -20,85 +20,88 @@ static const char *problem_with(layout_step step, const layout_field *found, boo
     return NULL;
 }
 
-static void add_field(lua_State *L, int arg, const layout_field *found) {
-    const char *name = lua_pushlstring(L, found->text, found->name_length);
-    if (lua_getfield(L, -2, name) != LUA_TNIL)
-        ARGUMENT_ERROR(L, arg, "the field '%s' comes twice", name);
-    lua_pop(L, 1);
-    field *f = lua_newuserdatauv(L, sizeof *f, 0);
-    *f = (field){.offset = found->offset, found->items, found->type, found->grows};
-    lua_rawset(L, -3);
-}
-
-void push_fields(lua_State *L, int arg, bool is_named) {
+static int count_fields(lua_State *L, int arg, bool is_named) {
     layout_field found = layout_start(check_text(L, arg, "layout"));
-    lua_newtable(L);
-    for (layout_step step; (step = arn_layout_next(&found)) != LAYOUT_END;) {
+    int count = 0;
+    for (layout_step step; (step = arn_layout_next(&found)) != LAYOUT_END; count++) {
         const char *problem = problem_with(step, &found, is_named);
         if (problem != NULL)
             ARGUMENT_ERROR(L, arg, problem, lua_pushlstring(L, found.text, found.length));
-        add_field(L, arg, &found);
     }
-    luaL_argcheck(L, found.offset > 0, arg, "a record needs a field, such as 'x:f64'");
-    for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1))
-        ((field *)lua_touserdata(L, -1))->record_size = found.offset;
+    luaL_argcheck(L, count > 0, arg, "a record needs a field, such as 'x:f64'");
+    return count;
 }
 
-static const field *key_among(lua_State *L, int fields, const record_type *type) {
-    const field *key = NULL;
-    for (lua_pushnil(L); lua_next(L, fields); lua_pop(L, 1)) {
-        const field *f = lua_touserdata(L, -1);
-        if (has_key(type) && f->offset == type->key.offset) key = f;
-    }
-    return key;
+/* The table of names is on top of the stack. */
+static void add_field(lua_State *L, int arg, record *r, const layout_field *found) {
+    const char *name = lua_pushlstring(L, found->text, found->name_length);
+    if (lua_getfield(L, -2, name) != LUA_TNIL)
+        ARGUMENT_ERROR(L, arg, "the field '%s' comes twice", name);
+    field *f = &r->fields[r->count++];
+    *f = (field){r, name, found->offset, found->items, found->type, found->grows};
+    lua_copy(L, -2, -1);
+    lua_rawseti(L, -3, r->count);
+    lua_pushlightuserdata(L, f);
+    lua_rawset(L, -3);
 }
 
-const field *bind_fields(lua_State *L, int fields, const handle *home, unsigned number) {
-    const field *key =
-        number != 0 ? key_among(L, fields, schema_of(home->core)->records[number]) : NULL;
-    field *f = NULL;
-    for (lua_pushnil(L); lua_next(L, fields); lua_pop(L, 1)) {
-        f = lua_touserdata(L, -1);
-        f->arena = home;
-        f->key = key;
-        f->number = number;
-        f->version = number != 0 ? schema_of(home->core)->records[number]->version : 0;
-    }
-    return f;
+record *push_layout(lua_State *L, int arg, bool is_named) {
+    int count = count_fields(L, arg, is_named);
+    record *r = lua_newuserdatauv(L, sizeof *r + (size_t)count * sizeof(field), RECORD_ARENA);
+    *r = (record){0};
+    lua_createtable(L, count, count);
+    layout_field found = layout_start(lua_tostring(L, arg));
+    while (arn_layout_next(&found) == LAYOUT_FIELD) add_field(L, arg, r, &found);
+    r->size = found.offset;
+    lua_pushvalue(L, -1);
+    lua_setiuservalue(L, -3, RECORD_NAMES);
+    return r;
 }
 
-static void push_accessors(lua_State *L, int fields, int home, int kind) {
+void bind_record(record *r, const handle *home, unsigned number) {
+    r->arena = home;
+    r->number = number;
+    if (number == 0) return;
+    const record_type *type = schema_of(home->core)->records[number];
+    r->version = type->version;
+    memcpy(r->name, type->name, sizeof r->name);
+    for (const field *f = r->fields; f < r->fields + r->count; f++)
+        if (has_key(type) && f->offset == type->key.offset) r->key = f;
+}
+
+static void push_accessors(lua_State *L, int index, int kind) {
+    record *r = lua_touserdata(L, index);
     lua_newtable(L);
-    for (lua_pushnil(L); lua_next(L, fields); lua_pop(L, 1)) {
-        lua_CFunction accessor = accessor_for(lua_touserdata(L, -1), kind);
+    for (field *f = r->fields; f < r->fields + r->count; f++) {
+        lua_CFunction accessor = accessor_for(f, kind);
         if (accessor == NULL) continue;
-        lua_pushvalue(L, -2);
-        lua_pushvalue(L, -2);
-        lua_pushvalue(L, home);
+        lua_pushlightuserdata(L, f);
+        lua_pushvalue(L, index);
         lua_pushcclosure(L, accessor, 2);
-        lua_rawset(L, -5);
+        lua_setfield(L, -2, f->name);
     }
 }
 
-void push_functions(lua_State *L, int fields, int home) {
+void push_functions(lua_State *L, int index, int home) {
     static const char *const kinds[ACCESSOR_KINDS] = {"get", "set", "push", "pop", "length"};
+    const record *r = lua_touserdata(L, index);
+    lua_pushvalue(L, home);
+    lua_setiuservalue(L, index, RECORD_ARENA);
     lua_createtable(L, 0, 13);
     for (int kind = 0; kind < ACCESSOR_KINDS; kind++) {
-        push_accessors(L, fields, home, kind);
+        push_accessors(L, index, kind);
         lua_setfield(L, -2, kinds[kind]);
     }
-    lua_pushnil(L);
-    lua_next(L, fields);
-    lua_remove(L, -2);
-    const field *any = lua_touserdata(L, -1);
-    lua_pushvalue(L, home);
-    lua_pushvalue(L, fields);
-    lua_pushinteger(L, count_fields(L, fields));
-    luaL_setfuncs(L, record_functions, 4);
-    set_integer(L, "size", any->record_size);
+    lua_pushvalue(L, index);
+    lua_getiuservalue(L, index, RECORD_NAMES);
+    luaL_setfuncs(L, record_functions, 2);
+    set_integer(L, "size", r->size);
 }
 
 const char *check_name_option(lua_State *L, int arg, const char *option) {
+    if (lua_istable(L, -1) && strcmp(option, "key") == 0)
+        luaL_argerror(L, arg,
+                      "a key is one field: to find by several, join them in a string field");
     if (lua_type(L, -1) != LUA_TSTRING || strlen(lua_tostring(L, -1)) != lua_rawlen(L, -1))
         ARGUMENT_ERROR(L, arg, "the %s must be a string with no zero byte", option);
     return lua_tostring(L, -1);
@@ -107,7 +110,7 @@ const char *check_name_option(lua_State *L, int arg, const char *option) {
 /* ---- a:record ---- */
 
 /* Places on the stack. */
-enum { ARENA = 1, LAYOUT, OPTIONS, NAME, KEY, FIELDS };
+enum { ARENA = 1, LAYOUT, OPTIONS, NAME, KEY, DECLARED };
 
 /* Pushes the name and the key, or nil for each. A number in place of the options is passed over:
  * `a:record(text:gsub(...))` gives one. */
@@ -130,7 +133,7 @@ static void push_options(lua_State *L) {
 static int make_record_type(lua_State *L) {
     check_arena(L);
     push_options(L);
-    push_fields(L, LAYOUT, !lua_isnil(L, NAME));
+    record *r = push_layout(L, LAYOUT, !lua_isnil(L, NAME));
     unsigned number = 0;
     if (!lua_isnil(L, NAME)) {
         arena_t *arena = check_arena(L);
@@ -138,8 +141,8 @@ static int make_record_type(lua_State *L) {
                                           lua_tostring(L, KEY), &number);
         if (status != ARENA_OK) return raise_status(L, arena, status, 0);
     }
-    bind_fields(L, FIELDS, check_handle(L), number);
-    push_functions(L, FIELDS, ARENA);
+    bind_record(r, check_handle(L), number);
+    push_functions(L, DECLARED, ARENA);
     return 1;
 }
 

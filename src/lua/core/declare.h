@@ -4,15 +4,15 @@
 
 #include "field.h"
 
-/* Pushes a table of the fields by name, for the layout in argument `arg`. */
-void push_fields(lua_State *L, int arg, bool is_named);
+/* Pushes a record for the layout in argument `arg`, and then its table of names. */
+record *push_layout(lua_State *L, int arg, bool is_named);
 
-/* Makes them the fields of record `number` in `home`, or of one without a name for 0. Allocates
- * nothing, and returns one of them. */
-const field *bind_fields(lua_State *L, int fields, const handle *home, unsigned number);
+/* Makes it record `number` in `home`, or one without a name for 0. Allocates nothing. */
+void bind_record(record *r, const handle *home, unsigned number);
 
-/* Pushes the table of functions for bound fields. It keeps the arena at `home` alive. */
-void push_functions(lua_State *L, int fields, int home);
+/* Pushes the table of functions for the bound record at `index`, which from now on keeps the arena
+ * at `home` alive. */
+void push_functions(lua_State *L, int index, int home);
 
 /* The value of an option, on top of the stack, as a name. */
 const char *check_name_option(lua_State *L, int arg, const char *option);

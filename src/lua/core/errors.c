@@ -27,6 +27,15 @@ int raise_lack(lua_State *L, arena_t *arena, arena_status status, uint64_t size)
     return raise_refusal(L);
 }
 
+const char *push_no_block(lua_State *L, int arg) {
+    if (lua_isnil(L, arg))
+        return lua_pushliteral(L, "block expected, got nil: did find find nothing, or new fail?");
+    if (!lua_isnumber(L, arg))
+        return lua_pushfstring(L, "block expected, got %s", luaL_typename(L, arg));
+    return lua_pushfstring(L, "a block is a whole number that is not negative, got %s",
+                           luaL_tolstring(L, arg, NULL));
+}
+
 void check_no_more(lua_State *L, int last, const char *advice) {
     if (!lua_isnoneornil(L, last + 1))
         ARGUMENT_ERROR(L, last + 1, "one argument too many: %s", advice);

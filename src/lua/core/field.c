@@ -2,39 +2,60 @@
 
 #include <stdio.h>
 
-void raise_other_record(lua_State *L, const field *f, uint32_t block) {
-    const schema *s = schema_of(f->arena->core);
+const char *push_problem_in(lua_State *L, const record *r, const field *f, const char *problem) {
+    if (r->number == 0 && f == NULL) return lua_pushstring(L, problem);
+    if (r->number == 0) return lua_pushfstring(L, "field '%s': %s", f->name, problem);
+    if (f == NULL) return lua_pushfstring(L, "%s: %s", r->name, problem);
+    return lua_pushfstring(L, "%s's field '%s': %s", r->name, f->name, problem);
+}
+
+/* A record's functions take no self, so `Word:new(...)` gives them one argument too many. */
+static void refuse_colon(lua_State *L, const record *r) {
+    lua_Debug call;
+    if (!lua_istable(L, 1) || !lua_getstack(L, 0, &call)) return;
+    lua_getinfo(L, "n", &call);
+    if (strcmp(call.namewhat, "method") == 0)
+        luaL_error(L, "call '%s' of %s with a dot, and not with a colon", call.name,
+                   r->number != 0 ? r->name : "a record");
+}
+
+int raise_in(lua_State *L, const record *r, const field *f, int arg, const char *problem) {
+    if (arg == 1) refuse_colon(L, r);
+    return luaL_argerror(L, arg, push_problem_in(L, r, f, problem));
+}
+
+void raise_other_record(lua_State *L, const record *r, uint32_t block) {
+    const schema *s = schema_of(r->arena->core);
     const record_type *found = record_of(s, tag_of(s, block));
     /* Formatting in Lua could run a finalizer between the names. */
     char message[2 * MOST_NAME + 80];
     snprintf(message, sizeof message, "the block at %u holds %s%s%s, and not '%s'", block,
              found != NULL ? "the record '" : "no named record", found != NULL ? found->name : "",
-             found != NULL ? "'" : "", s->records[f->number]->name);
+             found != NULL ? "'" : "", r->name);
     luaL_argerror(L, 1, message);
 }
 
-void raise_migrated(lua_State *L, const field *f) {
-    luaL_error(L, "the record '%s' was migrated: use the functions that migrate gave",
-               lua_pushstring(L, schema_of(f->arena->core)->records[f->number]->name));
+void raise_migrated(lua_State *L, const record *r) {
+    luaL_error(L, "the record '%s' was migrated: use the functions that migrate gave", r->name);
 }
 
 static ARN_INLINE uint32_t find_field(lua_State *L, const field *f, size_t block, uint32_t offset) {
-    return find_record(L, f, block, offset).index + f->offset;
+    return find_record(L, f->of, block, offset).index + f->offset;
 }
 
 static owned_items find_list(lua_State *L, const field *f, size_t block, uint32_t offset) {
     uint32_t index = find_field(L, f, block, offset);
-    if (f->grows) return check_owned(L, f->arena->core, index, f->type.size);
+    if (f->grows) return check_owned(L, f->of->arena->core, index, f->type.size);
     return (owned_items){.first = index, .count = f->items};
 }
 
-/* A ref that is nil would cut a growing list short, so it is false there. */
-static void push_list(lua_State *L, const field *f, size_t block, uint32_t offset) {
+void push_list_field(lua_State *L, const field *f, size_t block, uint32_t offset,
+                     bool keeps_length) {
     lua_createtable(L, (int)find_list(L, f, block, offset).count, 0);
     owned_items list = find_list(L, f, block, offset); /* a finalizer may have run */
-    const unsigned char *at = f->arena->core->chain.bytes + list.first;
+    const unsigned char *at = f->of->arena->core->chain.bytes + list.first;
     for (uint32_t i = 1; i <= list.count; i++, at += f->type.size) {
-        if (f->grows && f->type.kind == REF && load_32(at) == 0)
+        if (keeps_length && f->type.kind == REF && load_32(at) == 0)
             lua_pushboolean(L, false);
         else
             push_value(L, f->type, at);
@@ -42,17 +63,17 @@ static void push_list(lua_State *L, const field *f, size_t block, uint32_t offse
     }
 }
 
-void push_record(lua_State *L, int fields, int count, size_t block, uint32_t offset) {
-    lua_createtable(L, 0, count);
-    for (lua_pushnil(L); lua_next(L, fields);) {
-        const field *f = lua_touserdata(L, -1);
-        lua_copy(L, -2, -1);
-        if (f->items > 0 || f->grows) {
-            push_list(L, f, block, offset);
+void push_record(lua_State *L, const record *r, int names, size_t block, uint32_t offset) {
+    lua_createtable(L, 0, r->count);
+    for (int i = 0; i < r->count; i++) {
+        const field *f = &r->fields[i];
+        lua_rawgeti(L, names, i + 1);
+        if (is_list(f)) {
+            push_list_field(L, f, block, offset, f->grows);
         } else {
             uint32_t index = find_field(L, f, block, offset);
-            push_stored(L, f->type, f->arena->core, index);
+            push_stored(L, f->type, r->arena->core, index);
         }
-        lua_rawset(L, -4);
+        lua_rawset(L, -3);
     }
 }

@@ -6,73 +6,103 @@
 #include "span.h"
 #include "value.h"
 
-typedef struct field {
-    const handle *arena;
-    const struct field *key; /* the record's; NULL if it has none */
-    uint32_t record_size;
-    uint32_t number;  /* of a named record in the arena's schema; otherwise 0 */
-    uint32_t version; /* of that record's layout */
+typedef struct record record;
+
+typedef struct {
+    const record *of;
+    const char *name; /* kept alive by the record's table of names */
     uint32_t offset;
     uint32_t items; /* of a T[n]; otherwise 0 */
     value_type type;
     bool grows; /* a T[] */
 } field;
 
+/* A layout as Lua sees it: a userdata. Its table of names has each field's name at its position,
+ * and each field, as a light userdata, at its name. */
+struct record {
+    const handle *arena;
+    const field *key; /* NULL if it has none */
+    uint32_t size;
+    uint32_t number;  /* of a named record in the arena's schema; otherwise 0 */
+    uint32_t version; /* of that record's layout */
+    char name[MOST_NAME + 1];
+    int count;
+    field fields[];
+};
+
+/* Its user values. */
+enum { RECORD_NAMES = 1, RECORD_ARENA };
+
 #define ROWS_ADVICE "a row is reached through its columns, as in P.array(p).x[i]"
 
-void raise_other_record(lua_State *L, const field *f, uint32_t block);
-void raise_migrated(lua_State *L, const field *f);
+static inline bool is_list(const field *f) {
+    return f->items > 0 || f->grows;
+}
+
+/* Pushes the problem, after the names of the record and of the field. `f` may be NULL. */
+const char *push_problem_in(lua_State *L, const record *r, const field *f, const char *problem);
+
+/* Raises that, for argument `arg`. */
+int raise_in(lua_State *L, const record *r, const field *f, int arg, const char *problem);
+
+void raise_other_record(lua_State *L, const record *r, uint32_t block);
+void raise_migrated(lua_State *L, const record *r);
 
 /* The open arena of a record's function. */
-static ARN_INLINE arena_t *check_home(lua_State *L, const field *f) {
-    arena_t *arena = check_open(L, f->arena);
-    if (f->number != 0 && schema_of(arena)->records[f->number]->version != f->version)
-        raise_migrated(L, f);
+static ARN_INLINE arena_t *check_home(lua_State *L, const record *r) {
+    arena_t *arena = check_open(L, r->arena);
+    if (r->number != 0 && schema_of(arena)->records[r->number]->version != r->version)
+        raise_migrated(L, r);
     return arena;
 }
 
 /* These blame argument 1. */
 
-static ARN_INLINE block_span find_holder(lua_State *L, const field *f, size_t block) {
-    arena_t *arena = check_home(L, f);
+static ARN_INLINE size_t check_block_for(lua_State *L, const record *r, const field *f) {
+    size_t block;
+    if (!to_size(L, 1, &block)) raise_in(L, r, f, 1, push_no_block(L, 1));
+    return block;
+}
+
+static ARN_INLINE block_span find_holder(lua_State *L, const record *r, size_t block) {
+    arena_t *arena = check_home(L, r);
     block_span span = find_block(L, arena, block, 1);
-    if (f->number != 0 && schema_of(arena)->tags[span.index / HEADER] % MANY != f->number)
-        raise_other_record(L, f, span.index);
+    if (r->number != 0 && schema_of(arena)->tags[span.index / HEADER] % MANY != r->number)
+        raise_other_record(L, r, span.index);
     return span;
 }
 
 /* From the record that starts `offset` bytes into the block. */
-static ARN_INLINE block_span find_record(lua_State *L, const field *f, size_t block,
+static ARN_INLINE block_span find_record(lua_State *L, const record *r, size_t block,
                                          uint32_t offset) {
-    block_span span = find_holder(L, f, block);
-    if (span.size < offset + f->record_size)
+    block_span span = find_holder(L, r, block);
+    if (span.size < offset + r->size)
         ARGUMENT_ERROR(L, 1, "the block of %d bytes is too small for a record of %d",
-                       (int)span.size, (int)f->record_size);
+                       (int)span.size, (int)r->size);
     return span_from(span, offset);
 }
 
-/* The record in argument 1, for a function whose last argument is `last`.
+/* The record in argument 1, for a function whose last argument is `last`. `f` may be NULL.
  *
  * It catches the number of a row as argument `row`, given as if the function took one. In a block
  * without rows, or after other values, an extra argument is passed over: `text:gsub(...)` gives
  * one. */
-static ARN_INLINE block_span check_record(lua_State *L, const field *f, int row, int last) {
-    block_span span = find_record(L, f, check_size(L, 1, "block"), 0);
-    bool has_rows = f->number != 0 ? schema_of(f->arena->core)->tags[span.index / HEADER] >= MANY
-                                   : span.size / 2 >= f->record_size;
+static ARN_INLINE block_span check_record(lua_State *L, const record *r, const field *f, int row,
+                                          int last) {
+    block_span span = find_record(L, r, check_block_for(L, r, f), 0);
+    bool has_rows = r->number != 0 ? schema_of(r->arena->core)->tags[span.index / HEADER] >= MANY
+                                   : span.size / 2 >= r->size;
     if (has_rows && !lua_isnoneornil(L, last + 1) && lua_type(L, row) == LUA_TNUMBER)
         luaL_argerror(L, last + 1, "one argument too many: " ROWS_ADVICE);
     return span;
 }
 
-static inline int count_fields(lua_State *L, int fields) {
-    int count = 0;
-    for (lua_pushnil(L); lua_next(L, fields); lua_pop(L, 1)) count++;
-    return count;
-}
+/* Pushes a list field of the record that starts `offset` bytes into the block. A ref that is nil
+ * would cut the list short, so with `keeps_length` it is false. */
+void push_list_field(lua_State *L, const field *f, size_t block, uint32_t offset,
+                     bool keeps_length);
 
-/* Pushes the record that starts `offset` bytes into the block, as a table. `fields` is the index of
- * the table of all `count` fields by name. */
-void push_record(lua_State *L, int fields, int count, size_t block, uint32_t offset);
+/* Pushes that record as a table. `names` is the index of its table of names. */
+void push_record(lua_State *L, const record *r, int names, size_t block, uint32_t offset);
 
 #endif

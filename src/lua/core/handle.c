@@ -1,4 +1,7 @@
 /* The life of an arena: new, load, open, clone, resize, save, reset, close. */
+#include <string.h>
+
+#include "../../store/format.h"
 #include "../../store/store.h"
 #include "binding.h"
 
@@ -51,6 +54,8 @@ static int load_arena(lua_State *L) {
     handle *h = prepare_arena(L);
     char error[ARENA_ERROR_SIZE] = "";
     arena_load(&h->core, options.edition, bytes, size, options.first, error);
+    if (size >= MAGIC_SIZE && memcmp(bytes, MAGIC, MAGIC_SIZE) == 0)
+        return finish_arena(L, h, "the bytes are those of a saved file: use arena.open");
     return finish_arena(L, h, error);
 }
 

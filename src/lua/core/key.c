@@ -14,8 +14,8 @@ uint32_t block_with_key(lua_State *L, const field *f, encoded value) {
         key = (record_key){number, f->type.size};
     }
     uint32_t block;
-    arena_status status = arn_find_key(f->arena->core, f->number, key, &block);
-    if (status != ARENA_OK) raise_status(L, f->arena->core, status, 0);
+    arena_status status = arn_find_key(f->of->arena->core, f->of->number, key, &block);
+    if (status != ARENA_OK) raise_status(L, f->of->arena->core, status, 0);
     return block;
 }
 
@@ -30,6 +30,5 @@ const char *push_duplicate(lua_State *L, const field *f, encoded value, uint32_t
     else
         snprintf(shown, sizeof shown, "'%.*s'", value.bits < SHOWN ? (int)value.bits : SHOWN,
                  value.chars);
-    return lua_pushfstring(L, "duplicate key %s: another %s has it", shown,
-                           schema_of(f->arena->core)->records[f->number]->name);
+    return lua_pushfstring(L, "duplicate key %s: another %s has it", shown, f->of->name);
 }

@@ -14,8 +14,10 @@ enum {
     KEY,
     CONVERT,
     OLD_LAYOUT,
-    OLD_FIELDS,
-    FIELDS,
+    OLD,
+    OLD_NAMES,
+    NEW,
+    NEW_NAMES,
     STAGING,
     TOP = STAGING
 };
@@ -24,10 +26,9 @@ typedef struct {
     const handle *home;
     handle *staging;
     unsigned number;
-    const field *old, *new; /* any of each layout's */
-    int old_count;          /* of fields */
-    uint32_t block,
-        row; /* that is being staged; the row counts from 1, and is 0 in a single record */
+    record *old, *new;
+    uint32_t block; /* that is being staged */
+    uint32_t row;   /* from 1; 0 in a single record */
 } migration;
 
 static void push_options(lua_State *L) {
@@ -57,17 +58,16 @@ static const record_type *old_type(lua_State *L, const migration *m) {
     return schema_of(check_open(L, m->home))->records[m->number];
 }
 
-static void push_old_fields(lua_State *L, migration *m) {
+static void push_old_layout(lua_State *L, migration *m) {
     m->number = arn_record_named(schema_of(check_open(L, m->home)), check_text(L, NAME, "name"));
     if (m->number == 0)
         ARGUMENT_ERROR(L, NAME, "the arena has no record '%s'", lua_tostring(L, NAME));
     uint32_t version = schema_of(m->home->core)->records[m->number]->version;
     lua_pushstring(L, old_type(L, m)->layout);
-    push_fields(L, OLD_LAYOUT, true);
+    m->old = push_layout(L, OLD_LAYOUT, true);
     if (schema_of(check_open(L, m->home))->records[m->number]->version != version)
         luaL_error(L, "a finalizer migrated the record meanwhile");
-    m->old = bind_fields(L, OLD_FIELDS, m->home, m->number);
-    m->old_count = count_fields(L, OLD_FIELDS);
+    bind_record(m->old, m->home, m->number);
 }
 
 /* Without the option, the key stays for as long as its field does. */
@@ -91,7 +91,7 @@ static void push_staging(lua_State *L, migration *m) {
                                       new_key(L, m), &number);
     if (status != ARENA_OK) raise_status(L, staging->core, status, 0);
     m->staging = staging;
-    m->new = bind_fields(L, FIELDS, staging, number);
+    bind_record(m->new, staging, number);
 }
 
 /* ---- Staging ---- */
@@ -102,46 +102,58 @@ static int raise_unfit(lua_State *L, const migration *m, const char *problem) {
                       (int)m->block, problem);
 }
 
-static void blame_record(lua_State *L, const void *m, const char *problem) {
-    raise_unfit(L, m, problem);
+static void blame_record(lua_State *L, const given *g, const field *f, const char *problem) {
+    if (f != NULL) problem = lua_pushfstring(L, "field '%s': %s", f->name, problem);
+    raise_unfit(L, g->context, problem);
 }
 
-/* Pushes the table for the new record. The names that only the old layout has are passed over. */
-static source push_converted(lua_State *L, const migration *m) {
+static void push_old_record(lua_State *L, const migration *m) {
+    uint32_t offset = m->row > 0 ? (m->row - 1) * m->old->size : 0;
+    push_record(L, m->old, OLD_NAMES, m->block, offset);
+}
+
+/* Takes the values for the new record. The names that only the old layout has are passed over. */
+static void gather_converted(lua_State *L, const migration *m, given *g) {
     lua_settop(L, TOP);
     lua_pushvalue(L, CONVERT);
-    push_record(L, OLD_FIELDS, m->old_count, m->block,
-                m->row > 0 ? (m->row - 1) * m->old->record_size : 0);
+    push_old_record(L, m);
     if (!lua_isnil(L, CONVERT)) lua_call(L, 1, 1);
     if (!lua_istable(L, -1))
         raise_unfit(L, m,
                     lua_pushfstring(L, "convert gave %s, and no table", luaL_typename(L, -1)));
-    return (source){lua_gettop(L), FIELDS, m->new, check_sound(L, m), OLD_FIELDS, blame_record, m};
+    start_given(g, m->new, 0);
+    g->blame = blame_record;
+    g->context = m;
+    gather_fields(L, g, lua_gettop(L), NEW_NAMES, OLD_NAMES);
 }
 
 /* The bytes after the record are the user's, and stay after it. */
 static void stage_single(lua_State *L, const migration *m) {
-    source from = push_converted(L, m);
-    block_span rest = span_from(find_record(L, m->old, m->block, 0), m->old->record_size);
+    given g;
+    gather_converted(L, m, &g);
+    arena_t *arena = check_sound(L, m);
+    block_span rest = span_from(find_record(L, m->old, m->block, 0), m->old->size);
     uint32_t block;
-    if (new_block(L, &from, (lua_Integer)m->new->record_size + rest.size, m->new->number, &block) !=
-        0)
+    lua_Integer size = (lua_Integer)m->new->size + rest.size;
+    if (store_in_new_block(L, &g, arena, size, m->new->number, &block) != 0)
         raise_unfit(L, m, lua_tostring(L, -1));
-    memcpy(bytes_to_write(&m->staging->core->chain, block + m->new->record_size, rest.size),
+    memcpy(bytes_to_write(&m->staging->core->chain, block + m->new->size, rest.size),
            span_bytes(rest), rest.size);
 }
 
 static void stage_rows(lua_State *L, migration *m) {
     if (arn_check_rows(m->staging->core, m->new->number) != ARENA_OK)
         raise_unfit(L, m, arena_error(m->staging->core));
-    uint32_t count = find_holder(L, m->old, m->block).size / m->old->record_size;
+    uint32_t count = find_holder(L, m->old, m->block).size / m->old->size;
+    given g;
+    start_given(&g, m->new, 0);
     uint32_t block;
-    if (new_block(L, &(source){.any = m->new}, (lua_Integer)count * m->new->record_size,
-                  m->new->number | MANY, &block) != 0)
+    lua_Integer size = (lua_Integer)count * m->new->size;
+    if (store_in_new_block(L, &g, NULL, size, m->new->number | MANY, &block) != 0)
         raise_unfit(L, m, lua_tostring(L, -1));
     for (m->row = 1; m->row <= count; m->row++) {
-        source from = push_converted(L, m);
-        if (write_table(L, &from, block + (m->row - 1) * m->new->record_size) != 0)
+        gather_converted(L, m, &g);
+        if (store_in_record(L, &g, check_sound(L, m), block + (m->row - 1) * m->new->size) != 0)
             raise_unfit(L, m, lua_tostring(L, -1));
     }
     m->row = 0;
@@ -179,14 +191,14 @@ static int migrate_record(lua_State *L) {
     check_arena(L);
     migration m = {.home = lua_touserdata(L, ARENA)};
     push_options(L);
-    luaL_checkstack(L, LUA_MINSTACK, NULL);
-    push_old_fields(L, &m);
-    push_fields(L, LAYOUT, true);
+    luaL_checkstack(L, TOP + LUA_MINSTACK, NULL);
+    push_old_layout(L, &m);
+    m.new = push_layout(L, LAYOUT, true);
     push_staging(L, &m);
     uint64_t fingerprint = arn_fingerprint(check_sound(L, &m), m.number);
     int count = count_blocks(m.home->core, m.number);
     stage_blocks(L, &m, count);
-    push_functions(L, FIELDS, ARENA);
+    push_functions(L, NEW, ARENA);
     lua_createtable(L, 0, count);
     arena_t *arena = check_sound(L, &m);
     if (arn_fingerprint(arena, m.number) != fingerprint || count_blocks(arena, m.number) != count)
@@ -195,7 +207,7 @@ static int migrate_record(lua_State *L) {
     handle_close(L, m.staging);
     if (status != ARENA_OK)
         return luaL_error(L, "cannot migrate '%s': %s", lua_tostring(L, NAME), arena_error(arena));
-    bind_fields(L, FIELDS, m.home, m.number);
+    bind_record(m.new, m.home, m.number);
     return 2;
 }
 

@@ -6,31 +6,38 @@
 #include "key.h"
 
 static int new_record(lua_State *L) {
-    const field *f = lua_touserdata(L, FIELD);
-    source from = {lua_isnoneornil(L, 1) ? 0 : 1, FIELDS_BY_NAME, f, .refs = check_home(L, f)};
+    const record *r = lua_touserdata(L, RECORD);
+    given g;
+    start_given(&g, r, 1);
+    check_home(L, r);
+    if (!lua_isnoneornil(L, 1)) gather_fields(L, &g, 1, NAMES, 0);
     uint32_t block;
-    return new_block(L, &from, f->record_size, f->number, &block) != 0 ? 2 : push_size(L, block);
+    if (store_in_new_block(L, &g, check_home(L, r), r->size, r->number, &block) != 0) return 2;
+    return push_size(L, block);
 }
 
 static int read_record(lua_State *L) {
+    const record *r = lua_touserdata(L, RECORD);
     /* push_record checks the block, which leaves only an extra argument to look at. */
-    if (lua_gettop(L) > 1) check_record(L, lua_touserdata(L, FIELD), 2, 1);
-    push_record(L, FIELDS_BY_NAME, (int)lua_tointeger(L, FIELD_COUNT), check_size(L, 1, "block"),
-                0);
+    if (lua_gettop(L) > 1) check_record(L, r, NULL, 2, 1);
+    push_record(L, r, NAMES, check_block_for(L, r, NULL), 0);
     return 1;
 }
 
 static int write_record(lua_State *L) {
-    const field *f = lua_touserdata(L, FIELD);
-    uint32_t block = check_record(L, f, lua_istable(L, 2) ? 3 : 2, 2).index;
-    source from = {2, FIELDS_BY_NAME, f, .refs = f->arena->core};
-    return write_table(L, &from, block) != 0 ? raise_refusal(L) : 0;
+    const record *r = lua_touserdata(L, RECORD);
+    uint32_t block = check_record(L, r, NULL, lua_istable(L, 2) ? 3 : 2, 2).index;
+    given g;
+    start_given(&g, r, 2);
+    gather_fields(L, &g, 2, NAMES, 0);
+    find_record(L, r, block, 0);
+    return store_in_record(L, &g, r->arena->core, block) != 0 ? raise_refusal(L) : 0;
 }
 
 static int find_by_key(lua_State *L) {
-    const field *any = lua_touserdata(L, FIELD);
-    check_home(L, any);
-    const field *f = any->key;
+    const record *r = lua_touserdata(L, RECORD);
+    check_home(L, r);
+    const field *f = r->key;
     if (f == NULL) return luaL_error(L, "only a record with a key finds its blocks");
     int wanted = f->type.kind < F32 ? LUA_TNUMBER : LUA_TSTRING;
     if (lua_type(L, 1) != wanted) return luaL_typeerror(L, 1, lua_typename(L, wanted));
@@ -45,29 +52,38 @@ static int find_by_key(lua_State *L) {
     return 1;
 }
 
+static int push_arena(lua_State *L) {
+    lua_getiuservalue(L, RECORD, RECORD_ARENA);
+    return lua_gettop(L);
+}
+
 static int all_blocks(lua_State *L) {
-    const field *f = lua_touserdata(L, FIELD);
-    check_home(L, f);
-    if (f->number == 0) return luaL_error(L, "only a record with a name knows its blocks");
-    return push_blocks_of(L, KEPT_ARENA, f->number);
+    const record *r = lua_touserdata(L, RECORD);
+    check_home(L, r);
+    if (r->number == 0) return luaL_error(L, "only a record with a name knows its blocks");
+    return push_blocks_of(L, push_arena(L), r->number);
 }
 
 /* ---- Rows ---- */
 
-static void check_has_rows(lua_State *L, const field *f) {
-    arena_t *arena = check_home(L, f);
-    if (f->number != 0 && arn_check_rows(arena, f->number) != ARENA_OK)
+static arena_t *check_has_rows(lua_State *L, const record *r) {
+    arena_t *arena = check_home(L, r);
+    if (r->number != 0 && arn_check_rows(arena, r->number) != ARENA_OK)
         raise_status(L, arena, ARENA_BAD_RECORD, 0);
+    return arena;
 }
 
 static int new_array(lua_State *L) {
-    const field *f = lua_touserdata(L, FIELD);
-    check_has_rows(L, f);
+    const record *r = lua_touserdata(L, RECORD);
+    arena_t *arena = check_has_rows(L, r);
+    if (lua_istable(L, 1)) return raise_in(L, r, NULL, 1, "number expected, got table");
     uint64_t count = check_size(L, 1, "count");
-    bool overflows = count > (uint64_t)LUA_MAXINTEGER / f->record_size;
-    lua_Integer size = overflows ? LUA_MAXINTEGER : (lua_Integer)(count * f->record_size);
+    bool overflows = count > (uint64_t)LUA_MAXINTEGER / r->size;
+    lua_Integer size = overflows ? LUA_MAXINTEGER : (lua_Integer)(count * r->size);
+    given none;
+    start_given(&none, r, 1);
     uint32_t block;
-    if (new_block(L, &(source){.any = f}, size, f->number | MANY, &block) != 0) return 2;
+    if (store_in_new_block(L, &none, arena, size, r->number | MANY, &block) != 0) return 2;
     return push_size(L, block);
 }
 
@@ -88,21 +104,19 @@ static void push_no_columns(lua_State *L, int count) {
 }
 
 static int record_columns(lua_State *L) {
-    const field *any = lua_touserdata(L, FIELD);
-    check_has_rows(L, any);
-    block_span span = find_holder(L, any, check_size(L, 1, "block"));
-    bool is_single = any->number != 0 && tag_of(schema_of(any->arena->core), span.index) < MANY;
-    uint32_t count = is_single ? 1 : span.size / any->record_size;
-    lua_settop(L, 1);
-    push_no_columns(L, (int)lua_tointeger(L, FIELD_COUNT));
-    for (lua_pushnil(L); lua_next(L, FIELDS_BY_NAME); lua_settop(L, 3)) {
-        const field *f = lua_touserdata(L, -1);
+    const record *r = lua_touserdata(L, RECORD);
+    const arena_t *arena = check_has_rows(L, r);
+    block_span span = find_holder(L, r, check_block_for(L, r, NULL));
+    bool is_single = r->number != 0 && tag_of(schema_of(arena), span.index) < MANY;
+    uint32_t count = is_single ? 1 : span.size / r->size;
+    int home = push_arena(L);
+    push_no_columns(L, r->count);
+    for (const field *f = r->fields; f < r->fields + r->count; f++) {
         if (f->items > 0) continue;
-        lua_copy(L, -2, -1);
-        find_holder(L, f, span.index);
-        push_array(L, KEPT_ARENA, span.index,
-                   (array_shape){f->type, f->offset, f->record_size, count});
-        lua_rawset(L, 2);
+        lua_pushstring(L, f->name);
+        find_holder(L, r, span.index);
+        push_array(L, home, span.index, (array_shape){f->type, f->offset, r->size, count});
+        lua_rawset(L, -3);
     }
     return 1;
 }

@@ -4,12 +4,12 @@
 
 #include "field.h"
 
-/* An accessor has the first two upvalues, with its own field. The record's other functions have all
- * four, with any one of its fields. */
+/* An accessor has its field, and keeps the record alive as its second upvalue. */
 #define FIELD lua_upvalueindex(1)
-#define KEPT_ARENA lua_upvalueindex(2)
-#define FIELDS_BY_NAME lua_upvalueindex(3)
-#define FIELD_COUNT lua_upvalueindex(4)
+
+/* The record's other functions have these. */
+#define RECORD lua_upvalueindex(1)
+#define NAMES lua_upvalueindex(2)
 
 /* The tables of accessors by field, such as `Word.get`. */
 enum { GET, SET, PUSH, POP, LENGTH_OF, ACCESSOR_KINDS };

@@ -26,7 +26,7 @@ static inline block_span span_from(block_span span, size_t offset) {
 /* The data of the block in argument `arg`, from the offset in argument `offset_arg` to its end. */
 static inline block_span check_block_from(lua_State *L, arena_t *arena, int arg, int offset_arg,
                                           size_t offset) {
-    block_span span = find_block(L, arena, check_size(L, arg, "block"), arg);
+    block_span span = find_block(L, arena, check_block(L, arg), arg);
     if (offset > span.size)
         ARGUMENT_ERROR(L, offset_arg, "offset %I is outside the block of %d bytes",
                        lua_tointeger(L, offset_arg), (int)span.size);
