@@ -11,6 +11,18 @@ local function converted(old)
   return old
 end
 
+local function proxy(values)
+  return setmetatable({}, {
+    __index = function(_, key)
+      grow_stack(40)
+      return values[key]
+    end,
+    __len = function()
+      return grow_stack(40) - 40 + #values
+    end,
+  })
+end
+
 local calls = {}
 
 function calls.migrate(a)
@@ -23,6 +35,29 @@ end
 
 function calls.failed_convert(a)
   return not pcall(a.migrate, a, "R", "x:u32", { convert = error })
+end
+
+function calls.proxy_from_convert(a)
+  return a:migrate("R", "x:u32", { convert = proxy }).get.x(a:root("r")) == 1
+end
+
+function calls.new(_, R)
+  return R.get.l(R.new(proxy({ l = proxy({ 1, 2 }) })), 2) == 2
+end
+
+function calls.write(a, R)
+  R.write(a:root("r"), proxy({ l = proxy({ 1, 2 }) }))
+  return R.length.l(a:root("r")) == 2
+end
+
+function calls.write_array(a)
+  local v = a:array(a:calloc(2), "u8")
+  v:write(1, proxy({ 1, 2 }))
+  return v[2] == 2
+end
+
+function calls.options(a)
+  return a:type(a:record("y:u8", proxy({ name = "S" })).new()) == "S"
 end
 
 function calls.pack(a)

@@ -28,6 +28,8 @@ describe("misuse", function()
     ["a:read(16, 9)"] = "#2 to 'read' (offset 9 is outside the block of 8 bytes)",
     ["a:read(16, 1, math.maxinteger)"] = "#3 to 'read' (length 9223372036854775807 reaches",
     ["a:write(16, 6, 'abc')"] = "#3 to 'write' (length 3 reaches outside the block: 2 bytes",
+    ["a:write(16, 0, 'abc', 1, 2)"] = "#4 to 'write' (too many arguments: write takes a whole",
+    ["a:array(16, 'u8'):write(1, { 1, 2, 3 }, 1, 2)"] = "#3 to 'write' (one argument too many",
     ["a:copy(16, 0, 36, 0, 1)"] = "#3 to 'copy' (no block starts at 36",
     ["a:copy(16, 0, 16, 4, 5)"] = "#5 to 'copy' (length 5 reaches outside",
     ["a:get(16, 5, 'u32')"] = "#2 to 'get' (length 4 reaches outside",

@@ -1,5 +1,6 @@
 -- Random calls on named records, beside the same data in plain tables.
 local arena = require("arena")
+local proxy = require("spec.support.proxy")
 local scenario = require("arena.scenario")
 local shell = require("spec.support.shell")
 
@@ -56,6 +57,11 @@ local function as_stored(word)
   return { text = word.text, count = word.count, lines = word.lines, kin = kin }
 end
 
+-- The table, or now and then a proxy for it.
+function World:given(values)
+  return self.random:one_in(3) and proxy(values) or values
+end
+
 -- Makes a call that may lack room, or else must fail with `problem`. A failure changes no byte.
 function World:try(problem, call, ...)
   local before = self.a:bytes()
@@ -108,7 +114,8 @@ local steps, word_steps = {}, {}
 
 function steps.new(world)
   local word = world:some_fields()
-  local ok, block = world:try(world:duplicate(word.text), world.Word.new, as_stored(word))
+  local fields = world:given(as_stored(word))
+  local ok, block = world:try(world:duplicate(word.text), world.Word.new, fields)
   if ok then
     word.block = block
     table.insert(world.words, word)
@@ -137,7 +144,7 @@ function steps.write_rows(world)
   for i = 1, #world.names do
     names[i] = world.random:one_in(3) and "" or world:text()
   end
-  if world:try(nil, column.write, column, 1, names) then
+  if world:try(nil, column.write, column, 1, world:given(names)) then
     world.names = names
   end
 end
@@ -148,7 +155,7 @@ end
 
 function steps.migrate(world)
   local options = { convert = world.random:one_in(2) and function(old)
-    return old
+    return world:given(old)
   end or nil }
   local ok, Word, moved =
     world:try(nil, world.a.migrate, world.a, "Word", world.random:pick(LAYOUTS), options)
@@ -172,9 +179,8 @@ end
 
 function word_steps.write(world, word)
   local fields = world:some_fields()
-  if
-    world:try(world:duplicate(fields.text, word), world.Word.write, word.block, as_stored(fields))
-  then
+  local given = world:given(as_stored(fields))
+  if world:try(world:duplicate(fields.text, word), world.Word.write, word.block, given) then
     word.text, word.count, word.lines, word.kin =
       fields.text, fields.count, fields.lines, fields.kin
   end

@@ -23,6 +23,9 @@ static int write_bytes(lua_State *L) {
     block_span span = check_block_and_offset(L, check_arena(L), 2);
     size_t length;
     const char *bytes = check_string(L, 4, &length);
+    /* One number after it is passed over: `text:gsub(...)` gives one. */
+    luaL_argcheck(L, lua_type(L, 6) != LUA_TNUMBER, 5,
+                  "too many arguments: write takes a whole string, such as s:sub(i, j)");
     check_fits(L, span, length, 4);
     memcpy(span_to_write(span, length), bytes, length);
     return 0;

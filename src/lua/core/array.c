@@ -1,6 +1,8 @@
 /* A block seen as a list of one type. */
 #include "array.h"
 
+#include "tables.h"
+
 const char array_tag[] = "arena.array";
 
 #define METHODS lua_upvalueindex(1)
@@ -119,9 +121,10 @@ static encoded check_list_item(lua_State *L, lua_Integer i, const array *v) {
 
 /* A list of refs may have holes, which make its length anyone's guess. */
 static lua_Integer list_length(lua_State *L, const array *v) {
-    luaL_checktype(L, 3, LUA_TTABLE);
-    lua_Integer length = (lua_Integer)lua_rawlen(L, 3);
-    if (v->type.kind != REF) return length;
+    luaL_argexpected(L, is_indexable(L, 3), 3, "list or array");
+    lua_Integer length = luaL_len(L, 3);
+    luaL_argcheck(L, length >= 0, 3, "its length is negative");
+    if (v->type.kind != REF || has_metamethod(L, 3, "__len")) return length;
     for (lua_pushnil(L); lua_next(L, 3); lua_pop(L, 1))
         if (lua_isinteger(L, -2) && lua_tointeger(L, -2) > length) length = lua_tointeger(L, -2);
     return length;
@@ -136,6 +139,8 @@ static int write_items(lua_State *L) {
     const array *v = check_array(L);
     check_items(L, v);
     lua_Integer first = check_bound(L, 2, v, 1);
+    luaL_argcheck(L, lua_type(L, 4) != LUA_TNUMBER, 4,
+                  "one argument too many: write takes a whole list, such as w:read(i, j)");
     const array *other = luaL_testudata(L, 3, array_tag);
     lua_Integer count = other != NULL ? other->count : list_length(L, v);
     if (count > v->count - first + 1)
@@ -152,6 +157,10 @@ static int write_items(lua_State *L) {
     if (other != NULL) { /* by way of a list, as the two may overlap */
         check_items(L, other);
         push_list(L, other, 1, count);
+        lua_insert(L, 3);
+    } else if (has_metamethod(L, 3, "__index")) {
+        lua_newtable(L);
+        copy_items(L, 3, count, v->type.kind != REF);
         lua_insert(L, 3);
     }
     growth *plans = push_plans(L, v, count);

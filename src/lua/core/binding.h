@@ -73,9 +73,6 @@ void check_no_more(lua_State *L, int last, const char *advice);
 /* A string with no zero byte. */
 const char *check_text(lua_State *L, int arg, const char *what);
 
-/* Whether the key under the top of the stack is that string. */
-bool key_is(lua_State *L, const char *name);
-
 typedef struct {
     arena_edition edition;
     size_t first;

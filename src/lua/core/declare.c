@@ -2,6 +2,7 @@
 #include "declare.h"
 
 #include "record.h"
+#include "tables.h"
 
 static const char *problem_with(layout_step step, const layout_field *found, bool is_named) {
     switch (step) {
@@ -98,13 +99,13 @@ void push_functions(lua_State *L, int index, int home) {
     set_integer(L, "size", r->size);
 }
 
-const char *check_name_option(lua_State *L, int arg, const char *option) {
-    if (lua_istable(L, -1) && strcmp(option, "key") == 0)
+void check_name_option(lua_State *L, int index, int arg, const char *option) {
+    if (lua_isnil(L, index)) return;
+    if (lua_istable(L, index) && strcmp(option, "key") == 0)
         luaL_argerror(L, arg,
                       "a key is one field: to find by several, join them in a string field");
-    if (lua_type(L, -1) != LUA_TSTRING || strlen(lua_tostring(L, -1)) != lua_rawlen(L, -1))
+    if (lua_type(L, index) != LUA_TSTRING || strlen(lua_tostring(L, index)) != lua_rawlen(L, index))
         ARGUMENT_ERROR(L, arg, "the %s must be a string with no zero byte", option);
-    return lua_tostring(L, -1);
 }
 
 /* ---- a:record ---- */
@@ -114,25 +115,19 @@ enum { ARENA = 1, LAYOUT, OPTIONS, NAME, KEY, DECLARED };
 
 /* Pushes the name and the key, or nil for each. A number in place of the options is passed over:
  * `a:record(text:gsub(...))` gives one. */
-static void push_options(lua_State *L) {
+static void take_options(lua_State *L) {
+    lua_settop(L, lua_type(L, OPTIONS) == LUA_TNUMBER ? LAYOUT : OPTIONS);
     lua_settop(L, OPTIONS);
-    lua_settop(L, KEY);
-    if (lua_isnil(L, OPTIONS) || lua_type(L, OPTIONS) == LUA_TNUMBER) return;
-    luaL_checktype(L, OPTIONS, LUA_TTABLE);
-    for (lua_pushnil(L); lua_next(L, OPTIONS);) {
-        bool is_key = key_is(L, "key");
-        if (!is_key && !key_is(L, "name"))
-            ARGUMENT_ERROR(L, OPTIONS, "unknown option '%s'", luaL_tolstring(L, -2, NULL));
-        check_name_option(L, OPTIONS, is_key ? "key" : "name");
-        lua_replace(L, is_key ? KEY : NAME);
-    }
+    push_options(L, OPTIONS, (const char *const[]){"name", "key", NULL});
+    check_name_option(L, NAME, OPTIONS, "name");
+    check_name_option(L, KEY, OPTIONS, "key");
     luaL_argcheck(L, lua_isnil(L, KEY) || !lua_isnil(L, NAME), OPTIONS,
                   "a key needs a record with a name");
 }
 
 static int make_record_type(lua_State *L) {
     check_arena(L);
-    push_options(L);
+    take_options(L);
     record *r = push_layout(L, LAYOUT, !lua_isnil(L, NAME));
     unsigned number = 0;
     if (!lua_isnil(L, NAME)) {

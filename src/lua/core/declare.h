@@ -14,7 +14,7 @@ void bind_record(record *r, const handle *home, unsigned number);
  * at `home` alive. */
 void push_functions(lua_State *L, int index, int home);
 
-/* The value of an option, on top of the stack, as a name. */
-const char *check_name_option(lua_State *L, int arg, const char *option);
+/* Raises unless the option at `index`, which argument `arg` gave, is nil or can be a name. */
+void check_name_option(lua_State *L, int index, int arg, const char *option);
 
 #endif

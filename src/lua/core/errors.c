@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "binding.h"
+#include "tables.h"
 
 int raise_status(lua_State *L, arena_t *arena, arena_status status, int arg) {
     const char *message = lua_pushstring(L, arena_error(arena));
@@ -66,22 +67,14 @@ static size_t check_first(lua_State *L, int arg) {
     return (size_t)first;
 }
 
-bool key_is(lua_State *L, const char *name) {
-    return lua_type(L, -2) == LUA_TSTRING && lua_rawlen(L, -2) == strlen(name) &&
-           strcmp(lua_tostring(L, -2), name) == 0;
-}
-
 arena_options check_options(lua_State *L, int arg, bool allow_first) {
+    const char *const names[] = {"edition", allow_first ? "first" : NULL, NULL};
     arena_options options = {ARENA_CLASSIC, ARENA_FIND_FIRST};
-    if (lua_isnoneornil(L, arg)) return options;
-    luaL_checktype(L, arg, LUA_TTABLE);
-    for (lua_pushnil(L); lua_next(L, arg); lua_pop(L, 1)) {
-        if (key_is(L, "edition"))
-            options.edition = check_edition(L, arg);
-        else if (allow_first && key_is(L, "first"))
-            options.first = check_first(L, arg);
-        else
-            ARGUMENT_ERROR(L, arg, "unknown option '%s'", luaL_tolstring(L, -2, NULL));
-    }
+    int top = lua_gettop(L);
+    push_options(L, arg, names);
+    if (allow_first && !lua_isnil(L, -1)) options.first = check_first(L, arg);
+    lua_settop(L, top + 1);
+    if (!lua_isnil(L, -1)) options.edition = check_edition(L, arg);
+    lua_settop(L, top);
     return options;
 }

@@ -1,5 +1,7 @@
 #include "given.h"
 
+#include "tables.h"
+
 void raise_given(lua_State *L, const given *g, const field *f, const char *problem) {
     if (g->blame != NULL) g->blame(L, g, f, problem);
     raise_in(L, g->to, f, g->arg, problem);
@@ -16,9 +18,57 @@ static void put_in_order(given *g) {
     }
 }
 
-void gather_field(lua_State *L, given *g, const field *f, int index) {
-    if (is_list(f) && !lua_istable(L, index))
+/* ---- Metamethods ---- */
+
+static void push_counted_list(lua_State *L, const given *g, const field *f, int index) {
+    lua_Integer count = luaL_len(L, index);
+    if (count < 0 || count > (f->grows ? ARENA_MAX_SIZE / f->type.size : f->items))
+        raise_given(L, g, f, lua_pushfstring(L, "a list of %I items does not fit", count));
+    lua_newtable(L);
+    bool needs_all = f->grows && f->type.kind != REF;
+    if (copy_items(L, index, count, needs_all) != 0 && needs_all)
+        raise_given(L, g, f, "the list has a hole");
+    if (count == 0 || f->type.kind != REF) return;
+    if (lua_rawgeti(L, -1, count) == LUA_TNIL) { /* or the list would end early */
+        lua_pushboolean(L, false);
+        lua_rawseti(L, -3, count);
+    }
+    lua_pop(L, 1);
+}
+
+static void make_list_plain(lua_State *L, const given *g, const field *f, int index) {
+    if (!is_indexable(L, index))
         raise_given(L, g, f, lua_pushfstring(L, "list expected, got %s", luaL_typename(L, index)));
+    if (has_metamethod(L, index, "__len")) {
+        push_counted_list(L, g, f, index);
+        lua_replace(L, index);
+    } else if (has_metamethod(L, index, "__index")) {
+        lua_Integer count = f->grows ? (lua_Integer)lua_rawlen(L, index) : f->items;
+        push_pairs(L, index);
+        copy_items(L, index, count, false);
+        lua_replace(L, index);
+    }
+}
+
+/* Returns the index of the table, or of its plain copy. A function that an object inherits is a
+ * method, and not the value of a field. */
+static int make_fields_plain(lua_State *L, const record *r, int table) {
+    if (!has_metamethod(L, table, "__index") && !has_metamethod(L, table, "__pairs")) return table;
+    push_pairs(L, table);
+    int copy = lua_gettop(L);
+    for (const field *f = r->fields; f < r->fields + r->count; f++) {
+        bool is_lacking = lua_getfield(L, copy, f->name) == LUA_TNIL;
+        if (is_lacking && lua_getfield(L, table, f->name) != LUA_TFUNCTION)
+            lua_setfield(L, copy, f->name);
+        lua_settop(L, copy);
+    }
+    return copy;
+}
+
+/* ---- Gathering ---- */
+
+void gather_field(lua_State *L, given *g, const field *f, int index) {
+    if (is_list(f)) make_list_plain(L, g, f, index);
     g->values[g->count++] = (given_value){f, .index = index};
 }
 
@@ -36,11 +86,12 @@ void gather_fields(lua_State *L, given *g, int table, int names, int passed_over
     luaL_checkstack(L, 2 * r->count + LUA_MINSTACK, "too many fields");
     if (r->count > MOST_FIELDS)
         g->values = lua_newuserdatauv(L, (size_t)r->count * sizeof *g->values, 0);
+    table = make_fields_plain(L, r, table);
     lua_pushnil(L);
     for (int key = lua_gettop(L); lua_next(L, table);) {
         const field *f = field_named(L, key, names);
         if (f != NULL) {
-            gather_field(L, g, f, key + 1);
+            g->values[g->count++] = (given_value){f, .index = key + 1};
             lua_pushvalue(L, key); /* for `next` to go on from, above the value that stays */
             key += 2;
         } else if (passed_over != 0 && field_named(L, key, passed_over) != NULL) {
@@ -51,4 +102,7 @@ void gather_fields(lua_State *L, given *g, int table, int names, int passed_over
         }
     }
     if (r->number != 0) put_in_order(g);
+    /* Only now, since a list's metamethod could change the table under `next`. */
+    for (const given_value *v = g->values; v < g->values + g->count; v++)
+        if (is_list(v->f)) make_list_plain(L, g, v->f, v->index);
 }

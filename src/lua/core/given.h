@@ -41,7 +41,7 @@ void raise_given(lua_State *L, const given *g, const field *f, const char *probl
  * names, and `passed_over`, unless 0, that of another record, whose names are no error. */
 void gather_fields(lua_State *L, given *g, int table, int names, int passed_over);
 
-/* Takes the value at `index`. */
+/* Takes the value at `index`. A list there may be replaced by its plain copy. */
 void gather_field(lua_State *L, given *g, const field *f, int index);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "change.h"
 #include "declare.h"
+#include "tables.h"
 
 /* Places on the stack. */
 enum {
@@ -31,19 +32,12 @@ typedef struct {
     uint32_t row;   /* from 1; 0 in a single record */
 } migration;
 
-static void push_options(lua_State *L) {
+static void take_options(lua_State *L) {
     lua_settop(L, OPTIONS);
-    lua_settop(L, CONVERT);
-    if (lua_isnil(L, OPTIONS)) return;
-    luaL_checktype(L, OPTIONS, LUA_TTABLE);
-    for (lua_pushnil(L); lua_next(L, OPTIONS);) {
-        bool is_key = key_is(L, "key");
-        if (!is_key && !key_is(L, "convert"))
-            ARGUMENT_ERROR(L, OPTIONS, "unknown option '%s'", luaL_tolstring(L, -2, NULL));
-        if (is_key && lua_toboolean(L, -1)) check_name_option(L, OPTIONS, "key");
-        luaL_argcheck(L, is_key || lua_isfunction(L, -1), OPTIONS, "convert must be a function");
-        lua_replace(L, is_key ? KEY : CONVERT);
-    }
+    push_options(L, OPTIONS, (const char *const[]){"key", "convert", NULL});
+    if (lua_toboolean(L, KEY)) check_name_option(L, KEY, OPTIONS, "key");
+    luaL_argcheck(L, lua_isnil(L, CONVERT) || lua_isfunction(L, CONVERT), OPTIONS,
+                  "convert must be a function");
 }
 
 /* The arena, with a sound chain. Any call into Lua may have closed or broken it. */
@@ -190,7 +184,7 @@ static int count_blocks(const arena_t *arena, unsigned number) {
 static int migrate_record(lua_State *L) {
     check_arena(L);
     migration m = {.home = lua_touserdata(L, ARENA)};
-    push_options(L);
+    take_options(L);
     luaL_checkstack(L, TOP + LUA_MINSTACK, NULL);
     push_old_layout(L, &m);
     m.new = push_layout(L, LAYOUT, true);
