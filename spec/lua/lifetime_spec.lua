@@ -108,7 +108,13 @@ describe("the collector", function()
     assert.is_true(peak_megabytes(code) < 30)
   end)
 
-  it("has none either after calloc, clone, resize, save and open #unsanitized", function()
+  it("keeps no slot for a key that a raw write took away #unsanitized", function()
+    local code = "local a = arena.new(99) local K = a:record('k:i64', { name = 'K', key = 'k' }) "
+      .. "for i = 1, 3e6 do local p = K.new({ k = i }) a:set(p, 0, 'i64', 0) a:free(p) end "
+    assert.is_true(peak_megabytes(code) < 30)
+  end)
+
+  it("has no unused page to free after calloc, clone, resize, save and open #unsanitized", function()
     local code = "local a, path = arena.new(1 << 30), '%s' a:write(a:calloc(1e9), 5e8, 'x') "
       .. "assert(a:clone():resize(2e9)) assert(a:save(path)) assert(arena.open(path)) "
     assert.is_true(peak_megabytes(code:format(shell.path())) < 30)

@@ -50,30 +50,66 @@ static uint32_t after(const key_index *index, uint32_t place) {
     return (place + 1) & (index->capacity - 1);
 }
 
-static ARN_INLINE bool has_that_key(const arena_t *arena, unsigned number, uint32_t block,
-                                    record_key key) {
+/* False if the block is gone, holds another record, or has a damaged key. */
+static ARN_INLINE bool key_of_slot(const arena_t *arena, unsigned number, key_slot slot,
+                                   record_key *key) {
     const schema *s = schema_of(arena);
-    if (!is_indexed_block(&arena->chain, block) || s->tags[block / HEADER] != number) return false;
-    record_key has;
-    return read_key(arena, s->records[number], block, &has) && has.length == key.length &&
-           memcmp(has.bytes, key.bytes, key.length) == 0;
+    return is_indexed_block(&arena->chain, slot.block) && s->tags[slot.block / HEADER] == number &&
+           read_key(arena, s->records[number], slot.block, key);
 }
 
+/* Whether a raw write has left the slot behind. */
+static bool is_stale(const arena_t *arena, unsigned number, key_slot slot) {
+    record_key key;
+    return !key_of_slot(arena, number, slot, &key) ||
+           hash_of(schema_of(arena)->records[number], key) != slot.hash;
+}
+
+/* Moves later slots back, so that no search ends early at the hole. */
+static void close_hole(key_index *index, uint32_t hole) {
+    uint32_t mask = index->capacity - 1;
+    for (uint32_t place = after(index, hole); index->slots[place].block != 0;
+         place = after(index, place)) {
+        if (((place - home_of(index, index->slots[place].hash)) & mask) < ((place - hole) & mask))
+            continue;
+        index->slots[hole] = index->slots[place];
+        hole = place;
+    }
+    index->slots[hole].block = 0;
+    index->count--;
+}
+
+static ARN_INLINE bool same_key(record_key a, record_key b) {
+    return a.length == b.length && memcmp(a.bytes, b.bytes, a.length) == 0;
+}
+
+/* A record's string mostly lies right after its end, so the two cache misses can overlap. */
+static ARN_INLINE void prefetch_string(const chain *c, uint32_t record_end, size_t length) {
+    uint32_t string_end = record_end + HEADER + ITEMS + (uint32_t)length;
+#ifdef __GNUC__
+    if (string_end < c->size) __builtin_prefetch(c->bytes + string_end);
+#endif
+}
+
+/* It drops the stale slots that it meets, or those of one key would pile up in its way. */
 static ARN_INLINE uint32_t search(const arena_t *arena, unsigned number, record_key key,
                                   uint32_t hash) {
-    const record_type *type = schema_of(arena)->records[number];
-    const key_index *index = &type->index;
-    for (uint32_t place = home_of(index, hash);; place = after(index, place)) {
+    record_type *type = schema_of(arena)->records[number];
+    key_index *index = &type->index;
+    for (uint32_t place = home_of(index, hash); index->slots[place].block != 0;) {
         key_slot slot = index->slots[place];
-        if (slot.block == 0) return 0;
-        if (slot.hash != hash) continue;
-#ifdef __GNUC__
-        /* A record's string mostly lies right after it, so the two cache misses can overlap. */
-        uint32_t beyond = slot.block + type->size + HEADER + ITEMS + (uint32_t)key.length;
-        if (beyond < arena->chain.size) __builtin_prefetch(arena->chain.bytes + beyond);
-#endif
-        if (has_that_key(arena, number, slot.block, key)) return slot.block;
+        if (slot.hash == hash) {
+            prefetch_string(&arena->chain, slot.block + type->size, key.length);
+            record_key has;
+            if (key_of_slot(arena, number, slot, &has) && same_key(has, key)) return slot.block;
+            if (is_stale(arena, number, slot)) {
+                close_hole(index, place);
+                continue;
+            }
+        }
+        place = after(index, place);
     }
+    return 0;
 }
 
 static void put(key_index *index, key_slot slot) {
@@ -133,43 +169,45 @@ arena_status arn_find_key(arena_t *arena, unsigned number, record_key key, uint3
     return ARENA_OK;
 }
 
-/* The index that the block belongs in, if there is one now. */
-static key_index *index_for(arena_t *arena, uint32_t block, key_slot *slot) {
-    schema *s = schema_of(arena);
+/* The record of a live block, if that has an index now. */
+static record_type *indexed_type(const arena_t *arena, uint32_t block) {
+    const schema *s = schema_of(arena);
     record_type *type = s->records[tag_of(s, block) % MANY];
-    record_key key;
-    if (type == NULL || type->index.slots == NULL || !read_key(arena, type, block, &key))
-        return NULL;
-    *slot = (key_slot){hash_of(type, key), block};
-    return &type->index;
+    return type != NULL && type->index.slots != NULL ? type : NULL;
 }
 
 void arn_file_key(arena_t *arena, uint32_t block) {
-    key_slot slot;
-    key_index *index = index_for(arena, block, &slot);
-    if (index != NULL) insert(index, slot);
+    record_type *type = indexed_type(arena, block);
+    record_key key;
+    if (type != NULL && read_key(arena, type, block, &key))
+        insert(&type->index, (key_slot){hash_of(type, key), block});
 }
 
-/* Moves later slots back, so that no search ends early at the hole. */
-static void close_hole(key_index *index, uint32_t hole) {
-    uint32_t mask = index->capacity - 1;
-    for (uint32_t place = after(index, hole); index->slots[place].block != 0;
-         place = after(index, place)) {
-        if (((place - home_of(index, index->slots[place].hash)) & mask) < ((place - hole) & mask))
-            continue;
-        index->slots[hole] = index->slots[place];
-        hole = place;
-    }
-    index->slots[hole].block = 0;
-    index->count--;
+/* False if the index has no such slot. */
+static bool remove_slot(key_index *index, key_slot slot) {
+    uint32_t place = home_of(index, slot.hash);
+    while (index->slots[place].block != 0 && index->slots[place].block != slot.block)
+        place = after(index, place);
+    if (index->slots[place].block == 0) return false;
+    close_hole(index, place);
+    return true;
+}
+
+/* Its cost is spread over the misses that lead to it. */
+static void drop_stale_slots(const arena_t *arena, unsigned number, key_index *index) {
+    for (uint32_t place = 0; place < index->capacity; place++)
+        while (index->slots[place].block != 0 && is_stale(arena, number, index->slots[place]))
+            close_hole(index, place);
+    index->misses = 0;
 }
 
 void arn_unfile_key(arena_t *arena, uint32_t block) {
-    key_slot slot;
-    key_index *index = index_for(arena, block, &slot);
-    if (index == NULL) return;
-    uint32_t place = home_of(index, slot.hash);
-    while (index->slots[place].block != 0 && index->slots[place].block != block)
-        place = after(index, place);
-    if (index->slots[place].block != 0) close_hole(index, place);
+    record_type *type = indexed_type(arena, block);
+    if (type == NULL) return;
+    record_key key;
+    if (read_key(arena, type, block, &key) &&
+        remove_slot(&type->index, (key_slot){hash_of(type, key), block}))
+        return;
+    if (++type->index.misses > type->index.capacity / 8)
+        drop_stale_slots(arena, tag_of(schema_of(arena), block), &type->index);
 }

@@ -2,8 +2,9 @@
  *
  * The index is a hash table with linear probing, of blocks and the hashes of their keys. It holds
  * no key, and lies outside the arena. It is only a hint: each block that it offers is compared with
- * the arena, so a raw write can hide a block but never bring up a wrong one. Whatever moves many
- * blocks drops the index, and the next search builds it again. */
+ * the arena, so a raw write can hide a block but never bring up a wrong one. The slot that it
+ * leaves behind is dropped by a search that meets it, or by a sweep once there are many. Whatever
+ * moves many blocks drops the index, and the next search builds it again. */
 #ifndef SCHEMA_KEYS_H
 #define SCHEMA_KEYS_H
 

@@ -41,6 +41,7 @@ typedef struct {
     key_slot *slots;   /* NULL until it is built */
     uint32_t capacity; /* a power of two */
     uint32_t count;
+    uint32_t misses; /* blocks that were not filed under their keys, since the last sweep */
     pages memory;
 } key_index;
 

@@ -9,6 +9,7 @@ enum { SHOWN = 40 };
 uint32_t block_with_key(lua_State *L, const field *f, encoded value) {
     unsigned char number[8];
     record_key key = {(const unsigned char *)value.chars, (size_t)value.bits};
+    if (f->type.kind == CHARS) key.length = unpadded_length(key.bytes, key.length);
     if (f->type.kind < F32) {
         store_value(f->type, value, number);
         key = (record_key){number, f->type.size};
@@ -20,8 +21,6 @@ uint32_t block_with_key(lua_State *L, const field *f, encoded value) {
 }
 
 const char *push_duplicate(lua_State *L, const field *f, encoded value, uint32_t block) {
-    if (f->type.kind == CHARS)
-        value.bits = unpadded_length((const unsigned char *)value.chars, (size_t)value.bits);
     uint32_t other = block_with_key(L, f, value);
     if (other == 0 || other == block) return NULL;
     char shown[SHOWN + 8];

@@ -4,7 +4,7 @@
 
 #include "field.h"
 
-/* The block whose key is exactly that value, or 0. */
+/* The block whose key is what storing that value would make it, or 0. */
 uint32_t block_with_key(lua_State *L, const field *f, encoded value);
 
 /* If storing the value would give `block` the key of another, pushes that problem. Otherwise NULL.

@@ -101,9 +101,25 @@ static void blame_record(lua_State *L, const given *g, const field *f, const cha
     raise_unfit(L, g->context, problem);
 }
 
+/* The field of that name in the table of names at `names`, or NULL. */
+static const field *field_in(lua_State *L, int names, const char *name) {
+    lua_getfield(L, names, name);
+    const field *f = lua_touserdata(L, -1);
+    lua_pop(L, 1);
+    return f;
+}
+
+/* A list that will grow takes its length from its table, so there a ref that is nil is false. */
 static void push_old_record(lua_State *L, const migration *m) {
     uint32_t offset = m->row > 0 ? (m->row - 1) * m->old->size : 0;
     push_record(L, m->old, OLD_NAMES, m->block, offset);
+    for (const field *f = m->old->fields; f < m->old->fields + m->old->count; f++) {
+        const field *heir =
+            f->items > 0 && f->type.kind == REF ? field_in(L, NEW_NAMES, f->name) : NULL;
+        if (heir == NULL || !heir->grows) continue;
+        push_list_field(L, f, m->block, offset, true);
+        lua_setfield(L, -2, f->name);
+    }
 }
 
 /* Takes the values for the new record. The names that only the old layout has are passed over. */

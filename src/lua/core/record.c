@@ -39,13 +39,10 @@ static int find_by_key(lua_State *L) {
     check_home(L, r);
     const field *f = r->key;
     if (f == NULL) return luaL_error(L, "only a record with a key finds its blocks");
-    int wanted = f->type.kind < F32 ? LUA_TNUMBER : LUA_TSTRING;
-    if (lua_type(L, 1) != wanted) return luaL_typeerror(L, 1, lua_typename(L, wanted));
-    encoded value = {0, NULL};
-    size_t length = 0;
-    if (wanted == LUA_TSTRING) value.chars = lua_tolstring(L, 1, &length);
-    value.bits = length;
-    bool fits = wanted == LUA_TSTRING || encode_integer(L, 1, f->type.kind, &value.bits);
+    encoded value;
+    bool fits = encode(L, 1, f->type, NULL, &value);
+    if (!fits && (f->type.kind < F32 ? !lua_isnumber(L, 1) : lua_type(L, 1) != LUA_TSTRING))
+        return raise_in(L, r, f, 1, push_misfit(L, 1, f->type, NULL));
     uint32_t block = fits ? block_with_key(L, f, value) : 0;
     if (block != 0) return push_size(L, block);
     lua_pushnil(L);
