@@ -108,6 +108,12 @@ describe("the collector", function()
     assert.is_true(peak_megabytes(code) < 30)
   end)
 
+  it("has little to free of a small arena with a keyed record #unsanitized", function()
+    local code = "local kept = {} for i = 1, 10000 do kept[i] = arena.new(256) "
+      .. "kept[i]:record('k:string', { name = 'K', key = 'k' }).new({ k = 'a' }) end "
+    assert.is_true(peak_megabytes(code) < 45)
+  end)
+
   it("keeps no slot for a key that a raw write took away #unsanitized", function()
     local code = "local a = arena.new(99) local K = a:record('k:i64', { name = 'K', key = 'k' }) "
       .. "for i = 1, 3e6 do local p = K.new({ k = i }) a:set(p, 0, 'i64', 0) a:free(p) end "

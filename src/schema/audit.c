@@ -6,6 +6,15 @@
 
 enum { PLACE_SIZE = 144 };
 
+arena_status arn_fail_memory(arena_t *arena) {
+    return arn_fail(arena, ARENA_NO_MEMORY, "%s", arena_status_text(ARENA_NO_MEMORY));
+}
+
+arena_status arn_check_name(arena_t *arena, const char *name, const char *of) {
+    if (name[0] != '\0' && strlen(name) <= MOST_NAME) return ARENA_OK;
+    return arn_fail(arena, ARENA_BAD_RECORD, "the name of a %s has 1 to %d bytes", of, MOST_NAME);
+}
+
 typedef struct {
     uint32_t block;
     const record_type *type; /* NULL if the index lies in no record */

@@ -10,6 +10,12 @@ typedef struct {
     char field[MOST_NAME + 1];
 } bad_field;
 
+/* NO_MEMORY. */
+arena_status arn_fail_memory(arena_t *arena);
+
+/* BAD_RECORD unless it can be the name of a record, a root or whatever `of` says. */
+arena_status arn_check_name(arena_t *arena, const char *name, const char *of);
+
 /* BAD_RECORD if an owned field is damaged; `found` is then the first. O(n). */
 arena_status arn_check_owned(arena_t *arena, bad_field *found);
 

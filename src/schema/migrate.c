@@ -126,8 +126,7 @@ static void take_over(arena_t *arena, arena_t *clone, unsigned number) {
 arena_status arn_migrate(arena_t *arena, unsigned number, arena_t *staged, arena_mover *moved,
                          void *context) {
     arena_t *clone;
-    if (arena_clone(&clone, arena) != ARENA_OK)
-        return arn_fail(arena, ARENA_NO_MEMORY, "%s", arena_status_text(ARENA_NO_MEMORY));
+    if (arena_clone(&clone, arena) != ARENA_OK) return arn_fail_memory(arena);
     destinations moves;
     arena_status status = arn_make_destinations(arena, &moves);
     if (status == ARENA_OK) {

@@ -6,7 +6,7 @@
 #ifndef SCHEMA_MIGRATE_H
 #define SCHEMA_MIGRATE_H
 
-#include "schema.h"
+#include "types.h"
 
 /* These need a sound chain, and are O(n). */
 

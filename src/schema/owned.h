@@ -13,7 +13,7 @@
 #define SCHEMA_OWNED_H
 
 #include "../core/alloc.h"
-#include "schema.h"
+#include "types.h"
 
 enum { OWNER = 0, COUNT = 4, ITEMS = 8 };
 

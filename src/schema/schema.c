@@ -1,21 +1,12 @@
-/* Declaring records, and setting roots. */
 #include "schema.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "audit.h"
+#include "record_type.h"
+#include "upkeep.h"
 
 enum { SHOWN = 40 }; /* bytes of a name or a field, so that a message fits */
-
-static arena_status fail_memory(arena_t *arena) {
-    return arn_fail(arena, ARENA_NO_MEMORY, "%s", arena_status_text(ARENA_NO_MEMORY));
-}
-
-static arena_status check_name(arena_t *arena, const char *name, const char *of) {
-    if (name[0] != '\0' && strlen(name) <= MOST_NAME) return ARENA_OK;
-    return arn_fail(arena, ARENA_BAD_RECORD, "the name of a %s has 1 to %d bytes", of, MOST_NAME);
-}
 
 static const char *flaw_in(const char *layout) {
     layout_field fields[MOST_FIELDS];
@@ -57,16 +48,6 @@ static arena_status compare_layouts(arena_t *arena, const record_type *known, co
                     SHOWN, known->name, number, ours, theirs);
 }
 
-static void note_field(record_type *type, const layout_field *field) {
-    if (field->type.kind == REF)
-        type->runs[type->run_count++] =
-            (ref_run){field->offset, field->grows ? 0 : field->size / 4};
-    if (is_owned_field(field))
-        type->owned[type->owned_count++] =
-            (owned_field){field->offset, field->grows ? field->type : (value_type){U8, 1}};
-    if (field->grows) type->has_lists = true;
-}
-
 static arena_status find_key(arena_t *arena, const char *layout, const char *name, key_field *key) {
     layout_field field;
     *key = (key_field){0};
@@ -92,22 +73,6 @@ static arena_status compare_records(arena_t *arena, const record_type *known, co
                     known->name, has_key(known) ? "another" : "no");
 }
 
-static record_type *new_record_type(const char *name, const char *layout, const key_field *key) {
-    record_type *type = calloc(1, sizeof *type + strlen(layout) + 1);
-    if (type == NULL) return NULL;
-    memcpy(type->name, name, strlen(name) + 1);
-    type->key = *key;
-    char *end = type->layout;
-    layout_field field = layout_start(layout);
-    while (arn_layout_next(&field) == LAYOUT_FIELD) {
-        if (field.offset > 0) *end++ = ' ';
-        end = (char *)memcpy(end, field.text, field.length) + field.length;
-        note_field(type, &field);
-    }
-    type->size = field.offset;
-    return type;
-}
-
 unsigned arn_record_named(const schema *s, const char *name) {
     for (unsigned number = 1; s != NULL && number <= s->record_count; number++)
         if (strcmp(s->records[number]->name, name) == 0) return number;
@@ -118,11 +83,11 @@ arena_status arn_declare(arena_t *arena, const char *name, const char *layout, c
                          unsigned *number) {
     const char *problem = flaw_in(layout);
     if (problem != NULL) return arn_fail(arena, ARENA_BAD_RECORD, "%s", problem);
-    if (check_name(arena, name, "record") != ARENA_OK) return ARENA_BAD_RECORD;
+    if (arn_check_name(arena, name, "record") != ARENA_OK) return ARENA_BAD_RECORD;
     key_field found;
     if (find_key(arena, layout, key, &found) != ARENA_OK) return ARENA_BAD_RECORD;
     schema *s = arn_need_schema(arena);
-    if (s == NULL) return fail_memory(arena);
+    if (s == NULL) return arn_fail_memory(arena);
     *number = arn_record_named(s, name);
     if (*number != 0) return compare_records(arena, s->records[*number], layout, key);
     *number = s->record_count + 1;
@@ -130,8 +95,8 @@ arena_status arn_declare(arena_t *arena, const char *name, const char *layout, c
         return arn_fail(arena, ARENA_BAD_RECORD, "an arena has at most %d named records",
                         MOST_RECORDS);
     if (s->tags == NULL) s->tags = arn_pages_create(arena->chain.size / HEADER + 1, &s->tag_memory);
-    s->records[*number] = s->tags != NULL ? new_record_type(name, layout, &found) : NULL;
-    if (s->records[*number] == NULL) return fail_memory(arena);
+    s->records[*number] = s->tags != NULL ? arn_new_record_type(name, layout, &found) : NULL;
+    if (s->records[*number] == NULL) return arn_fail_memory(arena);
     s->record_count++;
     return ARENA_OK;
 }
@@ -141,60 +106,4 @@ arena_status arn_check_rows(arena_t *arena, unsigned number) {
     if (!type->has_lists && !has_key(type)) return ARENA_OK;
     return arn_fail(arena, ARENA_BAD_RECORD, "the record '%s' has no rows, as it has %s",
                     type->name, has_key(type) ? "a key" : "a list that grows");
-}
-
-arena_status arn_hold_block(arena_t *arena, uint32_t block, ticket *out) {
-    schema *s = arn_need_schema(arena);
-    return s != NULL && arn_anchor(&s->anchors, block, out) ? ARENA_OK : fail_memory(arena);
-}
-
-/* Gives where it is, or belongs. */
-static bool find_root(const schema *s, const char *name, uint32_t *place) {
-    *place = 0;
-    for (uint32_t high = s != NULL ? s->root_count : 0; *place < high;) {
-        uint32_t middle = (*place + high) / 2;
-        int order = strcmp(s->roots[middle].name, name);
-        if (order == 0) return *place = middle, true;
-        if (order < 0) *place = middle + 1;
-        if (order > 0) high = middle;
-    }
-    return false;
-}
-
-uint32_t arn_root(const arena_t *arena, const char *name) {
-    uint32_t place;
-    return find_root(schema_of(arena), name, &place) ? schema_of(arena)->roots[place].block : 0;
-}
-
-static arena_status insert_root(arena_t *arena, const char *name, uint32_t place) {
-    schema *s = schema_of(arena);
-    if (s->root_count == MOST_ROOTS)
-        return arn_fail(arena, ARENA_BAD_RECORD, "an arena has at most %d roots", MOST_ROOTS);
-    if (s->root_count == s->root_capacity) {
-        uint32_t capacity = 2 * s->root_capacity + 4;
-        root *grown = realloc(s->roots, capacity * sizeof *grown);
-        if (grown == NULL) return fail_memory(arena);
-        s->roots = grown;
-        s->root_capacity = capacity;
-    }
-    memmove(&s->roots[place + 1], &s->roots[place], (s->root_count++ - place) * sizeof(root));
-    memcpy(s->roots[place].name, name, strlen(name) + 1);
-    return ARENA_OK;
-}
-
-arena_status arn_set_root(arena_t *arena, const char *name, size_t block) {
-    arena_status status = check_name(arena, name, "root");
-    if (status == ARENA_OK && block != 0) status = need_block(arena, block);
-    if (status == ARENA_OK && block != 0) status = arn_refuse_owned(arena, (uint32_t)block);
-    if (status == ARENA_OK && block != 0)
-        status = arn_hold_block(arena, (uint32_t)block, &(ticket){0});
-    schema *s = schema_of(arena);
-    if (status != ARENA_OK || s == NULL) return status;
-    uint32_t place;
-    bool is_known = find_root(s, name, &place);
-    if (block == 0 && is_known)
-        memmove(&s->roots[place], &s->roots[place + 1], (--s->root_count - place) * sizeof(root));
-    if (block != 0 && !is_known) status = insert_root(arena, name, place);
-    if (block != 0 && status == ARENA_OK) s->roots[place].block = (uint32_t)block;
-    return status;
 }

@@ -1,116 +1,8 @@
-/* What an arena knows beyond its bytes: named layouts, the record that each block holds, indexes
- * of keys, and roots.
- *
- * None of it lies in the arena, so dumps and first fit are as without it. A schema is made when it
- * is first needed, and is then the arena's watcher. Each call that fails sets arena_error. */
+/* Declaring records. */
 #ifndef SCHEMA_SCHEMA_H
 #define SCHEMA_SCHEMA_H
 
-#include "../core/check.h"
-#include "anchors.h"
-#include "layout.h"
-
-enum { MOST_RECORDS = 127, MOST_FIELDS = 256, MOST_ROOTS = 1024, MOST_NAME = 64 };
-enum { MOST_LAYOUT = MOST_FIELDS * (MOST_NAME + 32) };
-
-/* A block's tag is its record's number from 1, or 0. With MANY it is full of them, side by side.
- * Otherwise it starts with one, and the rest is plain bytes. An OWNED block holds no record, but
- * the items of a field; see owned.h. */
-enum { MANY = 0x80, OWNED = MANY };
-
-typedef struct {
-    uint32_t offset;
-    uint32_t count; /* 0 for a list that grows */
-} ref_run;
-
-typedef struct {
-    uint32_t offset;
-    value_type item;
-} owned_field;
-
-typedef struct {
-    char name[MOST_NAME + 1]; /* empty if the record has none */
-    uint32_t offset;
-    value_type type;
-} key_field;
-
-typedef struct key_slot key_slot;
-
-/* See keys.h. */
-typedef struct {
-    key_slot *slots;   /* NULL until it is built */
-    uint32_t capacity; /* a power of two */
-    uint32_t count;
-    uint32_t misses; /* blocks that were not filed under their keys, since the last sweep */
-    pages memory;
-} key_index;
-
-typedef struct {
-    char name[MOST_NAME + 1];
-    uint32_t size;
-    uint32_t version; /* how often it has been migrated */
-    key_field key;
-    key_index index;
-    bool has_lists; /* that grow */
-    uint32_t run_count, owned_count;
-    ref_run runs[MOST_FIELDS]; /* where its refs are */
-    owned_field owned[MOST_FIELDS];
-    char layout[]; /* with single spaces */
-} record_type;
-
-typedef struct {
-    char name[MOST_NAME + 1];
-    uint32_t block;
-} root;
-
-typedef struct {
-    unsigned char *tags; /* one for each 12 bytes, as no two blocks start so close; or NULL */
-    uint32_t tags_used;  /* all from here on are 0 */
-    pages tag_memory;
-    uint32_t lost; /* during a realloc: the blocks of rows that it cuts off, linked by OWNER */
-    anchors anchors;
-    uint32_t root_count, root_capacity;
-    root *roots; /* in order of their names; each block is anchored */
-    unsigned record_count;
-    record_type *records[MOST_RECORDS + 1];
-    uint32_t migrations; /* that moved blocks */
-} schema;
-
-/* NULL if it has needed none. */
-static inline schema *schema_of(const arena_t *arena) {
-    return arena->watched;
-}
-
-/* For a live block. */
-static inline unsigned tag_of(const schema *s, uint32_t block) {
-    return s != NULL && s->tags != NULL ? s->tags[block / HEADER] : 0;
-}
-
-static inline const record_type *record_of(const schema *s, unsigned tag) {
-    return tag != 0 ? s->records[tag % MANY] : NULL;
-}
-
-/* For a live block, and a record that is declared. */
-static inline void set_tag(schema *s, uint32_t block, unsigned tag) {
-    s->tags[block / HEADER] = (unsigned char)tag;
-    if (block / HEADER >= s->tags_used) s->tags_used = block / HEADER + 1;
-}
-
-static inline uint32_t records_in(const record_type *type, unsigned tag, uint32_t size) {
-    return tag >= MANY ? size / type->size : 1;
-}
-
-static inline bool has_key(const record_type *type) {
-    return type->key.name[0] != '\0';
-}
-
-static inline bool has_owned_fields(const schema *s) {
-    for (unsigned number = 1; s != NULL && number <= s->record_count; number++)
-        if (s->records[number]->owned_count > 0) return true;
-    return false;
-}
-
-/* ---- schema.c ---- */
+#include "types.h"
 
 /* Gives the number of the record. `key` names a field, or is NULL: a known record then keeps the
  * key that it has. BAD_RECORD for a layout or a key that is bad, is beyond the limits or is not
@@ -123,20 +15,5 @@ unsigned arn_record_named(const schema *s, const char *name);
 
 /* BAD_RECORD, saying why, if the record cannot lie in rows. */
 arena_status arn_check_rows(arena_t *arena, unsigned number);
-
-/* Block 0 removes it. BAD_RECORD for a bad name, an owned block or one root too many; NO_BLOCK,
- * NO_MEMORY. */
-arena_status arn_set_root(arena_t *arena, const char *name, size_t block);
-
-/* 0 if there is none. O(log n). */
-uint32_t arn_root(const arena_t *arena, const char *name);
-
-/* For a live block. NO_MEMORY. */
-arena_status arn_hold_block(arena_t *arena, uint32_t block, ticket *out);
-
-/* ---- upkeep.c ---- */
-
-/* NULL for lack of memory. */
-schema *arn_need_schema(arena_t *arena);
 
 #endif

@@ -1,9 +1,10 @@
-/* The schema as the arena's watcher: it keeps tags, owned fields, keys, refs, roots and views right
- * as blocks change. */
+#include "upkeep.h"
+
 #include <stdlib.h>
 
 #include "../core/data.h"
 #include "keys.h"
+#include "record_type.h"
 #include "refs.h"
 
 /* `to` is 0 for a block that is gone. */
@@ -193,9 +194,8 @@ static bool copy(const arena_t *arena, arena_t *clone) {
     if (to == NULL || !copy_tags(from, to, arena->chain.size)) return false;
     while (to->record_count < from->record_count) {
         const record_type *type = from->records[to->record_count + 1];
-        record_type *twin = duplicate(type, sizeof *type + strlen(type->layout) + 1);
+        record_type *twin = arn_new_record_type(type->name, type->layout, &type->key);
         if (twin == NULL) return false;
-        twin->index = (key_index){0};
         to->records[++to->record_count] = twin;
     }
     if (from->root_count == 0) return true;

@@ -4,6 +4,8 @@
 
 #include "../core/image.h"
 #include "../schema/audit.h"
+#include "../schema/roots.h"
+#include "../schema/schema.h"
 #include "crc.h"
 #include "format.h"
 

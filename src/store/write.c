@@ -1,7 +1,7 @@
 /* Writes the format. */
 #include <errno.h>
 
-#include "../schema/schema.h"
+#include "../schema/types.h"
 #include "crc.h"
 #include "format.h"
 

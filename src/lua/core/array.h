@@ -2,7 +2,7 @@
 #ifndef LUA_ARRAY_H
 #define LUA_ARRAY_H
 
-#include "../../schema/schema.h"
+#include "../../schema/roots.h"
 #include "span.h"
 #include "value.h"
 

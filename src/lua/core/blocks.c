@@ -1,7 +1,7 @@
 /* alloc, calloc, realloc, free, compact and fill. */
 #include "../../core/alloc.h"
 #include "../../core/data.h"
-#include "../../schema/schema.h"
+#include "../../schema/types.h"
 #include "binding.h"
 
 /* The arguments from `size_arg` on are the size and the alignment. */

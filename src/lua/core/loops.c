@@ -1,7 +1,7 @@
 /* The iterators over an arena: regions, blocks, and a record's `all`.
  *
  * Each remembers only how far it has come, so only a call that moves many blocks can mislead it. */
-#include "../../schema/schema.h"
+#include "../../schema/types.h"
 #include "binding.h"
 
 #define LOOP lua_upvalueindex(1)

@@ -1,5 +1,5 @@
 /* What the arena knows by name: root, set_root, roots, type and records. */
-#include "../../schema/schema.h"
+#include "../../schema/roots.h"
 #include "span.h"
 
 static int get_root(lua_State *L) {
