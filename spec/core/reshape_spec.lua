@@ -122,3 +122,30 @@ describe("a write far into a large block", function()
     end)
   end
 end)
+
+describe("large blocks that are mostly zero", function()
+  for _, edition in ipairs({ "classic", "2017" }) do
+    it("keep their bytes as they move in a " .. edition .. " arena", function()
+      local random = require("arena.scenario").random(1)
+      local a <close>, held = arena.new(1 << 21, { edition = edition }), {}
+      for step = 1, 300 do
+        local i, size = random:integer(1, 6), random:integer(1, 150000)
+        local old = held[i] and a:read(held[i])
+        if not old then
+          held[i] = assert(a:calloc(size))
+        elseif random:one_in(4) then
+          a:free(held[i])
+          held[i] = nil
+        else
+          held[i] = assert(a:realloc(held[i], size, 1 << random:integer(0, 14)))
+          assert(a:read(held[i], 0, math.min(size, #old)) == old:sub(1, size), step)
+        end
+        if held[i] then
+          a:write(held[i], random:integer(0, size - 1), "x")
+        end
+      end
+      assert(a:clone():bytes() == a:bytes())
+      assert(arena.load(a:bytes(), { edition = edition, first = a:stats().first }))
+    end)
+  end
+end)

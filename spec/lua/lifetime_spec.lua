@@ -108,6 +108,17 @@ describe("the collector", function()
     assert.is_true(peak_megabytes(code) < 30)
   end)
 
+  for _, edition in ipairs({ "classic", "2017" }) do
+    it("has none to free of " .. edition .. " blocks that only moved and went #unsanitized", function()
+      local code = ("local a = arena.new(nil, { edition = '%s' }) "):format(edition)
+        .. "local first, p = a:alloc(9), a:alloc(1 << 29) a:write(p, 1 << 28, 'x') a:alloc(1) "
+        .. "p = a:realloc(p, 1 << 30) a:free(first) p = a:compact()[p] "
+        .. "assert(a:read(p, 1 << 28, 1) == 'x') a:free(p) "
+        .. "for i = 1, 1000 do a:alloc(60000) end for q in a:blocks() do a:free(q) end "
+      assert.is_true(peak_megabytes(code) < 30)
+    end)
+  end
+
   it("has little to free of a small arena with a keyed record #unsanitized", function()
     local code = "local kept = {} for i = 1, 10000 do kept[i] = arena.new(256) "
       .. "kept[i]:record('k:string', { name = 'K', key = 'k' }).new({ k = 'a' }) end "

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "check.h"
+#include "index/sparse.h"
 #include "index/update.h"
 
 enum { CACHED_HEADERS = 8192 };
@@ -156,7 +157,7 @@ arena_status arena_free(arena_t *arena, size_t block) {
     gap vacated;
     uint32_t end = survey_block(c, header, &vacated);
     unlink_block(c, vacated, header, end);
-    if (arena->traits.free_zeroes) memset(c->bytes + header, 0, end - header);
+    if (arena->traits.free_zeroes) zero_range(c, header, end - header);
     return ARENA_OK;
 }
 
@@ -172,12 +173,12 @@ static fit_result find_gap_instead(chain *c, gap vacated, uint32_t size, uint32_
 }
 
 /* Zeroes [start, end), except for [kept_start, kept_end). */
-static void zero_around(unsigned char *bytes, uint32_t start, uint32_t end, uint32_t kept_start,
+static void zero_around(chain *c, uint32_t start, uint32_t end, uint32_t kept_start,
                         uint32_t kept_end) {
     uint32_t left_end = kept_start < end ? kept_start : end;
     uint32_t right_start = kept_end > start ? kept_end : start;
-    if (start < left_end) memset(bytes + start, 0, left_end - start);
-    if (right_start < end) memset(bytes + right_start, 0, end - right_start);
+    if (start < left_end) zero_range(c, start, left_end - start);
+    if (right_start < end) zero_range(c, right_start, end - right_start);
 }
 
 /* Moves the block `old` out of `vacated`, and makes it `size` bytes at `data`, in `space`. */
@@ -188,8 +189,8 @@ static void relink_block(arena_t *arena, gap vacated, stretch old, gap space, ui
     uint32_t kept = size < old.end - block ? size : old.end - block;
     unlink_block(c, vacated, old.start, old.end);
     /* The data moves first, because the new header may land on it. */
-    memmove(bytes_to_write(c, data, kept), c->bytes + block, kept);
-    if (arena->traits.free_zeroes) zero_around(c->bytes, old.start, old.end, data, data + kept);
+    move_range(c, data, block, kept);
+    if (arena->traits.free_zeroes) zero_around(c, old.start, old.end, data, data + kept);
     link_block(arena, space, data, size);
 }
 

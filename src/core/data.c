@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "check.h"
+#include "index/sparse.h"
 
 bool arena_is_block(arena_t *arena, size_t index) {
     return need_chain(arena) == ARENA_OK && is_indexed_block(&arena->chain, index);
@@ -17,13 +18,12 @@ arena_status arena_data(arena_t *arena, size_t block, unsigned char **data, size
     return ARENA_OK;
 }
 
+/* What is cleared is mostly written next, and looking at a new page first would fault twice. */
 void arn_clear(arena_t *arena, uint32_t index, uint32_t size) {
-    written_scan scan = scan_of(&arena->chain);
-    for (stretch part = {index, index}; part.end < index + size;) {
-        part = size < GRANULE_BYTES ? (stretch){index, index + size}
-                                    : arn_next_nonzero(&scan, part.end, index + size);
-        memset(arena->chain.bytes + part.start, 0, part.end - part.start);
-    }
+    if (size < GRANULE_BYTES)
+        memset(arena->chain.bytes + index, 0, size);
+    else
+        arn_zero_sparsely(&arena->chain, index, size);
 }
 
 static void set_bytes(chain *c, size_t index, size_t size, unsigned char value) {
