@@ -57,7 +57,7 @@ $(HELPERS): %: %.o
 # ---- Specs ----
 
 test:
-	$(call need,cc lua busted script)
+	$(call need,cc lua busted script setfacl setfattr)
 	@$(MAKE) specs
 
 specs: modules $(HELPERS)
@@ -117,7 +117,7 @@ LUASSERT = $(shell $(LUA) -e 'print((package.searchpath("luassert", package.path
 
 luas: $(addprefix lua-,$(LUAS))
 lua-%: FORCE
-	$(call need,cc lua busted)
+	$(call need,cc lua busted setfacl setfattr)
 	$(call from_conda,lua=$*)
 	@home='$(TOOLS)/lua-$*'; LUA_PATH='$(LUASSERT)/?.lua;$(LUASSERT)/?/init.lua;;' $(MAKE) specs BUILD=$(BUILD)/lua-$* \
 	    LUA="$$home/bin/lua" LUA_CFLAGS="-I$$home/include" LUA_LIBS="-L$$home/lib -Wl,-rpath,$$home/lib -llua -lm" \

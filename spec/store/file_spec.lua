@@ -167,6 +167,20 @@ describe("a:save", function()
     assert.equal("640\n", shell.output("stat -c %a " .. path))
   end)
 
+  it("keeps the access list and the attributes, and takes no list from the folder", function()
+    local function attributes()
+      return shell.output(("getfacl -p %s; getfattr -d %s 2>&1"):format(path, path))
+    end
+    shell.output(("chmod 600 %s && setfacl -d -m u:1234:rw %s"):format(path, folder))
+    for _, change in ipairs({ "true", "setfacl -m u:4321:r", "setfattr -n user.note -v x" }) do
+      shell.output(change .. " " .. path)
+      local before = attributes()
+      assert(arena.new(88):save(path))
+      assert.equal(before, attributes())
+    end
+    assert.matches('user:4321:r.*user.note="x"', attributes())
+  end)
+
   it("refuses what is no regular file, and a broken chain", function()
     local a = arena.new(100)
     shell.output("mkfifo " .. folder .. "/pipe")

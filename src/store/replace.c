@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "attributes.h"
+
 enum { PATH_SIZE = 4096, MOST_LINKS = 40, MOST_NAMES = 10000 };
 
 /* Puts `name` in place of the last part of `path`, or of all of it if `name` is absolute. */
@@ -43,10 +45,12 @@ static int create_beside(char path[PATH_SIZE], mode_t mode, int *descriptor) {
 }
 
 /* As far as the system allows: only root may give a file away, and some disks have no modes. */
-static void inherit(int descriptor, const struct stat *old) {
+static int inherit(int descriptor, const char *path, const struct stat *old) {
     bool same_group = fchown(descriptor, old->st_uid, old->st_gid) == 0 ||
                       fchown(descriptor, (uid_t)-1, old->st_gid) == 0;
-    fchmod(descriptor, old->st_mode & (same_group ? 0777 : 0707));
+    int error = arn_copy_attributes(path, descriptor);
+    if (error == 0) fchmod(descriptor, old->st_mode & (same_group ? 0777 : 0707));
+    return error;
 }
 
 static int write_and_close(int descriptor, file_writer *write_all, void *context) {
@@ -83,8 +87,11 @@ int arn_replace_file(const char *path, file_writer *write_all, void *context) {
     if (error == 0) error = create_beside(temporary, exists ? 0600 : 0666, &descriptor);
     if (error != 0) return error;
 
-    if (exists) inherit(descriptor, &old);
-    error = write_and_close(descriptor, write_all, context);
+    if (exists) error = inherit(descriptor, target, &old);
+    if (error == 0)
+        error = write_and_close(descriptor, write_all, context);
+    else
+        close(descriptor);
     if (error == 0 && rename(temporary, target) != 0) error = errno;
     if (error == 0)
         sync_folder(target);

@@ -28,9 +28,10 @@ extern "C" {
 
 /* Writes a temporary file beside `path`, flushes it to the disk, and renames it. So `path` is at
  * all times the whole old file or the whole new one; a kill may leave `.arena-*.tmp` behind.
- * A symbolic link is followed, and the old file's permissions are kept. O(n), plus the blocks'
- * pages that were written, in constant memory. Fails with BROKEN_CHAIN, NO_MEMORY, or IO_ERROR,
- * also if `path` is there and is no regular file that may be written. */
+ * A symbolic link is followed, and the old file's permissions are kept, on Linux and macOS with its
+ * access list and extended attributes. O(n), plus the blocks' pages that were written, in constant
+ * memory. Fails with BROKEN_CHAIN, NO_MEMORY, or IO_ERROR, also if `path` is there and is no
+ * regular file that may be written. */
 arena_status arena_save(arena_t *arena, const char *path, char error[ARENA_ERROR_SIZE]);
 
 /* Makes an arena with the saved blocks, which gives the same next allocations. Its gaps are zero,
