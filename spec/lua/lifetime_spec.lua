@@ -119,6 +119,20 @@ describe("the collector", function()
     end)
   end
 
+  it("has few pages left after trim #unsanitized", function()
+    local code = [[
+      local a, resident = require("arena").new(), require("spec.bench.measure").resident_megabytes
+      local R, start = a:record("k:i64 s:string", { name = "R", key = "k" }), resident()
+      for i = 1, 300000 do R.new({ k = i, s = ("x"):rep(100) }) end
+      for p in R.all() do if R.get.k(p) % 1000 > 0 then a:free(p) end end
+      local full = resident() - start
+      assert(a:compact() and a:trim())
+      print(full > 40, resident() - start < 3, R.get.k(R.find(7000)))]]
+    local script = shell.write(shell.path(), code)
+    local command = ("SPEC_BUILD=%s %s %s"):format(shell.directory(), shell.lua, script)
+    assert.equal("true\ttrue\t7000\n", shell.output(command))
+  end)
+
   it("has little to free of a small arena with a keyed record #unsanitized", function()
     local code = "local kept = {} for i = 1, 10000 do kept[i] = arena.new(256) "
       .. "kept[i]:record('k:string', { name = 'K', key = 'k' }).new({ k = 'a' }) end "

@@ -305,3 +305,28 @@ describe("false", function()
     expect.raises("a ref is a live block or nil, got boolean", Node.set.next, p, true)
   end)
 end)
+
+describe("all and count", function()
+  it("find each record's blocks among many of others", function()
+    local a <close>, random = arena.new(), require("arena.scenario").random(1)
+    local records, made = {}, {}
+    for number = 1, 127 do
+      records[number], made[number] = a:record("x:u8", { name = "R" .. number }), {}
+    end
+    for _ = 1, 3000 do
+      local number = random:pick({ 1, 2, 63, 64, 65, 127 })
+      a:alloc(random:pick({ 0, 1, 90, 200000 }))
+      local Record = records[number]
+      table.insert(made[number], random:one_in(2) and Record.new() or Record.new_array(2))
+    end
+    for number, Record in ipairs(records) do
+      local listed = {}
+      for p in Record.all() do
+        table.insert(listed, p)
+      end
+      assert.same({ made[number], #listed }, { listed, Record.count() })
+    end
+    a:reset()
+    assert.equal(0, records[1].count())
+  end)
+end)

@@ -165,6 +165,13 @@ function steps.migrate(world)
   end
 end
 
+function steps.trim(world)
+  assert(world.a:trim())
+  for kind, start, size in world.a:regions() do
+    assert(kind ~= "free" or not world.a:bytes():sub(start + 1, start + size):find("[^\0]"))
+  end
+end
+
 function steps.clone(world)
   world:adopt(world.a:clone())
 end
@@ -244,6 +251,11 @@ function World:compare()
     blocks = blocks + (name ~= "" and 1 or 0)
   end
   assert(self.a:stats().blocks == blocks, "a block is lost or left over")
+  local listed = 0
+  for p in self.Word.all() do
+    listed = listed + (self:word_with(self.Word.get.text(p)).block == p and 1 or 0)
+  end
+  assert(listed == #self.words and self.Word.count() == listed, "all or count is wrong")
   local text = self:text()
   for _, word in ipairs({ self:word_with(text) or { text = text }, table.unpack(self.words) }) do
     assert(self.Word.find(word.text) == word.block, "find is wrong")

@@ -33,6 +33,7 @@ for _, call in ipairs({
   "a:set_root('r', p) or true",
   "linked:compact()",
   "linked:clone()",
+  "linked:trim()",
   "linked:resize(20000)",
   "linked:records()",
   "arena.open('spec/store/version2.arena')",

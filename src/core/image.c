@@ -4,22 +4,44 @@
 
 #include "check.h"
 
-/* Fills the front of a new arena. Its pages stay untouched where the source has only zeroes. */
-static void copy_image(arena_t *arena, written_scan source, uint32_t size) {
-    for (stretch part = {0, 0}; part.end < size;) {
-        part = arn_next_nonzero(&source, part.end, size);
+/* Fills part of a new arena. Its pages stay untouched where the source has only zeroes. */
+static void copy_range(arena_t *arena, written_scan *source, uint32_t start, uint32_t end) {
+    for (stretch part = {start, start}; part.end < end;) {
+        part = arn_next_nonzero(source, part.end, end);
         uint32_t length = part.end - part.start;
         if (length > 0)
-            memcpy(bytes_to_write(&arena->chain, part.start, length), source.bytes + part.start,
+            memcpy(bytes_to_write(&arena->chain, part.start, length), source->bytes + part.start,
                    length);
     }
 }
 
-static arena_status copy_with_size(arena_t **out, const arena_t *arena, size_t size) {
+static void copy_image(arena_t *arena, written_scan source, uint32_t size) {
+    copy_range(arena, &source, 0, size);
+}
+
+/* Leaves the gaps out. */
+static void copy_blocks(arena_t *arena, const chain *c) {
+    written_scan source = scan_of(c);
+    stretch run = {0, c->start_bytes};
+    for (uint32_t header = c->first; header != NONE; header = next_header(c, header)) {
+        if (header != run.end) {
+            copy_range(arena, &source, run.start, run.end);
+            run.start = header;
+        }
+        run.end = block_end(c, header);
+    }
+    copy_range(arena, &source, run.start, run.end);
+}
+
+static arena_status copy_with_size(arena_t **out, const arena_t *arena, size_t size,
+                                   bool with_gaps) {
     const chain *c = &arena->chain;
     arena_status status = arena_create(out, arena->edition, size);
     if (status != ARENA_OK) return status;
-    copy_image(*out, scan_of(c), size < c->size ? (uint32_t)size : c->size);
+    if (with_gaps)
+        copy_image(*out, scan_of(c), size < c->size ? (uint32_t)size : c->size);
+    else
+        copy_blocks(*out, c);
     (*out)->chain.first = c->first;
     (*out)->peak_used_bytes = arena->peak_used_bytes;
     (*out)->failed_allocs = arena->failed_allocs;
@@ -27,7 +49,7 @@ static arena_status copy_with_size(arena_t **out, const arena_t *arena, size_t s
 }
 
 arena_status arena_clone(arena_t **out, const arena_t *arena) {
-    arena_status status = copy_with_size(out, arena, arena->chain.size);
+    arena_status status = copy_with_size(out, arena, arena->chain.size, true);
     if (status != ARENA_OK || arena->watcher == NULL || arena->watcher->copy(arena, *out))
         return status;
     arena_destroy(*out);
@@ -50,6 +72,17 @@ void arn_trade_bytes(arena_t *arena, arena_t *other) {
     take_bytes(other, &old);
 }
 
+static arena_status move_to_new_memory(arena_t *arena, size_t size, bool with_gaps) {
+    arena_t *other;
+    arena_status status = copy_with_size(&other, arena, size, with_gaps);
+    if (status == ARENA_OK && arena->watcher != NULL &&
+        !arena->watcher->resize(arena, (uint32_t)size))
+        status = ARENA_NO_MEMORY;
+    if (status == ARENA_OK) arn_trade_bytes(arena, other);
+    arena_destroy(other);
+    return status == ARENA_OK ? status : arn_fail(arena, status, "%s", arena_status_text(status));
+}
+
 arena_status arena_resize(arena_t *arena, size_t size) {
     const chain *c = &arena->chain;
     arena_status status = need_chain(arena);
@@ -58,14 +91,13 @@ arena_status arena_resize(arena_t *arena, size_t size) {
         return arn_fail(arena, ARENA_NO_ROOM,
                         "the block at %zu is in the way: it needs a size of %zu",
                         (size_t)c->last + HEADER, (size_t)c->tail);
-    arena_t *other;
-    status = copy_with_size(&other, arena, size);
-    if (status == ARENA_OK && arena->watcher != NULL &&
-        !arena->watcher->resize(arena, (uint32_t)size))
-        status = ARENA_NO_MEMORY;
-    if (status == ARENA_OK) arn_trade_bytes(arena, other);
-    arena_destroy(other);
-    return status == ARENA_OK ? status : arn_fail(arena, status, "%s", arena_status_text(status));
+    return move_to_new_memory(arena, size, true);
+}
+
+arena_status arn_trim(arena_t *arena) {
+    arena_status status = need_chain(arena);
+    if (status == ARENA_OK) status = move_to_new_memory(arena, arena->chain.size, false);
+    return status == ARENA_OK ? need_chain(arena) : status;
 }
 
 /* Freeing zeroes a block in the 2017 edition, so other bytes in a gap belong to lost blocks. */

@@ -10,4 +10,8 @@ arena_status arn_adopt_chain(arena_t *arena, size_t first);
 /* Swaps all of two arenas but what their watchers hold. */
 void arn_trade_bytes(arena_t *arena, arena_t *other);
 
+/* Moves the blocks to new memory, in which the gaps are zero and take no pages, and makes the index
+ * anew. Fails like arena_resize. */
+arena_status arn_trim(arena_t *arena);
+
 #endif

@@ -54,7 +54,8 @@ static uint32_t after(const key_index *index, uint32_t place) {
 static ARN_INLINE bool key_of_slot(const arena_t *arena, unsigned number, key_slot slot,
                                    record_key *key) {
     const schema *s = schema_of(arena);
-    return is_indexed_block(&arena->chain, slot.block) && s->tags[slot.block / HEADER] == number &&
+    return is_indexed_block(&arena->chain, slot.block) &&
+           s->tags.slots[slot.block / HEADER] == number &&
            read_key(arena, s->records[number], slot.block, key);
 }
 

@@ -6,14 +6,6 @@
 
 enum { STAGED = 1 }; /* the number of the staging arena's record */
 
-uint32_t arn_next_block_of(const arena_t *arena, unsigned number, uint32_t after) {
-    const chain *c = &arena->chain;
-    uint32_t header = header_after(c, after == 0 ? NONE : after - HEADER);
-    while (header != NONE && tag_of(schema_of(arena), header + HEADER) % MANY != number)
-        header = next_header(c, header);
-    return header == NONE ? 0 : header + HEADER;
-}
-
 static uint64_t hash_block(const chain *c, uint64_t seed, uint32_t block) {
     return arn_hash(seed + block, c->bytes + block, data_size(c, block - HEADER));
 }
@@ -81,6 +73,7 @@ static arena_status replace_blocks(arena_t *clone, const arena_t *arena, unsigne
     arena_status status = free_old_blocks(clone, arena, number);
     if (status != ARENA_OK) return status;
     trade_layouts(clone, number, staged, STAGED);
+    schema_of(clone)->records[number]->blocks = 0;
     uint32_t block = 0;
     for (uint32_t old = 0; (old = arn_next_block_of(arena, number, old)) != 0;) {
         block = arn_next_block_of(staged, STAGED, block);
@@ -116,11 +109,9 @@ static void take_over(arena_t *arena, arena_t *clone, unsigned number) {
     arn_trade_bytes(arena, clone);
     theirs->records[number]->version = ours->records[number]->version + 1;
     trade_layouts(arena, number, clone, number);
-    pages old_tags = ours->tag_memory;
+    tag_map old_tags = ours->tags;
     ours->tags = theirs->tags;
-    ours->tags_used = theirs->tags_used;
-    ours->tag_memory = theirs->tag_memory;
-    theirs->tag_memory = old_tags;
+    theirs->tags = old_tags;
 }
 
 arena_status arn_migrate(arena_t *arena, unsigned number, arena_t *staged, arena_mover *moved,
@@ -136,7 +127,7 @@ arena_status arn_migrate(arena_t *arena, unsigned number, arena_t *staged, arena
     if (status == ARENA_OK) {
         for (uint32_t old = 0; (old = arn_next_block_of(arena, number, old)) != 0;)
             moved(context, old, moves.to[old / HEADER]);
-        if (arn_next_block_of(arena, number, 0) != 0) schema_of(arena)->migrations++;
+        if (schema_of(arena)->records[number]->blocks > 0) schema_of(arena)->migrations++;
         move_anchors(arena, number, &moves);
         take_over(arena, clone, number);
     }

@@ -10,10 +10,6 @@
 
 /* These need a sound chain, and are O(n). */
 
-/* The first block of that record after the live block `after`, or from the front for 0; or else 0.
- */
-uint32_t arn_next_block_of(const arena_t *arena, unsigned number, uint32_t after);
-
 /* Changes when anything does that staging has read: the record's blocks, their places, or what they
  * own. */
 uint64_t arn_fingerprint(const arena_t *arena, unsigned number);

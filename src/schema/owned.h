@@ -13,7 +13,7 @@
 #define SCHEMA_OWNED_H
 
 #include "../core/alloc.h"
-#include "types.h"
+#include "tags.h"
 
 enum { OWNER = 0, COUNT = 4, ITEMS = 8 };
 
@@ -21,7 +21,8 @@ enum { OWNER = 0, COUNT = 4, ITEMS = 8 };
 static ARN_INLINE uint32_t owned_block(const arena_t *arena, uint32_t field) {
     const chain *c = &arena->chain;
     uint32_t block = word_at(c, field);
-    bool owns = is_indexed_block(c, block) && schema_of(arena)->tags[block / HEADER] == OWNED &&
+    bool owns = is_indexed_block(c, block) &&
+                schema_of(arena)->tags.slots[block / HEADER] == OWNED &&
                 word_at(c, block + OWNER) == field;
     return owns ? block : 0;
 }

@@ -94,8 +94,9 @@ arena_status arn_declare(arena_t *arena, const char *name, const char *layout, c
     if (*number > MOST_RECORDS)
         return arn_fail(arena, ARENA_BAD_RECORD, "an arena has at most %d named records",
                         MOST_RECORDS);
-    if (s->tags == NULL) s->tags = arn_pages_create(arena->chain.size / HEADER + 1, &s->tag_memory);
-    s->records[*number] = s->tags != NULL ? arn_new_record_type(name, layout, &found) : NULL;
+    if (s->tags.slots == NULL && !arn_copy_tags(&s->tags, &s->tags, arena->chain.size))
+        return arn_fail_memory(arena);
+    s->records[*number] = arn_new_record_type(name, layout, &found);
     if (s->records[*number] == NULL) return arn_fail_memory(arena);
     s->record_count++;
     return ARENA_OK;

@@ -49,6 +49,7 @@ typedef struct {
     char name[MOST_NAME + 1];
     uint32_t size;
     uint32_t version; /* how often it has been migrated */
+    uint32_t blocks;  /* that have its tag */
     key_field key;
     key_index index;
     bool has_lists; /* that grow */
@@ -63,10 +64,16 @@ typedef struct {
     uint32_t block;
 } root;
 
+/* See tags.h. */
 typedef struct {
-    unsigned char *tags; /* one for each 12 bytes, as no two blocks start so close; or NULL */
-    uint32_t tags_used;  /* all from here on are 0 */
-    pages tag_memory;
+    unsigned char *slots; /* one for each 12 bytes, as no two blocks start so close; or NULL */
+    uint32_t used;        /* all from here on are 0 */
+    uint64_t *summaries;
+    pages memory;
+} tag_map;
+
+typedef struct {
+    tag_map tags;
     uint32_t lost; /* during a realloc: the blocks of rows that it cuts off, linked by OWNER */
     anchors anchors;
     uint32_t root_count, root_capacity;
@@ -83,17 +90,11 @@ static inline schema *schema_of(const arena_t *arena) {
 
 /* For a live block. */
 static inline unsigned tag_of(const schema *s, uint32_t block) {
-    return s != NULL && s->tags != NULL ? s->tags[block / HEADER] : 0;
+    return s != NULL && s->tags.slots != NULL ? s->tags.slots[block / HEADER] : 0;
 }
 
 static inline const record_type *record_of(const schema *s, unsigned tag) {
     return tag != 0 ? s->records[tag % MANY] : NULL;
-}
-
-/* For a live block, and a record that is declared. */
-static inline void set_tag(schema *s, uint32_t block, unsigned tag) {
-    s->tags[block / HEADER] = (unsigned char)tag;
-    if (block / HEADER >= s->tags_used) s->tags_used = block / HEADER + 1;
 }
 
 static inline uint32_t records_in(const record_type *type, unsigned tag, uint32_t size) {

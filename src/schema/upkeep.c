@@ -10,7 +10,7 @@
 /* `to` is 0 for a block that is gone. */
 static void follow(schema *s, uint32_t from, uint32_t to, bool keeps_views) {
     unsigned tag = tag_of(s, from);
-    if (tag != 0) s->tags[from / HEADER] = 0;
+    if (tag != 0) set_tag(s, from, 0);
     if (tag != 0 && to != 0) set_tag(s, to, tag);
     if (!arn_move_anchor(&s->anchors, from, to, keeps_views)) return;
     uint32_t kept = 0;
@@ -132,24 +132,19 @@ static void forget_anchors_of_dead(arena_t *arena, bool all_are_dead) {
     }
 }
 
-static void forget_tags(schema *s, uint32_t first, uint32_t end) {
-    for (; first < end && first < s->tags_used; first++)
-        if (s->tags[first] != 0) s->tags[first] = 0; /* pages that were never written stay so */
-}
-
 static void chain_read(arena_t *arena) {
     const chain *c = &arena->chain;
     schema *s = schema_of(arena);
     uint32_t next = 0;
-    for (uint32_t header = c->first; header != NONE && next < s->tags_used;
+    for (uint32_t header = c->first; header != NONE && next < s->tags.used;
          header = next_header(c, header)) {
         uint32_t slot = header / HEADER + 1;
-        unsigned tag = s->tags[slot];
+        unsigned tag = s->tags.slots[slot];
         bool is_cut = tag != 0 && tag < MANY && data_size(c, header) < record_of(s, tag)->size;
-        forget_tags(s, next, slot + is_cut);
+        arn_forget_tags(s, next, slot + is_cut);
         next = slot + 1;
     }
-    forget_tags(s, next, s->tags_used);
+    arn_forget_tags(s, next, s->tags.used);
     forget_anchors_of_dead(arena, false);
     arn_tag_owned(arena);
     drop_indexes(s);
@@ -160,23 +155,12 @@ static void emptied(arena_t *arena) {
     s->root_count = 0;
     drop_indexes(s);
     forget_anchors_of_dead(arena, true);
-    forget_tags(s, 0, s->tags_used);
-    s->tags_used = 0;
+    arn_forget_tags(s, 0, s->tags.used);
+    s->tags.used = 0;
 }
 
-/* For an arena of `size` bytes. */
 static bool copy_tags(const schema *from, schema *to, uint32_t size) {
-    uint32_t count = size / HEADER + 1;
-    pages memory;
-    unsigned char *tags = from->tags != NULL ? arn_pages_create(count, &memory) : NULL;
-    if (tags == NULL) return from->tags == NULL;
-    to->tags_used = from->tags_used < count ? from->tags_used : count;
-    for (uint32_t i = 0; i < to->tags_used; i++)
-        if (from->tags[i] != 0) tags[i] = from->tags[i];
-    arn_pages_destroy(to->tag_memory);
-    to->tag_memory = memory;
-    to->tags = tags;
-    return true;
+    return from->tags.slots == NULL || arn_copy_tags(&from->tags, &to->tags, size);
 }
 
 static bool resize(arena_t *arena, uint32_t size) {
@@ -196,6 +180,7 @@ static bool copy(const arena_t *arena, arena_t *clone) {
         const record_type *type = from->records[to->record_count + 1];
         record_type *twin = arn_new_record_type(type->name, type->layout, &type->key);
         if (twin == NULL) return false;
+        twin->blocks = type->blocks;
         to->records[++to->record_count] = twin;
     }
     if (from->root_count == 0) return true;
@@ -213,7 +198,7 @@ static void destroy(arena_t *arena) {
     for (unsigned number = 1; number <= s->record_count; number++) free(s->records[number]);
     arn_free_anchors(&s->anchors);
     free(s->roots);
-    arn_pages_destroy(s->tag_memory);
+    arn_pages_destroy(s->tags.memory);
     free(s);
 }
 

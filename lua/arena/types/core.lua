@@ -54,6 +54,7 @@ local Arena = {}
 ---@field array fun(p: arena.Block): table<string, arena.Array> For each field that is no list.
 ---@field find fun(key: string|integer): arena.Block? For a record with a key.
 ---@field all fun(): fun(): arena.Block?, integer The blocks of a named record, and their sizes.
+---@field count fun(): integer How many blocks `all` would give.
 
 ---@class arena.Array
 ---@field [integer] any Counted from 1.
@@ -309,6 +310,10 @@ function Arena:clone() end
 ---@param size integer
 ---@return true?, string? message
 function Arena:resize(size) end
+
+---Zeroes the free space and gives its pages back. Fails only for lack of memory.
+---@return true?, string? message
+function Arena:trim() end
 
 ---Replaces the file atomically.
 ---@param path string

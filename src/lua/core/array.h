@@ -33,9 +33,7 @@ static ARN_INLINE const array *check_array(lua_State *L) {
 
 /* From the first item to the end of the last one's row. */
 static ARN_INLINE block_span check_items(lua_State *L, const array *v) {
-    arena_t *arena = check_open(L, v->arena);
-    arena_status status = need_chain(arena);
-    if (status != ARENA_OK) raise_status(L, arena, status, 0);
+    arena_t *arena = check_sound(L, v->arena);
     uint32_t block = anchored_block(&schema_of(arena)->anchors, v->block);
     if (block == 0)
         luaL_error(L, "no block starts at %d for this array: its own was freed or reallocated",

@@ -67,7 +67,7 @@ static ARN_INLINE size_t check_block_for(lua_State *L, const record *r, const fi
 static ARN_INLINE block_span find_holder(lua_State *L, const record *r, size_t block) {
     arena_t *arena = check_home(L, r);
     block_span span = find_block(L, arena, block, 1);
-    if (r->number != 0 && schema_of(arena)->tags[span.index / HEADER] % MANY != r->number)
+    if (r->number != 0 && schema_of(arena)->tags.slots[span.index / HEADER] % MANY != r->number)
         raise_other_record(L, r, span.index);
     return span;
 }
@@ -90,8 +90,9 @@ static ARN_INLINE block_span find_record(lua_State *L, const record *r, size_t b
 static ARN_INLINE block_span check_record(lua_State *L, const record *r, const field *f, int row,
                                           int last) {
     block_span span = find_record(L, r, check_block_for(L, r, f), 0);
-    bool has_rows = r->number != 0 ? schema_of(r->arena->core)->tags[span.index / HEADER] >= MANY
-                                   : span.size / 2 >= r->size;
+    bool has_rows = r->number != 0
+                        ? schema_of(r->arena->core)->tags.slots[span.index / HEADER] >= MANY
+                        : span.size / 2 >= r->size;
     if (has_rows && !lua_isnoneornil(L, last + 1) && lua_type(L, row) == LUA_TNUMBER)
         luaL_argerror(L, last + 1, "one argument too many: " ROWS_ADVICE);
     return span;

@@ -1,6 +1,7 @@
-/* The life of an arena: new, load, open, clone, resize, save, reset, close. */
+/* The life of an arena: new, load, open, clone, resize, trim, save, reset, close. */
 #include <string.h>
 
+#include "../../core/image.h"
 #include "../../store/format.h"
 #include "../../store/store.h"
 #include "binding.h"
@@ -103,6 +104,14 @@ static int resize_arena(lua_State *L) {
     return push_outcome(L, arena, status, arena_error(arena));
 }
 
+static int trim_arena(lua_State *L) {
+    const handle *h = check_handle(L);
+    arena_status status = arn_trim(check_open(L, h));
+    if (weight_reclaim(L, status)) status = arn_trim(check_open(L, h));
+    weight_follow(L, 1);
+    return push_outcome(L, h->core, status, arena_error(h->core));
+}
+
 static int reset_arena(lua_State *L) {
     arena_reset(check_arena(L));
     return 0;
@@ -141,8 +150,8 @@ const luaL_Reg handle_functions[] = {
 };
 
 const luaL_Reg handle_methods[] = {
-    {"clone", clone_arena}, {"resize", resize_arena}, {"save", save_arena},
-    {"reset", reset_arena}, {"close", close_arena},   {NULL, NULL},
+    {"clone", clone_arena}, {"resize", resize_arena}, {"save", save_arena}, {"reset", reset_arena},
+    {"close", close_arena}, {"trim", trim_arena},     {NULL, NULL},
 };
 
 const luaL_Reg handle_metamethods[] = {

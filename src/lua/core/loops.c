@@ -1,7 +1,7 @@
 /* The iterators over an arena: regions, blocks, and a record's `all`.
  *
  * Each remembers only how far it has come, so only a call that moves many blocks can mislead it. */
-#include "../../schema/types.h"
+#include "../../schema/tags.h"
 #include "binding.h"
 
 #define LOOP lua_upvalueindex(1)
@@ -80,6 +80,18 @@ static int step_blocks(lua_State *L) {
     return 0;
 }
 
+/* On a broken chain the tags are out of date, and the walk finds the sound part. */
+static int step_record(lua_State *L) {
+    loop *l = lua_touserdata(L, LOOP);
+    arena_t *arena = check_unmoved(L, l);
+    if (need_chain(arena) != ARENA_OK) return step_blocks(L);
+    uint32_t block = arn_next_block_of(arena, l->number, (uint32_t)l->reached + HEADER - 1);
+    l->reached = block != 0 ? block_end(&arena->chain, block - HEADER) : arena_size(arena);
+    if (block == 0) return 0;
+    push_size(L, block);
+    return 1 + push_size(L, l->reached - block);
+}
+
 static int push_iterator(lua_State *L, int index, lua_CFunction step, unsigned number) {
     loop *l = lua_newuserdatauv(L, sizeof *l, 0);
     *l = (loop){lua_touserdata(L, index), .number = number};
@@ -89,7 +101,7 @@ static int push_iterator(lua_State *L, int index, lua_CFunction step, unsigned n
 }
 
 int push_blocks_of(lua_State *L, int index, unsigned number) {
-    return push_iterator(L, index, step_blocks, number);
+    return push_iterator(L, index, step_record, number);
 }
 
 static int each_region(lua_State *L) {
@@ -99,7 +111,7 @@ static int each_region(lua_State *L) {
 
 static int each_block(lua_State *L) {
     check_arena(L);
-    return push_blocks_of(L, 1, 0);
+    return push_iterator(L, 1, step_blocks, 0);
 }
 
 const luaL_Reg loop_methods[] = {{"regions", each_region}, {"blocks", each_block}, {NULL, NULL}};

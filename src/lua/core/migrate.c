@@ -40,14 +40,6 @@ static void take_options(lua_State *L) {
                   "convert must be a function");
 }
 
-/* The arena, with a sound chain. Any call into Lua may have closed or broken it. */
-static arena_t *check_sound(lua_State *L, const migration *m) {
-    arena_t *arena = check_open(L, m->home);
-    arena_status status = need_chain(arena);
-    if (status != ARENA_OK) raise_status(L, arena, status, 0);
-    return arena;
-}
-
 static const record_type *old_type(lua_State *L, const migration *m) {
     return schema_of(check_open(L, m->home))->records[m->number];
 }
@@ -141,7 +133,7 @@ static void gather_converted(lua_State *L, const migration *m, given *g) {
 static void stage_single(lua_State *L, const migration *m) {
     given g;
     gather_converted(L, m, &g);
-    arena_t *arena = check_sound(L, m);
+    arena_t *arena = check_sound(L, m->home);
     block_span rest = span_from(find_record(L, m->old, m->block, 0), m->old->size);
     uint32_t block;
     lua_Integer size = (lua_Integer)m->new->size + rest.size;
@@ -163,7 +155,8 @@ static void stage_rows(lua_State *L, migration *m) {
         raise_unfit(L, m, lua_tostring(L, -1));
     for (m->row = 1; m->row <= count; m->row++) {
         gather_converted(L, m, &g);
-        if (store_in_record(L, &g, check_sound(L, m), block + (m->row - 1) * m->new->size) != 0)
+        if (store_in_record(L, &g, check_sound(L, m->home), block + (m->row - 1) * m->new->size) !=
+            0)
             raise_unfit(L, m, lua_tostring(L, -1));
     }
     m->row = 0;
@@ -174,9 +167,9 @@ static int raise_changed(lua_State *L) {
                       lua_tostring(L, NAME));
 }
 
-static void stage_blocks(lua_State *L, migration *m, int count) {
-    for (int i = 0; i < count; i++) {
-        arena_t *arena = check_sound(L, m);
+static void stage_blocks(lua_State *L, migration *m, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) {
+        arena_t *arena = check_sound(L, m->home);
         if (m->block != 0 && !is_indexed_block(&arena->chain, m->block)) raise_changed(L);
         m->block = arn_next_block_of(arena, m->number, m->block);
         if (m->block == 0) raise_changed(L);
@@ -190,12 +183,6 @@ static void stage_blocks(lua_State *L, migration *m, int count) {
 
 /* ---- The call ---- */
 
-static int count_blocks(const arena_t *arena, unsigned number) {
-    int count = 0;
-    for (uint32_t block = 0; (block = arn_next_block_of(arena, number, block)) != 0;) count++;
-    return count;
-}
-
 /* Both results are made before the arena changes, so that no error can lose them. */
 static int migrate_record(lua_State *L) {
     check_arena(L);
@@ -205,13 +192,13 @@ static int migrate_record(lua_State *L) {
     push_old_layout(L, &m);
     m.new = push_layout(L, LAYOUT, true);
     push_staging(L, &m);
-    uint64_t fingerprint = arn_fingerprint(check_sound(L, &m), m.number);
-    int count = count_blocks(m.home->core, m.number);
+    uint64_t fingerprint = arn_fingerprint(check_sound(L, m.home), m.number);
+    uint32_t count = old_type(L, &m)->blocks;
     stage_blocks(L, &m, count);
     push_functions(L, NEW, ARENA);
-    lua_createtable(L, 0, count);
-    arena_t *arena = check_sound(L, &m);
-    if (arn_fingerprint(arena, m.number) != fingerprint || count_blocks(arena, m.number) != count)
+    lua_createtable(L, 0, (int)count);
+    arena_t *arena = check_sound(L, m.home);
+    if (arn_fingerprint(arena, m.number) != fingerprint || old_type(L, &m)->blocks != count)
         return raise_changed(L);
     arena_status status = arn_migrate(arena, m.number, m.staging->core, note_move, L);
     handle_close(L, m.staging);

@@ -54,11 +54,20 @@ static int push_arena(lua_State *L) {
     return lua_gettop(L);
 }
 
-static int all_blocks(lua_State *L) {
+static const record *check_named(lua_State *L) {
     const record *r = lua_touserdata(L, RECORD);
     check_home(L, r);
-    if (r->number == 0) return luaL_error(L, "only a record with a name knows its blocks");
-    return push_blocks_of(L, push_arena(L), r->number);
+    if (r->number == 0) luaL_error(L, "only a record with a name knows its blocks");
+    return r;
+}
+
+static int all_blocks(lua_State *L) {
+    return push_blocks_of(L, push_arena(L), check_named(L)->number);
+}
+
+static int count_blocks(lua_State *L) {
+    const record *r = check_named(L);
+    return push_size(L, schema_of(check_sound(L, r->arena))->records[r->number]->blocks);
 }
 
 /* ---- Rows ---- */
@@ -119,8 +128,7 @@ static int record_columns(lua_State *L) {
 }
 
 const luaL_Reg record_functions[] = {
-    {"new", new_record},       {"read", read_record},
-    {"write", write_record},   {"new_array", new_array},
-    {"array", record_columns}, {"all", all_blocks},
-    {"find", find_by_key},     {NULL, NULL},
+    {"new", new_record},      {"read", read_record},     {"write", write_record},
+    {"new_array", new_array}, {"array", record_columns}, {"all", all_blocks},
+    {"find", find_by_key},    {"count", count_blocks},   {NULL, NULL},
 };

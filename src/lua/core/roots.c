@@ -27,10 +27,7 @@ static int set_root(lua_State *L) {
 static int all_roots(lua_State *L) {
     check_arena(L);
     lua_newtable(L);
-    arena_t *arena = check_arena(L);
-    arena_status status = need_chain(arena);
-    if (status != ARENA_OK) return raise_status(L, arena, status, 0);
-    const schema *s = schema_of(arena);
+    const schema *s = schema_of(check_sound(L, check_handle(L)));
     /* Setting a field allocates, but starts no collection, and so runs no finalizer. */
     for (uint32_t i = 0; s != NULL && i < s->root_count; i++)
         set_integer(L, s->roots[i].name, s->roots[i].block);

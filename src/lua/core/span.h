@@ -11,6 +11,14 @@ typedef struct {
     uint32_t size;
 } block_span;
 
+/* The open arena, with a sound chain. */
+static inline arena_t *check_sound(lua_State *L, const handle *h) {
+    arena_t *arena = check_open(L, h);
+    arena_status status = need_chain(arena);
+    if (status != ARENA_OK) raise_status(L, arena, status, 0);
+    return arena;
+}
+
 /* A failure blames argument `arg`, or none for 0. */
 static inline block_span find_block(lua_State *L, arena_t *arena, size_t block, int arg) {
     arena_status status = need_block(arena, block);
