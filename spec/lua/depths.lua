@@ -50,6 +50,11 @@ function calls.write(a, R)
   return R.length.l(a:root("r")) == 2
 end
 
+function calls.set_list(a, R)
+  R.set.l(a:root("r"), proxy({ 1, 2 }))
+  return R.length.l(a:root("r")) == 2
+end
+
 function calls.write_array(a)
   local v = a:array(a:calloc(2), "u8")
   v:write(1, proxy({ 1, 2 }))

@@ -15,7 +15,7 @@ describe("a message", function()
     ["Pkg.set.size(p, -1)"] = "Pkg's field 'size': value -1 does not fit u32",
     ["Pkg.set.name(p, 1)"] = "Pkg's field 'name': string expected, got number",
     ["Pkg.get.deps(p, 1)"] = "Pkg's field 'deps': index 1 is outside the list of 0",
-    ["Pkg.get.deps(p, 'x')"] = "Pkg's field 'deps': it is a list, so give the index of an item",
+    ["Pkg.get.deps(p, 'x')"] = "Pkg's field 'deps': the index of an item expected, got string",
     ["Pkg.new({ sise = 1 })"] = "Pkg: unknown field 'sise'",
     ["Pkg.write(p, { deps = 1 })"] = "Pkg's field 'deps': list expected, got number",
     ["Pkg:new({ name = 'y' })"] = "call 'new' of Pkg with a dot, and not with a colon",

@@ -218,6 +218,27 @@ function word_steps.pop(world, word)
   end
 end
 
+function word_steps.insert(world, word)
+  local i = world.random:integer(1, #word.lines + 1)
+  if world:try(nil, world.Word.insert.lines, word.block, i, i) then
+    table.insert(word.lines, i, i)
+  end
+end
+
+function word_steps.remove(world, word)
+  local i = world.random:integer(math.min(1, #word.lines), #word.lines + 1)
+  assert(world.Word.remove.lines(word.block, i) == table.remove(word.lines, i))
+  local gone = table.remove(word.kin, 1)
+  assert(world.Word.remove.kin(word.block, 1) == (gone and gone.block or nil))
+end
+
+function word_steps.set_list(world, word)
+  local fields = world:some_fields()
+  if world:try(nil, world.Word.set.kin, word.block, world:given(as_stored(fields).kin)) then
+    word.kin = fields.kin
+  end
+end
+
 function word_steps.realloc(world, word)
   local size = world.Word.size + world.random:integer(0, 20)
   local ok, block = world:try(nil, world.a.realloc, world.a, word.block, size)

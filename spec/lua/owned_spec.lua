@@ -213,3 +213,36 @@ describe("owned fields", function()
     end
   end)
 end)
+
+describe("a list as a value", function()
+  local a, Pkg, p
+  before_each(function()
+    a = arena.new(1000)
+    Pkg = a:record("deps:ref[] sizes:u8[] pair:u8[2]", { name = "Pkg" })
+    p = Pkg.new({ sizes = { 1, 2 } })
+  end)
+
+  it("is got and set whole", function()
+    Pkg.set.deps(p, { p, false })
+    Pkg.set.pair(p, { 9 })
+    assert.same({ { p, false }, { 1, 2 } }, { Pkg.get.deps(p), Pkg.get.sizes(p) })
+    assert.same({ 9, 0 }, Pkg.get.pair(p))
+    expect.raises("list expected, got nil", Pkg.set.sizes, p, nil)
+    expect.raises("number expected, got no value", Pkg.set.sizes, p, 1)
+    expect.raises("the index of an item expected, got nil", Pkg.get.sizes, p, nil)
+  end)
+
+  it("takes and loses items at its end, without an index", function()
+    Pkg.insert.sizes(p, 3)
+    assert.same({ 3, 2, 1 }, { Pkg.remove.sizes(p), Pkg.remove.sizes(p), Pkg.remove.sizes(p) })
+    assert.is_nil(Pkg.remove.sizes(p))
+  end)
+
+  it("refuses the indexes that Lua refuses", function()
+    for _, i in ipairs({ -1, 0, 4, 1.5 }) do
+      expect.raises("is outside the list of 2", Pkg.insert.sizes, p, i, 1)
+      expect.raises("is outside the list of 2", Pkg.remove.sizes, p, i)
+    end
+    expect.raises("did the call that gave the block fail", Pkg.insert.deps, p, 1, a:alloc(9999))
+  end)
+end)

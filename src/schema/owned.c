@@ -93,24 +93,35 @@ static arena_status grow_list(arena_t *arena, uint32_t field, uint32_t count, ui
     return ARENA_OK;
 }
 
-arena_status arn_push(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size,
-                      unsigned char **item, uint64_t *lacked) {
+arena_status arn_insert_item(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size,
+                             uint32_t position, uint32_t *item, uint64_t *lacked) {
     chain *c = &arena->chain;
-    uint32_t used = items.count * item_size;
-    if (items.room - used < item_size) {
+    if (items.room - items.count * item_size < item_size) {
         arena_status status = grow_list(arena, field, items.count, item_size, lacked);
         if (status != ARENA_OK) return status;
     }
     uint32_t block = word_at(c, field);
+    uint32_t later = (items.count - position) * item_size;
     write_word(c, block + COUNT, items.count + 1);
-    *item = bytes_to_write(c, block + ITEMS + used, item_size);
+    *item = block + ITEMS + position * item_size;
+    if (later > 0) memmove(bytes_to_write(c, *item + item_size, later), c->bytes + *item, later);
     return ARENA_OK;
 }
 
-void arn_pop(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size) {
-    uint32_t used = (items.count - 1) * item_size;
-    write_word(&arena->chain, items.first - ITEMS + COUNT, items.count - 1);
-    arn_clear(arena, items.first + used, item_size);
+void arn_remove_item(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size,
+                     uint32_t position) {
+    chain *c = &arena->chain;
+    uint32_t item = items.first + position * item_size;
+    uint32_t later = (items.count - 1 - position) * item_size;
+    if (later > 0) memmove(bytes_to_write(c, item, later), c->bytes + item + item_size, later);
+    arn_shorten(arena, field, items, item_size, items.count - 1);
+}
+
+void arn_shorten(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size,
+                 uint32_t count) {
+    uint32_t used = count * item_size;
+    write_word(&arena->chain, items.first - ITEMS + COUNT, count);
+    arn_clear(arena, items.first + used, (items.count - count) * item_size);
     if (used == 0)
         arn_disown(arena, field);
     else if (used <= items.room / 4)

@@ -98,12 +98,17 @@ unsigned char *arn_refill(arena_t *arena, uint32_t field, uint32_t count, uint32
 
 /* ---- Lists. `items` is what find_items gave. ---- */
 
-/* Adds an item, and says where. Amortized O(1). Fails like arn_reserve_growths. */
-arena_status arn_push(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size,
-                      unsigned char **item, uint64_t *lacked);
+/* Makes room for an item before the one at `position`, which counts from 0, and gives its index.
+ * At the end that is amortized O(1). Fails like arn_reserve_growths. */
+arena_status arn_insert_item(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size,
+                             uint32_t position, uint32_t *item, uint64_t *lacked);
 
-/* Drops the last item, of one or more. */
-void arn_pop(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size);
+void arn_remove_item(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size,
+                     uint32_t position);
+
+/* Keeps only the first `count` items, which are fewer than it has. */
+void arn_shorten(arena_t *arena, uint32_t field, owned_items items, uint32_t item_size,
+                 uint32_t count);
 
 /* Frees what the field owns, and empties it. */
 void arn_disown(arena_t *arena, uint32_t field);

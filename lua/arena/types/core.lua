@@ -42,10 +42,12 @@ local Arena = {}
 ---Its functions take no self: call them with a dot.
 ---@class arena.Record
 ---@field size integer
----@field get table<string, fun(p: arena.Block, i?: integer): any> By field; `i` for a list.
----@field set table<string, fun(p: arena.Block, i_or_value: arena.Value, item?: arena.Value)>
+---@field get table<string, fun(p: arena.Block, i?: integer): any> By field; `i` for one item.
+---@field set table<string, fun(p: arena.Block, i_or_value: any, item?: arena.Value)>
 ---@field push table<string, fun(p: arena.Block, item: arena.Value)> For each list that grows.
 ---@field pop table<string, fun(p: arena.Block): any> Nil if the list is empty.
+---@field insert table<string, fun(p: arena.Block, i_or_item: arena.Value, item?: arena.Value)>
+---@field remove table<string, fun(p: arena.Block, i?: integer): any> As `table.remove`.
 ---@field length table<string, fun(p: arena.Block): integer>
 ---@field new fun(fields?: arena.Fields): arena.Block?, string? Zeroed, then filled.
 ---@field read fun(p: arena.Block): table<string, any>

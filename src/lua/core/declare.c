@@ -84,11 +84,12 @@ static void push_accessors(lua_State *L, int index, int kind) {
 }
 
 void push_functions(lua_State *L, int index, int home) {
-    static const char *const kinds[ACCESSOR_KINDS] = {"get", "set", "push", "pop", "length"};
+    static const char *const kinds[ACCESSOR_KINDS] = {"get",    "set",    "push",  "pop",
+                                                      "insert", "remove", "length"};
     const record *r = lua_touserdata(L, index);
     lua_pushvalue(L, home);
     lua_setiuservalue(L, index, RECORD_ARENA);
-    lua_createtable(L, 0, 13);
+    lua_createtable(L, 0, 16);
     for (int kind = 0; kind < ACCESSOR_KINDS; kind++) {
         push_accessors(L, index, kind);
         lua_setfield(L, -2, kinds[kind]);

@@ -12,7 +12,7 @@
 #define NAMES lua_upvalueindex(2)
 
 /* The tables of accessors by field, such as `Word.get`. */
-enum { GET, SET, PUSH, POP, LENGTH_OF, ACCESSOR_KINDS };
+enum { GET, SET, PUSH, POP, INSERT, REMOVE, LENGTH_OF, ACCESSOR_KINDS };
 
 /* NULL if the field has none of that kind. In accessors.c. */
 lua_CFunction accessor_for(const field *f, int kind);
