@@ -54,6 +54,16 @@ describe("a table with metamethods", function()
     expect.raises("a list of -1 items", R.write, p, { l = counted(-1, {}) })
   end)
 
+  it("gives the refs after a hole, by __pairs", function()
+    local holed = { p, [4] = p }
+    local list = proxy(holed)
+    getmetatable(list).__pairs = function()
+      return pairs(holed)
+    end
+    R.set.kin(p, list)
+    assert.same({ p, false, false, p }, R.get.kin(p))
+  end)
+
   it("may be an array, given as a list", function()
     R.write(p, { l = a:array(a:calloc(2), "u8") })
     assert.same({ 0, 0 }, R.read(p).l)

@@ -48,9 +48,8 @@ static int create_beside(char path[PATH_SIZE], mode_t mode, int *descriptor) {
 static int inherit(int descriptor, const char *path, const struct stat *old) {
     bool same_group = fchown(descriptor, old->st_uid, old->st_gid) == 0 ||
                       fchown(descriptor, (uid_t)-1, old->st_gid) == 0;
-    int error = arn_copy_attributes(path, descriptor);
-    if (error == 0) fchmod(descriptor, old->st_mode & (same_group ? 0777 : 0707));
-    return error;
+    fchmod(descriptor, old->st_mode & (same_group ? 0777 : 0707));
+    return arn_copy_attributes(path, descriptor, same_group);
 }
 
 static int write_and_close(int descriptor, file_writer *write_all, void *context) {

@@ -20,11 +20,20 @@ static void put_in_order(given *g) {
 
 /* ---- Metamethods ---- */
 
+static bool hides_values(lua_State *L, int index) {
+    if (!lua_getmetatable(L, index)) return false;
+    lua_pop(L, 1);
+    return has_metamethod(L, index, "__index") || has_metamethod(L, index, "__pairs");
+}
+
 static void push_counted_list(lua_State *L, const given *g, const field *f, int index) {
     lua_Integer count = luaL_len(L, index);
     if (count < 0 || count > (f->grows ? ARENA_MAX_SIZE / f->type.size : f->items))
         raise_given(L, g, f, lua_pushfstring(L, "a list of %I items does not fit", count));
-    lua_newtable(L);
+    if (has_metamethod(L, index, "__pairs"))
+        push_pairs(L, index); /* which has the refs after a hole, too */
+    else
+        lua_newtable(L);
     bool needs_all = f->grows && f->type.kind != REF;
     if (copy_items(L, index, count, needs_all) != 0 && needs_all)
         raise_given(L, g, f, "the list has a hole");
@@ -42,7 +51,7 @@ static void make_list_plain(lua_State *L, const given *g, const field *f, int in
     if (has_metamethod(L, index, "__len")) {
         push_counted_list(L, g, f, index);
         lua_replace(L, index);
-    } else if (has_metamethod(L, index, "__index")) {
+    } else if (hides_values(L, index)) {
         lua_Integer count = f->grows ? (lua_Integer)lua_rawlen(L, index) : f->items;
         push_pairs(L, index);
         copy_items(L, index, count, false);
@@ -53,7 +62,7 @@ static void make_list_plain(lua_State *L, const given *g, const field *f, int in
 /* Returns the index of the table, or of its plain copy. A function that an object inherits is a
  * method, and not the value of a field. */
 static int make_fields_plain(lua_State *L, const record *r, int table) {
-    if (!has_metamethod(L, table, "__index") && !has_metamethod(L, table, "__pairs")) return table;
+    if (!hides_values(L, table)) return table;
     push_pairs(L, table);
     int copy = lua_gettop(L);
     for (const field *f = r->fields; f < r->fields + r->count; f++) {

@@ -134,6 +134,7 @@ static void stage_single(lua_State *L, const migration *m) {
     given g;
     gather_converted(L, m, &g);
     arena_t *arena = check_sound(L, m->home);
+    find_block(L, arena, m->block, 0); /* so that no argument is blamed */
     block_span rest = span_from(find_record(L, m->old, m->block, 0), m->old->size);
     uint32_t block;
     lua_Integer size = (lua_Integer)m->new->size + rest.size;

@@ -38,7 +38,9 @@ static int find_by_key(lua_State *L) {
     const record *r = lua_touserdata(L, RECORD);
     check_home(L, r);
     const field *f = r->key;
-    if (f == NULL) return luaL_error(L, "only a record with a key finds its blocks");
+    if (f == NULL)
+        return luaL_error(L, "%s",
+                          push_problem_in(L, r, NULL, "only a record with a key finds its blocks"));
     encoded value;
     bool fits = encode(L, 1, f->type, NULL, &value);
     if (!fits && (f->type.kind < F32 ? !lua_isnumber(L, 1) : lua_type(L, 1) != LUA_TSTRING))

@@ -45,8 +45,12 @@ void push_pairs(lua_State *L, int index) {
 lua_Integer copy_items(lua_State *L, int index, lua_Integer count, bool stops_at_nil) {
     lua_Integer first_nil = 0;
     for (lua_Integer i = 1; i <= count && !(stops_at_nil && first_nil != 0); i++) {
-        if (lua_geti(L, index, i) == LUA_TNIL && first_nil == 0) first_nil = i;
-        lua_rawseti(L, -2, i);
+        if (lua_geti(L, index, i) != LUA_TNIL) {
+            lua_rawseti(L, -2, i);
+            continue;
+        }
+        lua_pop(L, 1);
+        if (first_nil == 0) first_nil = i;
     }
     return first_nil;
 }
