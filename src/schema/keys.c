@@ -1,12 +1,5 @@
 #include "keys.h"
 
-enum { FIRST_CAPACITY = 16 };
-
-struct key_slot {
-    uint32_t hash;
-    uint32_t block; /* 0 in a free slot */
-};
-
 static inline uint64_t mix(uint64_t hash, uint64_t word) {
     hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
     return hash ^ hash >> 32;
@@ -42,42 +35,20 @@ static ARN_INLINE bool read_key(const arena_t *arena, const record_type *type, u
     return true;
 }
 
-static uint32_t home_of(const key_index *index, uint32_t hash) {
-    return (uint32_t)((uint64_t)hash * index->capacity >> 32);
-}
-
-static uint32_t after(const key_index *index, uint32_t place) {
-    return (place + 1) & (index->capacity - 1);
-}
-
 /* False if the block is gone, holds another record, or has a damaged key. */
-static ARN_INLINE bool key_of_slot(const arena_t *arena, unsigned number, key_slot slot,
+static ARN_INLINE bool key_of_slot(const arena_t *arena, unsigned number, hash_slot entry,
                                    record_key *key) {
     const schema *s = schema_of(arena);
-    return is_indexed_block(&arena->chain, slot.block) &&
-           s->tags.slots[slot.block / HEADER] == number &&
-           read_key(arena, s->records[number], slot.block, key);
+    return is_indexed_block(&arena->chain, entry.value) &&
+           s->tags.slots[entry.value / HEADER] == number &&
+           read_key(arena, s->records[number], entry.value, key);
 }
 
 /* Whether a raw write has left the slot behind. */
-static bool is_stale(const arena_t *arena, unsigned number, key_slot slot) {
+static bool is_stale(const arena_t *arena, unsigned number, hash_slot entry) {
     record_key key;
-    return !key_of_slot(arena, number, slot, &key) ||
-           hash_of(schema_of(arena)->records[number], key) != slot.hash;
-}
-
-/* Moves later slots back, so that no search ends early at the hole. */
-static void close_hole(key_index *index, uint32_t hole) {
-    uint32_t mask = index->capacity - 1;
-    for (uint32_t place = after(index, hole); index->slots[place].block != 0;
-         place = after(index, place)) {
-        if (((place - home_of(index, index->slots[place].hash)) & mask) < ((place - hole) & mask))
-            continue;
-        index->slots[hole] = index->slots[place];
-        hole = place;
-    }
-    index->slots[hole].block = 0;
-    index->count--;
+    return !key_of_slot(arena, number, entry, &key) ||
+           hash_of(schema_of(arena)->records[number], key) != entry.hash;
 }
 
 static ARN_INLINE bool same_key(record_key a, record_key b) {
@@ -96,65 +67,36 @@ static ARN_INLINE void prefetch_string(const chain *c, uint32_t record_end, size
 static ARN_INLINE uint32_t search(const arena_t *arena, unsigned number, record_key key,
                                   uint32_t hash) {
     record_type *type = schema_of(arena)->records[number];
-    key_index *index = &type->index;
-    for (uint32_t place = home_of(index, hash); index->slots[place].block != 0;) {
-        key_slot slot = index->slots[place];
-        if (slot.hash == hash) {
-            prefetch_string(&arena->chain, slot.block + type->size, key.length);
+    slot_table *index = &type->index;
+    for (uint32_t place = home_of(index, hash); index->slots[place].value != 0;) {
+        hash_slot entry = index->slots[place];
+        if (entry.hash == hash) {
+            prefetch_string(&arena->chain, entry.value + type->size, key.length);
             record_key has;
-            if (key_of_slot(arena, number, slot, &has) && same_key(has, key)) return slot.block;
-            if (is_stale(arena, number, slot)) {
-                close_hole(index, place);
+            if (key_of_slot(arena, number, entry, &has) && same_key(has, key)) return entry.value;
+            if (is_stale(arena, number, entry)) {
+                arn_remove_slot(index, place);
                 continue;
             }
         }
-        place = after(index, place);
+        place = place_after(index, place);
     }
     return 0;
-}
-
-static void put(key_index *index, key_slot slot) {
-    uint32_t place = home_of(index, slot.hash);
-    while (index->slots[place].block != 0) place = after(index, place);
-    index->slots[place] = slot;
-    index->count++;
-}
-
-void arn_drop_index(key_index *index) {
-    arn_pages_destroy(index->memory);
-    *index = (key_index){0};
-}
-
-/* For lack of memory it drops the index. */
-static bool grow(key_index *index) {
-    key_index grown = {.capacity = index->capacity > 0 ? 2 * index->capacity : FIRST_CAPACITY};
-    grown.slots = arn_pages_create(grown.capacity * sizeof(key_slot), &grown.memory);
-    if (grown.slots != NULL) arn_pages_expect_use(grown.slots, grown.capacity * sizeof(key_slot));
-    for (uint32_t place = 0; grown.slots != NULL && place < index->capacity; place++)
-        if (index->slots[place].block != 0) put(&grown, index->slots[place]);
-    arn_drop_index(index);
-    if (grown.slots != NULL) *index = grown;
-    return grown.slots != NULL;
-}
-
-static bool insert(key_index *index, key_slot slot) {
-    if (index->count >= index->capacity / 4 * 3 && !grow(index)) return false;
-    put(index, slot);
-    return true;
 }
 
 /* Of blocks that a raw write gave the same key, the first counts. */
 static bool build(arena_t *arena, unsigned number) {
     const chain *c = &arena->chain;
     record_type *type = schema_of(arena)->records[number];
-    if (!grow(&type->index)) return false;
+    if (!arn_grow_slots(&type->index)) return false;
     for (uint32_t header = c->first; header != NONE; header = next_header(c, header)) {
         uint32_t block = header + HEADER;
         record_key key;
         if (tag_of(schema_of(arena), block) != number || !read_key(arena, type, block, &key))
             continue;
-        key_slot slot = {hash_of(type, key), block};
-        if (search(arena, number, key, slot.hash) == 0 && !insert(&type->index, slot)) return false;
+        hash_slot entry = {hash_of(type, key), block};
+        if (search(arena, number, key, entry.hash) == 0 && !arn_insert_slot(&type->index, entry))
+            return false;
     }
     return true;
 }
@@ -181,25 +123,24 @@ void arn_file_key(arena_t *arena, uint32_t block) {
     record_type *type = indexed_type(arena, block);
     record_key key;
     if (type != NULL && read_key(arena, type, block, &key))
-        insert(&type->index, (key_slot){hash_of(type, key), block});
+        arn_insert_slot(&type->index, (hash_slot){hash_of(type, key), block});
 }
 
 /* False if the index has no such slot. */
-static bool remove_slot(key_index *index, key_slot slot) {
-    uint32_t place = home_of(index, slot.hash);
-    while (index->slots[place].block != 0 && index->slots[place].block != slot.block)
-        place = after(index, place);
-    if (index->slots[place].block == 0) return false;
-    close_hole(index, place);
+static bool remove_entry(slot_table *index, hash_slot entry) {
+    uint32_t place = home_of(index, entry.hash);
+    while (index->slots[place].value != 0 && index->slots[place].value != entry.value)
+        place = place_after(index, place);
+    if (index->slots[place].value == 0) return false;
+    arn_remove_slot(index, place);
     return true;
 }
 
 /* Its cost is spread over the misses that lead to it. */
-static void drop_stale_slots(const arena_t *arena, unsigned number, key_index *index) {
+static void drop_stale_slots(const arena_t *arena, unsigned number, slot_table *index) {
     for (uint32_t place = 0; place < index->capacity; place++)
-        while (index->slots[place].block != 0 && is_stale(arena, number, index->slots[place]))
-            close_hole(index, place);
-    index->misses = 0;
+        while (index->slots[place].value != 0 && is_stale(arena, number, index->slots[place]))
+            arn_remove_slot(index, place);
 }
 
 void arn_unfile_key(arena_t *arena, uint32_t block) {
@@ -207,8 +148,9 @@ void arn_unfile_key(arena_t *arena, uint32_t block) {
     if (type == NULL) return;
     record_key key;
     if (read_key(arena, type, block, &key) &&
-        remove_slot(&type->index, (key_slot){hash_of(type, key), block}))
+        remove_entry(&type->index, (hash_slot){hash_of(type, key), block}))
         return;
-    if (++type->index.misses > type->index.capacity / 8)
-        drop_stale_slots(arena, tag_of(schema_of(arena), block), &type->index);
+    if (++type->index_misses <= type->index.capacity / 8) return;
+    drop_stale_slots(arena, tag_of(schema_of(arena), block), &type->index);
+    type->index_misses = 0;
 }

@@ -1,6 +1,6 @@
 /* Finds a record's block by its key.
  *
- * The index is a hash table with linear probing, of blocks and the hashes of their keys. It holds
+ * The index is a table of slots, with blocks and the hashes of their keys. It holds
  * no key, and lies outside the arena. It is only a hint: each block that it offers is compared with
  * the arena, so a raw write can hide a block but never bring up a wrong one. The slot that it
  * leaves behind is dropped by a search that meets it, or by a sweep once there are many. Whatever
@@ -24,7 +24,5 @@ arena_status arn_find_key(arena_t *arena, unsigned number, record_key key, uint3
 /* For any live block: before its key changes or it goes, and once its key is set. */
 void arn_unfile_key(arena_t *arena, uint32_t block);
 void arn_file_key(arena_t *arena, uint32_t block);
-
-void arn_drop_index(key_index *index);
 
 #endif

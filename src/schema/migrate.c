@@ -26,7 +26,7 @@ static void trade_layouts(arena_t *arena, unsigned number, arena_t *other, unsig
     record_type *type = schema_of(arena)->records[number];
     schema_of(arena)->records[number] = schema_of(other)->records[other_number];
     schema_of(other)->records[other_number] = type;
-    arn_drop_index(&schema_of(arena)->records[number]->index);
+    arn_drop_slots(&schema_of(arena)->records[number]->index);
 }
 
 /* ---- In the clone ---- */

@@ -9,6 +9,7 @@
 #include "../core/check.h"
 #include "anchors.h"
 #include "layout.h"
+#include "slots.h"
 
 enum { MOST_RECORDS = 127, MOST_FIELDS = 256, MOST_ROOTS = 1024, MOST_NAME = 64 };
 enum { MOST_LAYOUT = MOST_FIELDS * (MOST_NAME + 32) };
@@ -34,25 +35,15 @@ typedef struct {
     value_type type;
 } key_field;
 
-typedef struct key_slot key_slot;
-
-/* See keys.h. */
-typedef struct {
-    key_slot *slots;   /* NULL until it is built */
-    uint32_t capacity; /* a power of two */
-    uint32_t count;
-    uint32_t misses; /* blocks that were not filed under their keys, since the last sweep */
-    pages memory;
-} key_index;
-
 typedef struct {
     char name[MOST_NAME + 1];
     uint32_t size;
     uint32_t version; /* how often it has been migrated */
     uint32_t blocks;  /* that have its tag */
     key_field key;
-    key_index index;
-    bool has_lists; /* that grow */
+    slot_table index;      /* see keys.h */
+    uint32_t index_misses; /* blocks that were not under their keys, since its last sweep */
+    bool has_lists;        /* that grow */
     uint32_t run_count, owned_count;
     ref_run *runs; /* where its refs are. These three lie after it, in one allocation. */
     owned_field *owned;

@@ -34,7 +34,7 @@ static void follow_fields(arena_t *arena, uint32_t from, uint32_t to) {
 
 static void drop_indexes(schema *s) {
     for (unsigned number = 1; number <= s->record_count; number++)
-        arn_drop_index(&s->records[number]->index);
+        arn_drop_slots(&s->records[number]->index);
 }
 
 static arena_status prepare_to_free(arena_t *arena, uint32_t block) {
@@ -76,7 +76,7 @@ static void slid(arena_t *arena, uint32_t from, uint32_t to) {
     unsigned tag = tag_of(s, to);
     if (tag == OWNED) write_word(c, word_at(c, to + OWNER), to);
     if (tag % MANY == 0) return;
-    if (s->records[tag % MANY]->index.slots != NULL) arn_drop_index(&s->records[tag % MANY]->index);
+    if (s->records[tag % MANY]->index.slots != NULL) arn_drop_slots(&s->records[tag % MANY]->index);
     follow_fields(arena, from, to);
 }
 
