@@ -106,7 +106,7 @@ describe("arena.open", function()
   end)
 
   for cause, bytes in pairs({
-    ["format version 4, which is newer"] = file_of({ 4, 0, 99, 0 }),
+    ["format version 5, which is newer"] = file_of({ 5, 0, 99, 0 }),
     ["not a saved arena"] = a:bytes(),
     ["the edition must be"] = file_of({ 1, 2, 99, 0 }),
     ["an arena has 4"] = file_of({ 1, 0, 1 << 31, 0 }),

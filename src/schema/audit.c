@@ -15,31 +15,26 @@ arena_status arn_check_name(arena_t *arena, const char *name, const char *of) {
     return arn_fail(arena, ARENA_BAD_RECORD, "the name of a %s has 1 to %d bytes", of, MOST_NAME);
 }
 
-typedef struct {
-    uint32_t block;
-    const record_type *type; /* NULL if the index lies in no record */
-    uint32_t row;            /* from 1; 0 in a single record */
-    uint32_t offset;         /* in the field */
-    layout_field field;
-} place;
-
-static place place_of(const arena_t *arena, uint32_t index) {
-    arena_region region = arn_region_at(&arena->chain, index);
-    place found = {.block = (uint32_t)region.start + HEADER};
-    if (region.kind != ARENA_REGION_BLOCK || index < found.block) return found;
-    unsigned tag = tag_of(schema_of(arena), found.block);
+field_place arn_place_in(const arena_t *arena, uint32_t block, uint32_t index) {
+    unsigned tag = tag_of(schema_of(arena), block);
     const record_type *type = record_of(schema_of(arena), tag);
-    if (type == NULL) return found;
-    uint32_t row = (index - found.block) / type->size;
-    if (row >= records_in(type, tag, (uint32_t)region.size - HEADER)) return found;
-    uint32_t offset = (index - found.block) % type->size;
+    if (type == NULL || index >= records_end(arena, block)) return (field_place){.block = block};
+    uint32_t row = (index - block) / type->size;
+    uint32_t offset = (index - block) % type->size;
     layout_field field = layout_start(type->layout);
     while (field.offset + field.size <= offset) arn_layout_next(&field);
-    return (place){found.block, type, tag >= MANY ? row + 1 : 0, offset - field.offset, field};
+    return (field_place){block, type, tag >= MANY ? row + 1 : 0, offset - field.offset, field};
+}
+
+static field_place place_of(const arena_t *arena, uint32_t index) {
+    arena_region region = arn_region_at(&arena->chain, index);
+    uint32_t block = (uint32_t)region.start + HEADER;
+    if (region.kind != ARENA_REGION_BLOCK || index < block) return (field_place){.block = block};
+    return arn_place_in(arena, block, index);
 }
 
 /* Such as "'kids[2]' in row 3 of the Node at 16". */
-static void describe(place at, uint32_t item, char text[PLACE_SIZE], bad_field *found) {
+static void describe(field_place at, uint32_t item, char text[PLACE_SIZE], bad_field *found) {
     found->block = at.block;
     snprintf(found->field, sizeof found->field, "%.*s", (int)at.field.name_length, at.field.text);
     char subscript[16] = "";
@@ -59,18 +54,27 @@ arena_status arn_fail_damaged(arena_t *arena, uint32_t field, bad_field *found) 
 arena_status arn_fail_dangling(arena_t *arena, uint32_t field, uint32_t item, uint32_t ref,
                                bad_field *found) {
     char text[PLACE_SIZE];
-    place at = place_of(arena, field);
+    field_place at = place_of(arena, field);
     describe(at, at.field.items > 0 ? at.offset / 4 + 1 : item, text, found);
-    bool is_owned = is_indexed_block(&arena->chain, ref) && tag_of(schema_of(arena), ref) == OWNED;
-    return arn_fail(arena, ARENA_BAD_RECORD, "the ref %s is %u, where %s", text, ref,
-                    is_owned ? "its block is no more" : "no block starts");
+    const char *there = "no block starts";
+    if (is_indexed_block(&arena->chain, ref))
+        there = tag_of(schema_of(arena), ref) == OWNED ? "its block is no more"
+                                                       : "a block of another kind starts";
+    return arn_fail(arena, ARENA_BAD_RECORD, "the ref %s is %u, where %s", text, ref, there);
+}
+
+arena_status arn_fail_named(arena_t *arena, uint32_t block, uint32_t field) {
+    char text[PLACE_SIZE];
+    describe(place_of(arena, field), 0, text, &(bad_field){0});
+    return arn_fail(arena, ARENA_BAD_RECORD, "the ref %s names the block at %u: unlink it first",
+                    text, block);
 }
 
 arena_status arn_refuse_owned(arena_t *arena, uint32_t block) {
     const chain *c = &arena->chain;
     if (tag_of(schema_of(arena), block) != OWNED) return ARENA_OK;
     uint32_t field = word_at(c, block + OWNER);
-    place at = field < c->size ? place_of(arena, field) : (place){0};
+    field_place at = field < c->size ? place_of(arena, field) : (field_place){0};
     if (at.type == NULL || !is_owned_field(&at.field) || at.offset != 0 ||
         word_at(c, field) != block) {
         set_tag(schema_of(arena), block, 0); /* a raw write has cut it loose */

@@ -10,6 +10,17 @@ typedef struct {
     char field[MOST_NAME + 1];
 } bad_field;
 
+typedef struct {
+    uint32_t block;
+    const record_type *type; /* NULL if the index lies in no record */
+    uint32_t row;            /* from 1; 0 in a single record */
+    uint32_t offset;         /* in the field */
+    layout_field field;
+} field_place;
+
+/* For an index in the data of a live block. */
+field_place arn_place_in(const arena_t *arena, uint32_t block, uint32_t index);
+
 /* NO_MEMORY. */
 arena_status arn_fail_memory(arena_t *arena);
 
@@ -26,6 +37,9 @@ arena_status arn_fail_damaged(arena_t *arena, uint32_t field, bad_field *found);
  * and is otherwise 0. */
 arena_status arn_fail_dangling(arena_t *arena, uint32_t field, uint32_t item, uint32_t ref,
                                bad_field *found);
+
+/* BAD_RECORD, for a block that the field at that index names. */
+arena_status arn_fail_named(arena_t *arena, uint32_t block, uint32_t field);
 
 /* For a live block: BAD_RECORD, naming the field, if one owns it. */
 arena_status arn_refuse_owned(arena_t *arena, uint32_t block);

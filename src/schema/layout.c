@@ -26,14 +26,27 @@ bool arn_parse_type(const char *name, size_t length, value_type *type) {
     return type->size > 0;
 }
 
+/* Takes a `ref<Name>`, and returns what follows it. NULL if the type is another. */
+static const char *parse_typed_ref(layout_field *field, const char *type, const char *end) {
+    if (strncmp(type, "ref<", strlen("ref<")) != 0) return NULL;
+    const char *name = type + strlen("ref<");
+    const char *close = memchr(name, '>', (size_t)(end - name));
+    if (close == NULL || close == name || (close + 1 < end && close[1] != '[')) return NULL;
+    field->type = (value_type){REF, 4};
+    field->target = (ref_target){name, (size_t)(close - name)};
+    return close + 1;
+}
+
 static layout_step parse_type_of(layout_field *field) {
     const char *type = field->text + field->name_length + 1;
     const char *end = field->text + field->length;
+    const char *after_ref = parse_typed_ref(field, type, end);
+    if (after_ref != NULL) type = after_ref;
     const char *bracket = memchr(type, '[', (size_t)(end - type));
     size_t length = (size_t)((bracket != NULL ? bracket : end) - type);
     if (length == 6 && memcmp(type, "string", 6) == 0)
         field->type = (value_type){STRING, 4};
-    else if (!arn_parse_type(type, length, &field->type))
+    else if (after_ref == NULL && !arn_parse_type(type, length, &field->type))
         return LAYOUT_NO_TYPE;
     if (bracket == NULL) return LAYOUT_FIELD;
     if (end[-1] != ']' || field->type.kind == CHARS || field->type.kind == STRING)
@@ -65,4 +78,20 @@ bool arn_layout_find(const char *layout, const char *name, layout_field *found) 
     for (*found = layout_start(layout); arn_layout_next(found) == LAYOUT_FIELD;)
         if (same_name(found, &wanted)) return true;
     return false;
+}
+
+bool arn_same_type(const layout_field *a, const layout_field *b) {
+    return a->type.kind == b->type.kind && a->type.size == b->type.size && a->items == b->items &&
+           a->grows == b->grows && a->target.length == b->target.length &&
+           (a->target.length == 0 || memcmp(a->target.name, b->target.name, a->target.length) == 0);
+}
+
+int arn_layout_difference(const char *a, const char *b, layout_field *in_a, layout_field *in_b) {
+    *in_a = layout_start(a);
+    *in_b = layout_start(b);
+    for (int number = 1;; number++) {
+        bool a_has_ended = arn_layout_next(in_a) == LAYOUT_END;
+        if (arn_layout_next(in_b) == LAYOUT_END && a_has_ended) return 0;
+        if (!same_name(in_a, in_b) || !arn_same_type(in_a, in_b)) return number;
+    }
 }

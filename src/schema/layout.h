@@ -42,10 +42,21 @@ static inline size_t unpadded_length(const unsigned char *bytes, size_t size) {
     return size;
 }
 
+/* The Pkg of a `ref<Pkg>`, inside the text of its layout. A plain ref has none. */
+typedef struct {
+    const char *name;
+    size_t length;
+} ref_target;
+
+static inline bool is_target(ref_target target, const char *name) {
+    return strncmp(name, target.name, target.length) == 0 && name[target.length] == '\0';
+}
+
 typedef struct {
     const char *text; /* its name, and the rest of its word */
     size_t name_length, length;
     value_type type;
+    ref_target target;
     uint32_t items; /* of a T[n]; otherwise 0 */
     bool grows;     /* a T[] */
     uint32_t offset, size;
@@ -77,5 +88,11 @@ bool arn_layout_find(const char *layout, const char *name, layout_field *found);
 static inline bool same_name(const layout_field *a, const layout_field *b) {
     return a->name_length == b->name_length && memcmp(a->text, b->text, a->name_length) == 0;
 }
+
+bool arn_same_type(const layout_field *a, const layout_field *b);
+
+/* The number of the first field in which two good layouts differ, from 1, or 0 if they are alike.
+ * `in_a` and `in_b` are then those fields, or the ends. */
+int arn_layout_difference(const char *a, const char *b, layout_field *in_a, layout_field *in_b);
 
 #endif

@@ -1,6 +1,7 @@
 #include "migrate.h"
 
 #include "../core/image.h"
+#include "counts.h"
 #include "keys.h"
 #include "refs.h"
 
@@ -33,6 +34,7 @@ static void trade_layouts(arena_t *arena, unsigned number, arena_t *other, unsig
 
 static arena_status free_old_blocks(arena_t *clone, const arena_t *arena, unsigned number) {
     arena_status status = need_chain(clone);
+    schema_of(clone)->has_typed_refs = false; /* so that nothing refuses: the refs will follow */
     for (uint32_t block = 0;
          status == ARENA_OK && (block = arn_next_block_of(arena, number, block)) != 0;)
         status = arena_free(clone, block);
@@ -109,6 +111,8 @@ static void take_over(arena_t *arena, arena_t *clone, unsigned number) {
     arn_trade_bytes(arena, clone);
     theirs->records[number]->version = ours->records[number]->version + 1;
     trade_layouts(arena, number, clone, number);
+    ours->has_typed_refs |= ours->records[number]->has_typed_refs;
+    arn_drop_counts(ours);
     tag_map old_tags = ours->tags;
     ours->tags = theirs->tags;
     theirs->tags = old_tags;

@@ -57,8 +57,7 @@ static inline owned_walk walk_owned(const arena_t *arena, uint32_t block) {
     unsigned tag = tag_of(schema_of(arena), block);
     const record_type *type = record_of(schema_of(arena), tag);
     if (type == NULL || type->owned_count == 0) return (owned_walk){0};
-    uint32_t rows = records_in(type, tag, data_size(&arena->chain, block - HEADER));
-    return (owned_walk){type, block, block + rows * type->size, .next = 0};
+    return (owned_walk){type, block, records_end(arena, block), .next = 0};
 }
 
 static inline bool next_owned(owned_walk *walk) {

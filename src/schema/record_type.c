@@ -5,7 +5,8 @@
 static void note_field(record_type *type, const layout_field *field) {
     if (field->type.kind == REF)
         type->runs[type->run_count++] =
-            (ref_run){field->offset, field->grows ? 0 : field->size / 4};
+            (ref_run){field->offset, field->grows ? 0 : field->size / 4, field->target};
+    if (field->target.name != NULL) type->has_typed_refs = true;
     if (is_owned_field(field))
         type->owned[type->owned_count++] =
             (owned_field){field->offset, field->grows ? field->type : (value_type){U8, 1}};
@@ -38,8 +39,10 @@ record_type *arn_new_record_type(const char *name, const char *layout, const key
     while (arn_layout_next(&field) == LAYOUT_FIELD) {
         if (field.offset > 0) *end++ = ' ';
         end = (char *)memcpy(end, field.text, field.length) + field.length;
-        note_field(type, &field);
     }
+    /* From the copy, into which the targets point. */
+    for (field = layout_start(type->layout); arn_layout_next(&field) == LAYOUT_FIELD;)
+        note_field(type, &field);
     type->size = field.offset;
     return type;
 }

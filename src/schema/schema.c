@@ -15,6 +15,7 @@ static const char *flaw_in(const char *layout) {
     for (size_t count = 0; (step = arn_layout_next(&field)) == LAYOUT_FIELD; count++) {
         if (count == MOST_FIELDS) return "a named record has at most 256 fields";
         if (field.name_length > MOST_NAME) return "the name of a field has at most 64 bytes";
+        if (field.target.length > MOST_NAME) return "the name of a record has at most 64 bytes";
         if (field.length >= MOST_LAYOUT / MOST_FIELDS) return "a field's type is too long";
         for (size_t other = 0; other < count; other++)
             if (same_name(&fields[other], &field)) return "a field comes twice";
@@ -30,15 +31,10 @@ static void quote_field(char quote[SHOWN + 3], const layout_field *field) {
 }
 
 static arena_status compare_layouts(arena_t *arena, const record_type *known, const char *layout) {
-    layout_field had = layout_start(known->layout);
-    layout_field has = layout_start(layout);
-    int number = 0;
-    do {
-        number++;
-        bool had_ended = arn_layout_next(&had) == LAYOUT_END;
-        if (arn_layout_next(&has) == LAYOUT_END && had_ended) return ARENA_OK;
-    } while (same_name(&had, &has) && had.type.kind == has.type.kind && had.size == has.size &&
-             had.items == has.items && had.grows == has.grows);
+    layout_field had;
+    layout_field has;
+    int number = arn_layout_difference(known->layout, layout, &had, &has);
+    if (number == 0) return ARENA_OK;
     char ours[SHOWN + 3];
     char theirs[SHOWN + 3];
     quote_field(ours, &had);
@@ -99,6 +95,7 @@ arena_status arn_declare(arena_t *arena, const char *name, const char *layout, c
     s->records[*number] = arn_new_record_type(name, layout, &found);
     if (s->records[*number] == NULL) return arn_fail_memory(arena);
     s->record_count++;
+    s->has_typed_refs |= s->records[*number]->has_typed_refs;
     return ARENA_OK;
 }
 

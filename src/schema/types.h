@@ -12,7 +12,7 @@
 #include "slots.h"
 
 enum { MOST_RECORDS = 127, MOST_FIELDS = 256, MOST_ROOTS = 1024, MOST_NAME = 64 };
-enum { MOST_LAYOUT = MOST_FIELDS * (MOST_NAME + 32) };
+enum { MOST_LAYOUT = MOST_FIELDS * (2 * MOST_NAME + 32) };
 
 /* A block's tag is its record's number from 1, or 0. With MANY it is full of them, side by side.
  * Otherwise it starts with one, and the rest is plain bytes. An OWNED block holds no record, but
@@ -22,6 +22,7 @@ enum { MANY = 0x80, OWNED = MANY };
 typedef struct {
     uint32_t offset;
     uint32_t count; /* 0 for a list that grows */
+    ref_target target;
 } ref_run;
 
 typedef struct {
@@ -43,7 +44,8 @@ typedef struct {
     key_field key;
     slot_table index;      /* see keys.h */
     uint32_t index_misses; /* blocks that were not under their keys, since its last sweep */
-    bool has_lists;        /* that grow */
+    bool has_typed_refs;
+    bool has_lists; /* that grow */
     uint32_t run_count, owned_count;
     ref_run *runs; /* where its refs are. These three lie after it, in one allocation. */
     owned_field *owned;
@@ -63,8 +65,17 @@ typedef struct {
     pages memory;
 } tag_map;
 
+/* See counts.h. */
+typedef struct {
+    unsigned char *slots; /* NULL until they are counted */
+    pages memory;
+    slot_table excess;
+} ref_counts;
+
 typedef struct {
     tag_map tags;
+    bool has_typed_refs; /* or had, before a migration */
+    ref_counts counts;
     uint32_t lost; /* during a realloc: the blocks of rows that it cuts off, linked by OWNER */
     anchors anchors;
     uint32_t root_count, root_capacity;
@@ -90,6 +101,13 @@ static inline const record_type *record_of(const schema *s, unsigned tag) {
 
 static inline uint32_t records_in(const record_type *type, unsigned tag, uint32_t size) {
     return tag >= MANY ? size / type->size : 1;
+}
+
+/* Where the records of a block that has some end. */
+static inline uint32_t records_end(const arena_t *arena, uint32_t block) {
+    unsigned tag = tag_of(schema_of(arena), block);
+    const record_type *type = schema_of(arena)->records[tag % MANY];
+    return block + type->size * records_in(type, tag, data_size(&arena->chain, block - HEADER));
 }
 
 static inline bool has_key(const record_type *type) {

@@ -3,9 +3,10 @@
 #include <stdlib.h>
 
 #include "../core/data.h"
+#include "counts.h"
 #include "keys.h"
 #include "record_type.h"
-#include "refs.h"
+#include "referrers.h"
 
 /* `to` is 0 for a block that is gone. */
 static void follow(schema *s, uint32_t from, uint32_t to, bool keeps_views) {
@@ -33,6 +34,7 @@ static void follow_fields(arena_t *arena, uint32_t from, uint32_t to) {
 }
 
 static void drop_indexes(schema *s) {
+    arn_drop_counts(s);
     for (unsigned number = 1; number <= s->record_count; number++)
         arn_drop_slots(&s->records[number]->index);
 }
@@ -41,6 +43,8 @@ static arena_status prepare_to_free(arena_t *arena, uint32_t block) {
     schema *s = schema_of(arena);
     unsigned tag = tag_of(s, block);
     if (tag == OWNED && arn_refuse_owned(arena, block) != ARENA_OK) return ARENA_BAD_RECORD;
+    if (s->has_typed_refs && arn_refuse_named(arena, block) != ARENA_OK) return ARENA_BAD_RECORD;
+    if (has_counts(arena)) arn_count_block(arena, block, GOES);
     if (tag % MANY != 0 && has_key(record_of(s, tag))) arn_unfile_key(arena, block);
     for (owned_walk walk = walk_owned(arena, block); next_owned(&walk);)
         arn_disown(arena, walk.field);
@@ -59,6 +63,7 @@ static arena_status prepare_to_compact(arena_t *arena, size_t align) {
     arn_tag_owned(arena); /* so that `slid` can trust every OWNER */
     status = arn_check_refs(arena, arena, &found);
     if (status != ARENA_OK || !arn_has_refs(schema_of(arena))) return status;
+    arn_drop_counts(schema_of(arena));
     destinations moves;
     status = arn_make_destinations(arena, &moves);
     if (status == ARENA_OK) {
@@ -84,7 +89,7 @@ static arena_status may_realloc(arena_t *arena, uint32_t block, uint32_t size) {
     unsigned tag = tag_of(schema_of(arena), block);
     if (tag == OWNED) return arn_refuse_owned(arena, block);
     const record_type *type = record_of(schema_of(arena), tag);
-    if (type == NULL || tag >= MANY || size >= type->size) return ARENA_OK;
+    if (type == NULL || tag >= MANY || size >= type->size) return arn_refuse_named(arena, block);
     return arn_fail(arena, ARENA_BAD_RECORD, "the block holds a record '%s', which needs %zu bytes",
                     type->name, (size_t)type->size);
 }
@@ -93,6 +98,7 @@ static arena_status may_realloc(arena_t *arena, uint32_t block, uint32_t size) {
 static void reallocating(arena_t *arena, uint32_t block, uint32_t size) {
     schema *s = schema_of(arena);
     arn_unfile_key(arena, block);
+    arn_count_block(arena, block, GOES);
     if (size >= data_size(&arena->chain, block - HEADER)) return;
     for (owned_walk walk = walk_owned(arena, block); next_owned(&walk);) {
         bool is_kept = (walk.field - block) / walk.type->size < size / walk.type->size;
@@ -115,7 +121,9 @@ static void reallocated(arena_t *arena, uint32_t from, uint32_t to, uint32_t old
         arn_clear(arena, to + kept, size - kept);
     }
     if (from != to) follow_fields(arena, from, to);
+    if (from != to && s->has_typed_refs) arn_forward_own_refs(arena, from, to);
     arn_file_key(arena, to);
+    arn_count_block(arena, to, COMES);
     while (s->lost != 0) {
         uint32_t lost = s->lost;
         s->lost = word_at(&arena->chain, lost + OWNER);
@@ -164,6 +172,7 @@ static bool copy_tags(const schema *from, schema *to, uint32_t size) {
 }
 
 static bool resize(arena_t *arena, uint32_t size) {
+    arn_drop_counts(schema_of(arena));
     return copy_tags(schema_of(arena), schema_of(arena), size);
 }
 
@@ -176,6 +185,7 @@ static bool copy(const arena_t *arena, arena_t *clone) {
     const schema *from = schema_of(arena);
     schema *to = arn_need_schema(clone);
     if (to == NULL || !copy_tags(from, to, arena->chain.size)) return false;
+    to->has_typed_refs = from->has_typed_refs;
     while (to->record_count < from->record_count) {
         const record_type *type = from->records[to->record_count + 1];
         record_type *twin = arn_new_record_type(type->name, type->layout, &type->key);

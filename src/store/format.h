@@ -10,7 +10,7 @@
 
 /* A file has the lowest version that can hold its arena, so that older releases read what they can.
  */
-enum { PLAIN_VERSION = 1, NAMED_VERSION = 2, FORMAT_VERSION = 3 };
+enum { PLAIN_VERSION = 1, NAMED_VERSION = 2, OWNED_VERSION = 3, FORMAT_VERSION = 4 };
 enum { MAGIC_SIZE = 8, TAGS_AT_ONCE = 4096 };
 
 /* For an arena whose chain and owned fields are sound. Returns 0, or the errno of the write that

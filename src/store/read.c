@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "../core/image.h"
-#include "../schema/audit.h"
+#include "../schema/refs.h"
 #include "../schema/roots.h"
 #include "../schema/schema.h"
 #include "crc.h"
@@ -146,11 +146,15 @@ static void take_tags(reader *r, arena_t *arena) {
     }
 }
 
-static void adopt_owned(reader *r, arena_t *arena) {
-    if (r->status != ARENA_OK || !has_owned_fields(schema_of(arena))) return;
-    if (r->version < FORMAT_VERSION) fail_damaged(r, "a layout is too new for its format version");
+static void adopt_fields(reader *r, arena_t *arena) {
+    const schema *s = schema_of(arena);
+    if (r->status != ARENA_OK || s == NULL) return;
+    if ((has_owned_fields(s) && r->version < OWNED_VERSION) ||
+        (s->has_typed_refs && r->version < FORMAT_VERSION))
+        fail_damaged(r, "a layout is too new for its format version");
     arn_tag_owned(arena);
     take_outcome(r, arena, arn_check_owned(arena, &(bad_field){0}));
+    take_outcome(r, arena, arn_check_typed_refs(arena));
 }
 
 static void adopt_chain(reader *r, arena_t *arena, uint32_t first) {
@@ -170,7 +174,7 @@ static void take_contents(reader *r, arena_t *arena, uint32_t first) {
     take_checksum(r);
     if (try_bytes(r, &(unsigned char){0}, 1) > 0) fail_damaged(r, "it goes on after its end");
     if (r->version == PLAIN_VERSION) adopt_chain(r, arena, first);
-    adopt_owned(r, arena);
+    adopt_fields(r, arena);
 }
 
 arena_status arn_store_read(arena_t **out, FILE *file, char error[ARENA_ERROR_SIZE]) {

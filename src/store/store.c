@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "../schema/audit.h"
+#include "../schema/refs.h"
 #include "format.h"
 #include "replace.h"
 
@@ -28,6 +28,7 @@ arena_status arena_save(arena_t *arena, const char *path, char error[ARENA_ERROR
     arena_status status = need_chain(arena);
     /* A file that arena_open would refuse must not replace one that it takes. */
     if (status == ARENA_OK) status = arn_check_owned(arena, &(bad_field){0});
+    if (status == ARENA_OK) status = arn_check_typed_refs(arena);
     if (status != ARENA_OK) return fail(error, status, arena_error(arena));
     int number = arn_replace_file(path, write_arena, arena);
     return number == 0 ? ARENA_OK : fail_system(error, number);

@@ -74,10 +74,13 @@ static void put_table(writer *w, const schema *s, const chain *c, uint32_t versi
 
 static uint32_t version_for(const schema *s) {
     if (s == NULL || (s->record_count == 0 && s->root_count == 0)) return PLAIN_VERSION;
-    for (unsigned number = 1; number <= s->record_count; number++)
-        if (s->records[number]->owned_count > 0 || has_key(s->records[number]))
-            return FORMAT_VERSION;
-    return NAMED_VERSION;
+    uint32_t version = NAMED_VERSION;
+    for (unsigned number = 1; number <= s->record_count; number++) {
+        const record_type *type = s->records[number];
+        if (type->has_typed_refs) return FORMAT_VERSION;
+        if (type->owned_count > 0 || has_key(type)) version = OWNED_VERSION;
+    }
+    return version;
 }
 
 int arn_store_write(arena_t *arena, FILE *file) {

@@ -165,6 +165,16 @@ function Arena:root(name) end
 ---@return table<string, arena.Block> blocks By the names of their roots.
 function Arena:roots() end
 
+---Each field that names `p`: its block, its name, and in rows the row's number.
+---@param p arena.Block
+---@return fun(): arena.Block, string, integer?
+function Arena:referrers(p) end
+
+---Clears every ref to the blocks: a field becomes nil, and a list that grows loses the item.
+---@param blocks arena.Block|arena.Block[]
+---@return integer cleared
+function Arena:unlink(blocks) end
+
 ---@class arena.MigrateOptions
 ---@field key? string|false By default the key stays while its field does; false drops it.
 ---@field convert? fun(old: table<string, any>): arena.Fields By default fields are matched by name.

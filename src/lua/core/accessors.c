@@ -20,14 +20,13 @@ static int get_string(lua_State *L) {
 static ARN_INLINE encoded check_argument(lua_State *L, int arg, const field *f) {
     encoded value;
     if (f->type.kind == REF) check_no_more(L, arg, AFTER_A_FAILURE);
-    if (!encode(L, arg, f->type, arena_of(f), &value))
-        raise_in(L, f->of, f, arg, push_misfit(L, arg, f->type, arena_of(f)));
+    if (!encode_for(L, arg, f, arena_of(f), &value))
+        raise_in(L, f->of, f, arg, push_misfit_for(L, arg, f, arena_of(f)));
     return value;
 }
 
 static ARN_INLINE int store_argument(lua_State *L, int arg, const field *f, block_span span) {
-    encoded value = check_argument(L, arg, f);
-    store_value(f->type, value, span_to_write(span, f->type.size));
+    overwrite(f, span, check_argument(L, arg, f));
     return 0;
 }
 
@@ -43,6 +42,7 @@ static int set_by_change(lua_State *L) {
     start_given(&g, f->of, 2);
     gather_field(L, &g, f, 2);
     uint32_t start = check_record(L, f->of, f, 2, 2).index;
+    if (f->of->number == 0) arn_note_raw_write(arena_of(f), start, start, f->of->size);
     return store_in_record(L, &g, arena_of(f), start) != 0 ? raise_refusal(L) : 0;
 }
 
@@ -111,6 +111,7 @@ static ARN_INLINE int insert_at(lua_State *L, growing_list list, uint32_t positi
         arn_insert_item(arena, list.index, list.items, type.size, position, &item, &lacked);
     if (status != ARENA_OK) return raise_lack(L, arena, status, lacked);
     store_value(type, value, bytes_to_write(&arena->chain, item, type.size));
+    if (is_typed_ref(list.f)) arn_count_ref(arena, (uint32_t)value.bits, COMES);
     return 0;
 }
 
@@ -122,7 +123,9 @@ static int remove_at(lua_State *L, growing_list list, uint32_t position) {
         lua_pushnil(L);
         return 1;
     }
-    push_stored(L, type, arena, list.items.first + position * type.size);
+    uint32_t item = list.items.first + position * type.size;
+    push_stored(L, type, arena, item);
+    if (is_typed_ref(list.f)) arn_count_ref(arena, word_at(&arena->chain, item), GOES);
     arn_remove_item(arena, list.index, list.items, type.size, position);
     return 1;
 }

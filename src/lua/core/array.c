@@ -12,6 +12,28 @@ static ARN_INLINE int push_item(lua_State *L, const array *v, lua_Integer i) {
     return push_stored(L, v->type, v->arena->core, index);
 }
 
+static ARN_INLINE bool encode_item(lua_State *L, int index, const array *v, encoded *value) {
+    if (v->type.kind == REF) return encode_for(L, index, v->column, v->arena->core, value);
+    return encode(L, index, v->type, NULL, value);
+}
+
+/* For item `i`, or for all of them if that is 0. */
+static const char *push_item_misfit(lua_State *L, int index, const array *v, lua_Integer i) {
+    const field *f = v->column;
+    const char *problem = f != NULL ? push_misfit_for(L, index, f, v->arena->core)
+                                    : push_misfit(L, index, v->type, NULL);
+    if (i != 0) problem = lua_pushfstring(L, "item %I: %s", i, problem);
+    return f != NULL ? push_problem_in(L, f->of, f, problem) : problem;
+}
+
+/* For any type but STRING. */
+static ARN_INLINE void store_item(const array *v, block_span item, encoded value) {
+    if (v->column != NULL)
+        overwrite(v->column, item, value);
+    else
+        store_value(v->type, value, span_to_write(item, v->type.size));
+}
+
 /* Item `i` of the list at `source`, or the value there if it is no list. */
 static encoded string_from(lua_State *L, int source, lua_Integer i, const array *v) {
     if (!lua_istable(L, source)) return check_value(L, source, v->type, NULL);
@@ -63,13 +85,12 @@ static int set_item(lua_State *L) {
     if (!has_item(v, i))
         return luaL_error(L, "index %s is outside the array of %d", luaL_tolstring(L, 2, NULL),
                           (int)v->count);
-    if (!encode(L, 3, v->type, v->arena->core, &value))
-        return luaL_error(L, "item %I: %s", i, push_misfit(L, 3, v->type, v->arena->core));
+    if (!encode_item(L, 3, v, &value)) return luaL_error(L, "%s", push_item_misfit(L, 3, v, i));
     if (v->type.kind == STRING) {
         growth plan;
         return store_strings(L, v, i, 1, 3, &plan);
     }
-    store_value(v->type, value, span_to_write(items_from(items, v, i), v->type.size));
+    store_item(v, items_from(items, v, i), value);
     return 0;
 }
 
@@ -113,8 +134,7 @@ static int read_items(lua_State *L) {
 static encoded check_list_item(lua_State *L, lua_Integer i, const array *v) {
     encoded value;
     lua_rawgeti(L, 3, i);
-    if (!encode(L, -1, v->type, v->arena->core, &value))
-        ARGUMENT_ERROR(L, 3, "item %I: %s", i, push_misfit(L, -1, v->type, v->arena->core));
+    if (!encode_item(L, -1, v, &value)) luaL_argerror(L, 3, push_item_misfit(L, -1, v, i));
     lua_pop(L, 1);
     return value;
 }
@@ -168,19 +188,23 @@ static int write_items(lua_State *L) {
     for (lua_Integer i = 1; i <= count; i++) check_list_item(L, i, v);
     if (v->type.kind == STRING) return store_strings(L, v, first, count, 3, plans);
     for (lua_Integer i = 1; i <= count; i++)
-        store_value(v->type, check_list_item(L, i, v),
-                    span_to_write(items_from(items, v, first + i - 1), v->type.size));
+        store_item(v, items_from(items, v, first + i - 1), check_list_item(L, i, v));
     return 0;
 }
 
 static int fill_items(lua_State *L) {
     const array *v = check_array(L);
     block_span items = check_items(L, v);
-    encoded value = check_value(L, 2, v->type, v->arena->core);
+    encoded value;
+    if (!encode_item(L, 2, v, &value)) return luaL_argerror(L, 2, push_item_misfit(L, 2, v, 0));
     check_no_more(L, 2, "fill takes one value, for all items");
     if (v->type.kind == STRING)
         return store_strings(L, v, 1, v->count, 2, push_plans(L, v, v->count));
-    unsigned char *at = span_to_write(items, items.size);
+    if (v->type.kind == REF) {
+        for (uint32_t i = 1; i <= v->count; i++) store_item(v, items_from(items, v, i), value);
+        return 0;
+    }
+    unsigned char *at = items_to_write(v, items);
     size_t stored = v->stride > v->type.size || v->count == 0 ? items.size : v->stride;
     for (size_t done = 0; done < stored; done += v->stride) store_value(v->type, value, at + done);
     for (size_t done = stored; done < items.size; done *= 2)
@@ -205,21 +229,22 @@ static int each_item(lua_State *L) {
     return 3;
 }
 
-void push_array(lua_State *L, int index, uint32_t block, array_shape shape) {
-    const handle *h = lua_touserdata(L, index);
-    arena_t *arena = check_open(L, h);
-    ticket held;
-    arena_status status = need_block(arena, block);
-    if (status == ARENA_OK) status = arn_hold_block(arena, block, &held);
-    if (status != ARENA_OK) {
-        raise_status(L, arena, status, 0);
-        return;
-    }
-    array *v = lua_newuserdatauv(L, sizeof *v, 1);
-    *v = (array){array_tag, h, held, block, shape.count, shape.offset, shape.stride, shape.type};
+/* The value at `index` is what keeps the arena alive. */
+static void push_view(lua_State *L, int index, array view) {
+    arena_t *arena = check_open(L, view.arena);
+    arena_status status = need_block(arena, view.first_index);
+    if (status == ARENA_OK) status = arn_hold_block(arena, view.first_index, &view.block);
+    if (status != ARENA_OK) raise_status(L, arena, status, 0);
+    *(array *)lua_newuserdatauv(L, sizeof view, 1) = view;
     luaL_setmetatable(L, array_tag);
     lua_pushvalue(L, index);
     lua_setiuservalue(L, -2, 1);
+}
+
+void push_column(lua_State *L, int index, const field *f, uint32_t block, uint32_t count) {
+    push_view(L, index,
+              (array){array_tag, f->of->arena, f, .first_index = block, count, f->offset,
+                      f->of->size, f->type});
 }
 
 static int make_array(lua_State *L) {
@@ -232,7 +257,9 @@ static int make_array(lua_State *L) {
                               name);
     luaL_argcheck(L, type.kind != REF, 3, "a ref needs a named record, so that compact finds it");
     check_no_more(L, 3, "an array is its whole block");
-    push_array(L, 1, span.index, (array_shape){type, 0, type.size, span.size / type.size});
+    push_view(L, 1,
+              (array){array_tag, check_handle(L), .first_index = span.index, span.size / type.size,
+                      0, type.size, type});
     return 1;
 }
 

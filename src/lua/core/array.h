@@ -3,24 +3,18 @@
 #define LUA_ARRAY_H
 
 #include "../../schema/roots.h"
-#include "span.h"
-#include "value.h"
+#include "field.h"
 
-typedef struct {
-    value_type type;
-    uint32_t offset; /* of the first item */
-    uint32_t stride;
-    uint32_t count;
-} array_shape;
-
-/* Pushes a view of `block`, of the arena at `index`. Raises if a finalizer frees that meanwhile. */
-void push_array(lua_State *L, int index, uint32_t block, array_shape shape);
+/* Pushes a view of the field in `count` rows of `block`. Its record is at `index`. Raises if a
+ * finalizer frees the block meanwhile. */
+void push_column(lua_State *L, int index, const field *f, uint32_t block, uint32_t count);
 
 extern const char array_tag[];
 
 typedef struct {
     const char *tag;
-    const handle *arena; /* kept alive as the user value */
+    const handle *arena; /* kept alive by the user value: itself, or the column's record */
+    const field *column; /* NULL in a view of a whole block */
     ticket block;
     uint32_t first_index; /* of that block, for a message */
     uint32_t count, offset, stride;
@@ -43,7 +37,8 @@ static ARN_INLINE block_span check_items(lua_State *L, const array *v) {
     if (has < size)
         luaL_error(L, "the block of %d bytes is too small for its array of %d", (int)has,
                    (int)size);
-    return (block_span){&arena->chain, block + v->offset, size > 0 ? size - v->offset : 0};
+    if (size == 0) return (block_span){arena, block, block, 0};
+    return (block_span){arena, block, block + v->offset, size - v->offset};
 }
 
 static inline bool has_item(const array *v, lua_Integer i) {
@@ -52,6 +47,12 @@ static inline bool has_item(const array *v, lua_Integer i) {
 
 static inline block_span items_from(block_span items, const array *v, lua_Integer i) {
     return span_from(items, (size_t)(i - 1) * v->stride);
+}
+
+/* Where to write all the items, which are no refs. */
+static inline unsigned char *items_to_write(const array *v, block_span items) {
+    if (v->column == NULL || v->column->of->number == 0) return span_to_write(items, items.size);
+    return bytes_to_write(&items.arena->chain, items.index, items.size);
 }
 
 /* Arguments 2 and 3 as the first and the last item of a range, which may be empty. */

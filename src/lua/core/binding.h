@@ -137,12 +137,10 @@ void array_open(lua_State *L, const luaL_Reg *more_methods);
 /* An arena_mover that sets `[from] = to` in the table on top of the stack, which has the room. */
 void note_move(void *L, size_t from, size_t to);
 
-/* Pushes an iterator over the blocks that hold record `number`, for the arena at `index`. */
-int push_blocks_of(lua_State *L, int index, unsigned number);
-
 extern const luaL_Reg handle_functions[], handle_methods[], handle_metamethods[];
 extern const luaL_Reg block_methods[], access_methods[], unpack_methods[], inspect_methods[];
 extern const luaL_Reg schema_methods[], column_methods[], migrate_methods[], loop_methods[];
+extern const luaL_Reg link_methods[];
 extern const luaL_Reg record_methods[], array_methods[], session_functions[], private_functions[];
 
 #endif

@@ -1,7 +1,7 @@
 /* alloc, calloc, realloc, free, compact and fill. */
 #include "../../core/alloc.h"
 #include "../../core/data.h"
-#include "../../schema/types.h"
+#include "../../schema/counts.h"
 #include "binding.h"
 
 /* The arguments from `size_arg` on are the size and the alignment. */
@@ -31,6 +31,11 @@ static int calloc_block(lua_State *L) {
     return allocate(L, true);
 }
 
+static bool is_cut_short(const arena_t *arena, uint32_t block, size_t size) {
+    unsigned tag = tag_of(schema_of(arena), block);
+    return tag != 0 && tag < MANY && size < record_of(schema_of(arena), tag)->size;
+}
+
 static int realloc_block(lua_State *L) {
     arena_t *arena = check_arena(L);
     size_t block = check_block(L, 2);
@@ -38,8 +43,7 @@ static int realloc_block(lua_State *L) {
     size_t align = optional_size(L, 4, "align", 1);
     arena_status status = arena_realloc_aligned(arena, block, size, align, &block);
     if (status == ARENA_BAD_RECORD)
-        return raise_status(L, arena, status,
-                            tag_of(schema_of(arena), (uint32_t)block) == OWNED ? 2 : 3);
+        return raise_status(L, arena, status, is_cut_short(arena, (uint32_t)block, size) ? 3 : 2);
     return push_block(L, arena, status, block, 3);
 }
 
@@ -76,6 +80,14 @@ static int compact_blocks(lua_State *L) {
     return status == ARENA_OK ? 1 : raise_status(L, h->core, status, 0);
 }
 
+static void note_fill(arena_t *arena, size_t index, size_t size) {
+    const chain *c = &arena->chain;
+    if (c->complete && is_indexed_block(c, index) && size <= data_size(c, (uint32_t)index - HEADER))
+        arn_note_raw_write(arena, (uint32_t)index, (uint32_t)index, (uint32_t)size);
+    else
+        arn_drop_counts(schema_of(arena));
+}
+
 static int fill_bytes(lua_State *L) {
     arena_t *arena = check_arena(L);
     check_no_more(L, 4,
@@ -86,6 +98,7 @@ static int fill_bytes(lua_State *L) {
     lua_Integer value = luaL_checkinteger(L, 4);
     if (value < 0 || value > UINT8_MAX)
         return ARGUMENT_ERROR(L, 4, "value must be from 0 to 255, got %I", value);
+    if (has_counts(arena)) note_fill(arena, index, size);
     arena_status status = arena_fill(arena, index, size, (unsigned char)value);
     if (status == ARENA_OK) return 0;
     bool size_at_fault = status == ARENA_OUT_OF_RANGE && index <= arena_size(arena);

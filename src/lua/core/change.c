@@ -17,8 +17,8 @@ typedef struct {
 
 static ARN_INLINE encoded take_value(lua_State *L, const change *c, const field *f, int index) {
     encoded value;
-    if (!encode(L, index, f->type, c->refs, &value))
-        raise_given(L, c->from, f, push_misfit(L, index, f->type, c->refs));
+    if (!encode_for(L, index, f, c->refs, &value))
+        raise_given(L, c->from, f, push_misfit_for(L, index, f, c->refs));
     return value;
 }
 
@@ -86,6 +86,16 @@ static int reserve_room(lua_State *L, change *c, const reservation *block) {
 
 /* ---- Storing ---- */
 
+static void count_refs(const change *c, ref_event event) {
+    for (const given_value *v = c->from->values; v < c->from->values + c->from->count; v++) {
+        if (!is_typed_ref(v->f)) continue;
+        owned_items refs = {c->start + v->f->offset, v->f->items > 0 ? v->f->items : 1, 0};
+        if (v->f->grows && !find_items(c->arena, refs.first, 4, &refs)) continue;
+        for (uint32_t i = 0; i < refs.count; i++)
+            arn_count_ref(c->arena, word_at(&c->arena->chain, refs.first + 4 * i), event);
+    }
+}
+
 /* Items that the list lacks become zero, as the rest of a short string does. */
 static void store_list(lua_State *L, const change *c, const given_value *list) {
     const field *f = list->f;
@@ -109,6 +119,7 @@ static ARN_INLINE void store_values(lua_State *L, const change *c) {
             store_value(type, v->value, bytes_to_write(&c->arena->chain, index, type.size));
     }
     if (c->sets_key) arn_file_key(c->arena, c->start);
+    if (has_counts(c->arena)) count_refs(c, COMES);
 }
 
 int store_in_record(lua_State *L, given *g, arena_t *refs, uint32_t start) {
@@ -117,6 +128,7 @@ int store_in_record(lua_State *L, given *g, arena_t *refs, uint32_t start) {
     plan_values(L, &c);
     if (c.growth_count > 0 && reserve_room(L, &c, NULL) != 0) return 2;
     if (c.sets_key) arn_unfile_key(c.arena, start);
+    if (has_counts(c.arena)) count_refs(&c, GOES);
     if (c.growth_count > 0) arn_apply_growths(c.arena, growths, c.growth_count, 0);
     store_values(L, &c);
     return 0;

@@ -8,7 +8,8 @@ static const char *problem_with(layout_step step, const layout_field *found, boo
     switch (step) {
     case LAYOUT_NO_NAME: return "'%s' is not name:type";
     case LAYOUT_NO_TYPE:
-        return "the type in '%s' must be " NUMBER_TYPES ", f64, bool, ref or cN, or string";
+        return "the type in '%s' must be " NUMBER_TYPES
+               ", f64, bool, ref or cN, or string or ref<Name>";
     case LAYOUT_BAD_LIST:
         return "the list in '%s' must be TYPE[N], of 1 or more numbers, bools or refs, or TYPE[]";
     case LAYOUT_TOO_LARGE: return "the record is larger than any arena, from '%s' on";
@@ -39,7 +40,7 @@ static void add_field(lua_State *L, int arg, record *r, const layout_field *foun
     if (lua_getfield(L, -2, name) != LUA_TNIL)
         ARGUMENT_ERROR(L, arg, "the field '%s' comes twice", name);
     field *f = &r->fields[r->count++];
-    *f = (field){r, name, found->offset, found->items, found->type, found->grows};
+    *f = (field){r, name, found->offset, found->items, found->type, found->grows, found->target};
     lua_copy(L, -2, -1);
     lua_rawseti(L, -3, r->count);
     lua_pushlightuserdata(L, f);
@@ -50,6 +51,8 @@ record *push_layout(lua_State *L, int arg, bool is_named) {
     int count = count_fields(L, arg, is_named);
     record *r = lua_newuserdatauv(L, sizeof *r + (size_t)count * sizeof(field), RECORD_ARENA);
     *r = (record){0};
+    lua_pushvalue(L, arg);
+    lua_setiuservalue(L, -2, RECORD_LAYOUT);
     lua_createtable(L, count, count);
     layout_field found = layout_start(lua_tostring(L, arg));
     while (arn_layout_next(&found) == LAYOUT_FIELD) add_field(L, arg, r, &found);

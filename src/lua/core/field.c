@@ -2,6 +2,19 @@
 
 #include <stdio.h>
 
+const char *push_misfit_for(lua_State *L, int index, const field *f, arena_t *refs) {
+    encoded value;
+    if (!encode(L, index, f->type, refs, &value)) return push_misfit(L, index, f->type, refs);
+    const schema *s = schema_of(refs);
+    const record_type *found = record_of(s, tag_of(s, (uint32_t)value.bits));
+    /* Formatting in Lua could run a finalizer between the names. */
+    char message[3 * MOST_NAME + 80];
+    snprintf(message, sizeof message, "a ref<%.*s> cannot name the block at %u, which holds %s%s",
+             (int)f->target.length, f->target.name, (uint32_t)value.bits,
+             found != NULL ? "the record " : "no named record", found != NULL ? found->name : "");
+    return lua_pushstring(L, message);
+}
+
 const char *push_problem_in(lua_State *L, const record *r, const field *f, const char *problem) {
     if (r->number == 0 && f == NULL) return lua_pushstring(L, problem);
     if (r->number == 0) return lua_pushfstring(L, "field '%s': %s", f->name, problem);

@@ -2,6 +2,7 @@
 #ifndef LUA_FIELD_H
 #define LUA_FIELD_H
 
+#include "../../schema/refs.h"
 #include "../../schema/schema.h"
 #include "span.h"
 #include "value.h"
@@ -14,7 +15,8 @@ typedef struct {
     uint32_t offset;
     uint32_t items; /* of a T[n]; otherwise 0 */
     value_type type;
-    bool grows; /* a T[] */
+    bool grows;        /* a T[] */
+    ref_target target; /* in the record's layout */
 } field;
 
 /* A layout as Lua sees it: a userdata. Its table of names has each field's name at its position,
@@ -31,12 +33,38 @@ struct record {
 };
 
 /* Its user values. */
-enum { RECORD_NAMES = 1, RECORD_ARENA };
+enum { RECORD_NAMES = 1, RECORD_LAYOUT, RECORD_ARENA };
 
 #define ROWS_ADVICE "a row is reached through its columns, as in P.array(p).x[i]"
 
 static inline bool is_list(const field *f) {
     return f->items > 0 || f->grows;
+}
+
+static inline bool is_typed_ref(const field *f) {
+    return f->target.name != NULL;
+}
+
+/* As `encode`, for the field or for one of its items. */
+static ARN_INLINE bool encode_for(lua_State *L, int index, const field *f, arena_t *refs,
+                                  encoded *value) {
+    if (!encode(L, index, f->type, refs, value)) return false;
+    return f->type.kind != REF || value->bits == 0 ||
+           may_name(refs, f->target, (uint32_t)value->bits);
+}
+
+/* Pushes why that failed. */
+const char *push_misfit_for(lua_State *L, int index, const field *f, arena_t *refs);
+
+/* Stores a value that is no STRING over the field, or the item, at the span's start. */
+static ARN_INLINE void overwrite(const field *f, block_span span, encoded value) {
+    if (is_typed_ref(f)) {
+        arn_count_ref(span.arena, load_32(span_bytes(span)), GOES);
+        arn_count_ref(span.arena, (uint32_t)value.bits, COMES);
+    }
+    store_value(f->type, value,
+                f->of->number != 0 ? bytes_to_write(&span.arena->chain, span.index, f->type.size)
+                                   : span_to_write(span, f->type.size));
 }
 
 /* Pushes the problem, after the names of the record and of the field. `f` may be NULL. */

@@ -1,18 +1,14 @@
-/* The iterators over an arena: regions, blocks, and a record's `all`.
- *
- * Each remembers only how far it has come, so only a call that moves many blocks can mislead it. */
-#include "../../schema/tags.h"
-#include "binding.h"
+/* regions, blocks, and a record's `all`. */
+#include "loops.h"
 
-#define LOOP lua_upvalueindex(1)
+#include "../../schema/tags.h"
+
+#define WALK lua_upvalueindex(1)
 
 typedef struct {
-    const handle *arena; /* kept alive as the second upvalue */
-    unsigned number;     /* of the record that it is over, or 0 for all blocks */
+    loop loop;
     size_t reached;
-    uint64_t compactions; /* these two are as they were at its first step */
-    uint32_t migrations;
-} loop;
+} walk;
 
 /* Another record's migration moves none of this one's blocks. */
 static uint32_t migrations_under(const loop *l) {
@@ -21,12 +17,14 @@ static uint32_t migrations_under(const loop *l) {
     return l->number != 0 ? s->records[l->number]->version : s->migrations;
 }
 
-static arena_t *check_unmoved(lua_State *L, loop *l) {
+loop start_loop(const handle *h, unsigned number) {
+    loop l = {h, number, h->core->compactions, 0};
+    l.migrations = migrations_under(&l);
+    return l;
+}
+
+arena_t *check_unmoved(lua_State *L, const loop *l) {
     arena_t *arena = check_open(L, l->arena);
-    if (l->reached == 0) {
-        l->compactions = arena->compactions;
-        l->migrations = migrations_under(l);
-    }
     if (arena->compactions != l->compactions)
         luaL_error(L, "the arena was compacted during this loop, so it would skip blocks");
     if (migrations_under(l) != l->migrations)
@@ -34,21 +32,28 @@ static arena_t *check_unmoved(lua_State *L, loop *l) {
     return arena;
 }
 
+/* A walk starts with its first step. */
+static arena_t *check_walk(lua_State *L, walk *w) {
+    check_open(L, w->loop.arena);
+    if (w->reached == 0) w->loop = start_loop(w->loop.arena, w->loop.number);
+    return check_unmoved(L, &w->loop);
+}
+
 /* `whole` is false for the rest of a region that began before the place that was reached. */
-static bool next_region(lua_State *L, loop *l, arena_region *region, bool *whole) {
-    arena_t *arena = check_unmoved(L, l);
-    bool at_end = l->reached >= arena_size(arena);
+static bool next_region(lua_State *L, walk *w, arena_region *region, bool *whole) {
+    arena_t *arena = check_walk(L, w);
+    bool at_end = w->reached >= arena_size(arena);
     arena_stats stats;
     /* At the very end only the statistics can tell of a broken chain. */
     arena_status status =
-        at_end ? arena_get_stats(arena, &stats) : arena_region_at(arena, l->reached, region);
+        at_end ? arena_get_stats(arena, &stats) : arena_region_at(arena, w->reached, region);
     if (status != ARENA_OK) raise_status(L, arena, status, 1);
     if (at_end) return false;
 
     size_t end = region->start + region->size;
-    *whole = region->start == l->reached;
-    *region = (arena_region){region->kind, l->reached, end - l->reached};
-    l->reached = end;
+    *whole = region->start == w->reached;
+    *region = (arena_region){region->kind, w->reached, end - w->reached};
+    w->reached = end;
     return true;
 }
 
@@ -60,19 +65,20 @@ static int step_regions(lua_State *L) {
     };
     arena_region region;
     bool whole;
-    if (!next_region(L, lua_touserdata(L, LOOP), &region, &whole)) return 0;
+    if (!next_region(L, lua_touserdata(L, WALK), &region, &whole)) return 0;
     lua_pushstring(L, kinds[region.kind]);
     return 1 + push_size(L, region.start) + push_size(L, region.size);
 }
 
 static int step_blocks(lua_State *L) {
-    loop *l = lua_touserdata(L, LOOP);
+    walk *w = lua_touserdata(L, WALK);
     arena_region region;
     bool whole;
-    while (next_region(L, l, &region, &whole)) {
+    while (next_region(L, w, &region, &whole)) {
         if (region.kind != ARENA_REGION_BLOCK || !whole) continue;
         uint32_t block = (uint32_t)region.start + HEADER;
-        if (l->number != 0 && tag_of(schema_of(l->arena->core), block) % MANY != l->number)
+        if (w->loop.number != 0 &&
+            tag_of(schema_of(w->loop.arena->core), block) % MANY != w->loop.number)
             continue;
         push_size(L, block);
         return 1 + push_size(L, region.size - ARENA_HEADER_SIZE);
@@ -82,19 +88,19 @@ static int step_blocks(lua_State *L) {
 
 /* On a broken chain the tags are out of date, and the walk finds the sound part. */
 static int step_record(lua_State *L) {
-    loop *l = lua_touserdata(L, LOOP);
-    arena_t *arena = check_unmoved(L, l);
+    walk *w = lua_touserdata(L, WALK);
+    arena_t *arena = check_walk(L, w);
     if (need_chain(arena) != ARENA_OK) return step_blocks(L);
-    uint32_t block = arn_next_block_of(arena, l->number, (uint32_t)l->reached + HEADER - 1);
-    l->reached = block != 0 ? block_end(&arena->chain, block - HEADER) : arena_size(arena);
+    uint32_t block = arn_next_block_of(arena, w->loop.number, (uint32_t)w->reached + HEADER - 1);
+    w->reached = block != 0 ? block_end(&arena->chain, block - HEADER) : arena_size(arena);
     if (block == 0) return 0;
     push_size(L, block);
-    return 1 + push_size(L, l->reached - block);
+    return 1 + push_size(L, w->reached - block);
 }
 
 static int push_iterator(lua_State *L, int index, lua_CFunction step, unsigned number) {
-    loop *l = lua_newuserdatauv(L, sizeof *l, 0);
-    *l = (loop){lua_touserdata(L, index), .number = number};
+    walk *w = lua_newuserdatauv(L, sizeof *w, 0);
+    *w = (walk){.loop = {lua_touserdata(L, index), .number = number}};
     lua_pushvalue(L, index);
     lua_pushcclosure(L, step, 2);
     return 1;

@@ -21,6 +21,7 @@ static void open_arena_type(lua_State *L) {
     add_functions(L, schema_methods);
     add_functions(L, unpack_methods);
     add_functions(L, migrate_methods);
+    add_functions(L, link_methods);
     pack_open(L);
     lua_setfield(L, -2, "__index");
     lua_pop(L, 1);

@@ -4,6 +4,7 @@
 #include "array.h"
 #include "change.h"
 #include "key.h"
+#include "loops.h"
 
 static int new_record(lua_State *L) {
     const record *r = lua_touserdata(L, RECORD);
@@ -30,7 +31,8 @@ static int write_record(lua_State *L) {
     given g;
     start_given(&g, r, 2);
     gather_fields(L, &g, 2, NAMES, 0);
-    find_record(L, r, block, 0);
+    block_span span = find_record(L, r, block, 0);
+    if (r->number == 0) arn_note_raw_write(span.arena, block, block, r->size);
     return store_in_record(L, &g, r->arena->core, block) != 0 ? raise_refusal(L) : 0;
 }
 
@@ -117,13 +119,12 @@ static int record_columns(lua_State *L) {
     block_span span = find_holder(L, r, check_block_for(L, r, NULL));
     bool is_single = r->number != 0 && tag_of(schema_of(arena), span.index) < MANY;
     uint32_t count = is_single ? 1 : span.size / r->size;
-    int home = push_arena(L);
     push_no_columns(L, r->count);
     for (const field *f = r->fields; f < r->fields + r->count; f++) {
         if (f->items > 0) continue;
         lua_pushstring(L, f->name);
         find_holder(L, r, span.index);
-        push_array(L, home, span.index, (array_shape){f->type, f->offset, r->size, count});
+        push_column(L, RECORD, f, span.index, count);
         lua_rawset(L, -3);
     }
     return 1;

@@ -2,11 +2,12 @@
 #ifndef LUA_SPAN_H
 #define LUA_SPAN_H
 
-#include "../../core/check.h"
+#include "../../schema/counts.h"
 #include "binding.h"
 
 typedef struct {
-    chain *owner;
+    arena_t *arena;
+    uint32_t block;
     uint32_t index;
     uint32_t size;
 } block_span;
@@ -23,12 +24,13 @@ static inline arena_t *check_sound(lua_State *L, const handle *h) {
 static inline block_span find_block(lua_State *L, arena_t *arena, size_t block, int arg) {
     arena_status status = need_block(arena, block);
     if (status != ARENA_OK) raise_status(L, arena, status, arg);
-    chain *c = &arena->chain;
-    return (block_span){c, (uint32_t)block, data_size(c, (uint32_t)block - HEADER)};
+    uint32_t data = (uint32_t)block;
+    return (block_span){arena, data, data, data_size(&arena->chain, data - HEADER)};
 }
 
 static inline block_span span_from(block_span span, size_t offset) {
-    return (block_span){span.owner, span.index + (uint32_t)offset, span.size - (uint32_t)offset};
+    return (block_span){span.arena, span.block, span.index + (uint32_t)offset,
+                        span.size - (uint32_t)offset};
 }
 
 /* The data of the block in argument `arg`, from the offset in argument `offset_arg` to its end. */
@@ -48,12 +50,14 @@ static inline void check_fits(lua_State *L, block_span span, size_t size, int ar
 }
 
 static inline const unsigned char *span_bytes(block_span span) {
-    return span.owner->bytes + span.index;
+    return span.arena->chain.bytes + span.index;
 }
 
-/* Where to write the span's first `size` bytes. */
-static inline unsigned char *span_to_write(block_span span, size_t size) {
-    return bytes_to_write(span.owner, span.index, (uint32_t)size);
+/* Where to write the span's first `size` bytes, whatever record they may be part of. */
+static ARN_INLINE unsigned char *span_to_write(block_span span, size_t size) {
+    if (has_counts(span.arena))
+        arn_note_raw_write(span.arena, span.block, span.index, (uint32_t)size);
+    return bytes_to_write(&span.arena->chain, span.index, (uint32_t)size);
 }
 
 #endif
