@@ -26,6 +26,12 @@ for _, edition in ipairs({ "classic", "2017" }) do
       local rows = Row.new_array(2)
       pcall(rows and Row.set.name, rows, "row") -- the arena may be full
       assert(world.arena:save(("%s/file/owned%d"):format(arg[1], count)))
+      local Link = world.arena:record("to:ref<Word> all:ref<Row>[2] why:string", { name = "Link" })
+      local links = Link.rows("links")
+      Link.rows("none")
+      pcall(links.push, links, { to = Word.find("one"), all = { rows }, why = "because" })
+      pcall(links.push, links, {})
+      assert(world.arena:save(("%s/file/rows%d"):format(arg[1], count)))
     end
   end
 end

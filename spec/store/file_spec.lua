@@ -283,6 +283,78 @@ describe("a file with records and roots", function()
   end)
 end)
 
+describe("a file with rows that grow and typed refs", function()
+  local function rows()
+    local a = arena.new(99)
+    local Node = a:record("to:ref<Node>", { name = "Node" })
+    Node.rows("all"):push({ to = Node.new() })
+    return a
+  end
+
+  -- The single record is at 16, and the block of the rows at 32.
+  local function file_with(changes)
+    local parts = { version = 4, to = 16, root = "", number = 1, block = 32, count = 1, twin = "" }
+    for name, value in pairs(changes) do
+      parts[name] = value
+    end
+    local bytes = ("<I4 I4I4I4 I4 I4I4I4 I4"):pack(4, 20, 0, 16, 0, 0, 4, 28, parts.to)
+    local names = ("<I4s4s4s4 I4"):pack(1, "Node", "to:ref<Node>", "", math.min(#parts.root, 1))
+      .. parts.root
+      .. ("<s4"):pack("\1\129")
+    local sets = ("<I4"):pack(parts.twin == "" and 1 or 2)
+      .. ("<s4I4I4I4"):pack("all", parts.number, parts.block, parts.count)
+      .. parts.twin
+    local table = names .. (parts.version == 4 and sets or "")
+    return file_of({ parts.version, 0, 99, 16, table = table }, { 0, bytes .. ("\0"):rep(12) })
+  end
+
+  it("has the documented bytes", function()
+    assert.equal(file_with({}), saved(rows()))
+  end)
+
+  it("is of version 4 only while it must be", function()
+    local a = arena.new(50)
+    local t = a:record("x:u8", { name = "R" }).rows("r")
+    assert.equal(4, saved(a):byte(9))
+    t:free()
+    a:migrate("R", "x:ref<R>")
+    assert.equal(4, saved(a):byte(9))
+    a:migrate("R", "x:ref")
+    assert.equal(2, saved(a):byte(9))
+  end)
+
+  it("of version 4 opens", function() -- This file must open in every release.
+    local a = assert(arena.open("spec/store/version4.arena"))
+    assert.same({ 16 }, a:record(a:records().Node, { name = "Node" }).rows("all").columns.to:read())
+  end)
+
+  it("is refused if it is cut anywhere", function()
+    local whole = file_with({})
+    for at = 13, #whole do
+      expect.fails("damaged", opened(whole:sub(1, at - 1)))
+    end
+  end)
+
+  local UNFIT = "a block cannot hold its rows"
+  for flaw, case in pairs({
+    ["a ref to no block"] = { "the ref 'to' in row 1 of 'all' is 17", { to = 17 } },
+    ["a ref to the rows"] = { "a block of another kind", { to = 32 } },
+    ["another record"] = { "not declared", { number = 2 } },
+    ["too many rows"] = { UNFIT, { count = 5 } },
+    ["a block without rows"] = { UNFIT, { count = 0 } },
+    ["rows without a block"] = { UNFIT, { block = 0 } },
+    ["a single record's block"] = { UNFIT, { block = 16 } },
+    ["a root's block"] = { UNFIT, { root = ("<s4I4"):pack("r", 32) } },
+    ["another set's block"] = { UNFIT, { twin = ("<s4I4I4I4"):pack("b", 1, 32, 1) } },
+    ["another set's name"] = { "comes twice", { twin = ("<s4I4I4I4"):pack("all", 1, 0, 0) } },
+    ["version 3"] = { "too new for its format version", { version = 3 } },
+  }) do
+    it("is refused for " .. flaw, function()
+      expect.fails(case[1], opened(file_with(case[2])))
+    end)
+  end
+end)
+
 describe("a file with owned fields and keys", function()
   local LAYOUT = "text:string lines:u16[]"
 
@@ -325,6 +397,17 @@ describe("a file with owned fields and keys", function()
   it("of version 3 opens", function() -- This file must open in every release.
     local Word = assert(arena.open("spec/store/version3.arena")):record(LAYOUT, { name = "Word" })
     assert.same({ text = "hi", lines = { 7 } }, Word.read(Word.find("hi")))
+  end)
+
+  it("of version 3 opens, as release 1.3.0 wrote it", function() -- Never write it again.
+    local path = "spec/store/version3-2017.arena"
+    local a = assert(arena.open(path))
+    local Pkg = a:record(a:records().Pkg, { name = "Pkg" })
+    local lua, libc = Pkg.find("lua"), Pkg.find("libc")
+    assert.same({ name = "lua", sum = "ab", deps = { libc, false }, size = -5 }, Pkg.read(lua))
+    local Note = a:record(a:records().Note, { name = "Note" })
+    assert.same({ "", "a\0b", "" }, Note.array(a:root("notes")).text:read())
+    assert.equal(shell.read(path), saved(a))
   end)
 
   local DAMAGED = "the file is damaged: the field 'text' in the Word at 16 is damaged"

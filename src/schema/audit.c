@@ -23,7 +23,12 @@ field_place arn_place_in(const arena_t *arena, uint32_t block, uint32_t index) {
     uint32_t offset = (index - block) % type->size;
     layout_field field = layout_start(type->layout);
     while (field.offset + field.size <= offset) arn_layout_next(&field);
-    return (field_place){block, type, tag >= MANY ? row + 1 : 0, offset - field.offset, field};
+    return (field_place){block,
+                         type,
+                         tag >= MANY ? row + 1 : 0,
+                         offset - field.offset,
+                         field,
+                         row_set_in(schema_of(arena), block)};
 }
 
 static field_place place_of(const arena_t *arena, uint32_t index) {
@@ -41,8 +46,12 @@ static void describe(field_place at, uint32_t item, char text[PLACE_SIZE], bad_f
     char row[24] = "";
     if (item > 0) snprintf(subscript, sizeof subscript, "[%u]", item);
     if (at.row > 0) snprintf(row, sizeof row, "row %u of ", at.row);
-    snprintf(text, PLACE_SIZE, "'%.40s%s' in %sthe %.40s at %u", found->field, subscript, row,
-             at.type != NULL ? at.type->name : "block", at.block);
+    if (at.set != NULL)
+        snprintf(text, PLACE_SIZE, "'%.40s%s' in %s'%.40s'", found->field, subscript, row,
+                 at.set->name);
+    else
+        snprintf(text, PLACE_SIZE, "'%.40s%s' in %sthe %.40s at %u", found->field, subscript, row,
+                 at.type != NULL ? at.type->name : "block", at.block);
 }
 
 arena_status arn_fail_damaged(arena_t *arena, uint32_t field, bad_field *found) {
@@ -72,6 +81,10 @@ arena_status arn_fail_named(arena_t *arena, uint32_t block, uint32_t field) {
 
 arena_status arn_refuse_owned(arena_t *arena, uint32_t block) {
     const chain *c = &arena->chain;
+    const row_set *set = row_set_in(schema_of(arena), block);
+    if (set != NULL)
+        return arn_fail(arena, ARENA_BAD_RECORD, "the block at %u belongs to the rows '%s'", block,
+                        set->name);
     if (tag_of(schema_of(arena), block) != OWNED) return ARENA_OK;
     uint32_t field = word_at(c, block + OWNER);
     field_place at = field < c->size ? place_of(arena, field) : (field_place){0};

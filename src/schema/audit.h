@@ -16,6 +16,7 @@ typedef struct {
     uint32_t row;            /* from 1; 0 in a single record */
     uint32_t offset;         /* in the field */
     layout_field field;
+    const row_set *set; /* or NULL */
 } field_place;
 
 /* For an index in the data of a live block. */
@@ -41,7 +42,7 @@ arena_status arn_fail_dangling(arena_t *arena, uint32_t field, uint32_t item, ui
 /* BAD_RECORD, for a block that the field at that index names. */
 arena_status arn_fail_named(arena_t *arena, uint32_t block, uint32_t field);
 
-/* For a live block: BAD_RECORD, naming the field, if one owns it. */
+/* For a live block: BAD_RECORD, naming the field or the set of rows, if one owns it. */
 arena_status arn_refuse_owned(arena_t *arena, uint32_t block);
 
 /* Works out anew which blocks are OWNED. One whose field has gone becomes a plain block. O(n). */

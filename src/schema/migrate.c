@@ -4,6 +4,7 @@
 #include "counts.h"
 #include "keys.h"
 #include "refs.h"
+#include "schema.h"
 
 enum { STAGED = 1 }; /* the number of the staging arena's record */
 
@@ -14,7 +15,8 @@ static uint64_t hash_block(const chain *c, uint64_t seed, uint32_t block) {
 uint64_t arn_fingerprint(const arena_t *arena, unsigned number) {
     uint64_t hash = arena->compactions << 32 | schema_of(arena)->records[number]->version;
     for (uint32_t block = 0; (block = arn_next_block_of(arena, number, block)) != 0;) {
-        hash = hash_block(&arena->chain, hash, block);
+        const row_set *set = row_set_in(schema_of(arena), block);
+        hash = hash_block(&arena->chain, hash + (set != NULL ? set->count : 0), block);
         for (owned_walk walk = walk_owned(arena, block); next_owned(&walk);) {
             uint32_t owned = owned_block(arena, walk.field);
             if (owned != 0) hash = hash_block(&arena->chain, hash, owned);
@@ -34,7 +36,9 @@ static void trade_layouts(arena_t *arena, unsigned number, arena_t *other, unsig
 
 static arena_status free_old_blocks(arena_t *clone, const arena_t *arena, unsigned number) {
     arena_status status = need_chain(clone);
-    schema_of(clone)->has_typed_refs = false; /* so that nothing refuses: the refs will follow */
+    /* So that nothing refuses: the refs and the sets of rows will follow. */
+    schema_of(clone)->has_typed_refs = false;
+    schema_of(clone)->row_set_count = 0;
     for (uint32_t block = 0;
          status == ARENA_OK && (block = arn_next_block_of(arena, number, block)) != 0;)
         status = arena_free(clone, block);
@@ -105,6 +109,25 @@ static void move_anchors(arena_t *arena, unsigned number, const destinations *mo
     }
 }
 
+static void move_row_sets(schema *s, unsigned number, const destinations *moves) {
+    for (uint32_t place = 0; place < s->row_set_count; place++) {
+        row_set *set = &s->row_sets[place];
+        if (set->number != number) continue;
+        set->block = moves->to[set->block / HEADER];
+        set->serial = ++s->anchors.serials;
+    }
+}
+
+/* A set that has no rows has no block, and so was not staged. */
+static arena_status check_row_sets(arena_t *arena, unsigned number, arena_t *staged) {
+    const schema *s = schema_of(arena);
+    for (uint32_t place = 0; place < s->row_set_count; place++)
+        if (s->row_sets[place].number == number && arn_check_rows(staged, STAGED) != ARENA_OK)
+            return arn_fail(arena, ARENA_BAD_RECORD, "%s; free the rows '%.40s' first",
+                            arena_error(staged), s->row_sets[place].name);
+    return ARENA_OK;
+}
+
 static void take_over(arena_t *arena, arena_t *clone, unsigned number) {
     schema *ours = schema_of(arena);
     schema *theirs = schema_of(clone);
@@ -120,6 +143,7 @@ static void take_over(arena_t *arena, arena_t *clone, unsigned number) {
 
 arena_status arn_migrate(arena_t *arena, unsigned number, arena_t *staged, arena_mover *moved,
                          void *context) {
+    if (check_row_sets(arena, number, staged) != ARENA_OK) return ARENA_BAD_RECORD;
     arena_t *clone;
     if (arena_clone(&clone, arena) != ARENA_OK) return arn_fail_memory(arena);
     destinations moves;
@@ -130,9 +154,11 @@ arena_status arn_migrate(arena_t *arena, unsigned number, arena_t *staged, arena
     }
     if (status == ARENA_OK) {
         for (uint32_t old = 0; (old = arn_next_block_of(arena, number, old)) != 0;)
-            moved(context, old, moves.to[old / HEADER]);
+            if (row_set_in(schema_of(arena), old) == NULL)
+                moved(context, old, moves.to[old / HEADER]);
         if (schema_of(arena)->records[number]->blocks > 0) schema_of(arena)->migrations++;
         move_anchors(arena, number, &moves);
+        move_row_sets(schema_of(arena), number, &moves);
         take_over(arena, clone, number);
     }
     arn_pages_destroy(moves.memory);

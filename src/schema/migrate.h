@@ -14,9 +14,10 @@
  * own. */
 uint64_t arn_fingerprint(const arena_t *arena, unsigned number);
 
-/* Tells `moved` of each of the record's blocks; it must not use the arena. Refs and roots follow,
- * and views of those blocks end. `staged` is good only for arena_destroy afterwards. Fails like
- * arena_alloc and arena_free, or with BAD_RECORD for a ref that names no block. */
+/* Tells `moved` of each of the record's blocks that is no set's; it must not use the arena. Refs,
+ * roots and sets follow, and the tickets for those blocks and sets end. `staged` is good only for
+ * arena_destroy afterwards. Fails like arena_alloc and arena_free, or with BAD_RECORD for a ref
+ * that names no block. */
 arena_status arn_migrate(arena_t *arena, unsigned number, arena_t *staged, arena_mover *moved,
                          void *context);
 

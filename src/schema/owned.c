@@ -9,6 +9,17 @@ static void attach(arena_t *arena, uint32_t field, uint32_t block) {
     set_tag(schema_of(arena), block, OWNED);
 }
 
+void arn_follow_fields(arena_t *arena, const record_type *type, uint32_t from, uint32_t to,
+                       uint32_t size) {
+    chain *c = &arena->chain;
+    for (owned_walk walk = walk_owned_of(type, to, to + size); next_owned(&walk);) {
+        uint32_t block = word_at(c, walk.field);
+        if (is_indexed_block(c, block) && tag_of(schema_of(arena), block) == OWNED &&
+            word_at(c, block + OWNER) == walk.field - to + from)
+            write_word(c, block + OWNER, walk.field);
+    }
+}
+
 void arn_disown(arena_t *arena, uint32_t field) {
     uint32_t block = owned_block(arena, field);
     if (word_at(&arena->chain, field) != 0) write_word(&arena->chain, field, 0);
@@ -38,6 +49,10 @@ bool arn_plan_growth(const arena_t *arena, uint32_t field, bool is_new, uint64_t
     return true;
 }
 
+void arn_cancel_growths(arena_t *arena, const growth *plans, size_t count) {
+    while (count-- > 0) arn_cancel(arena, &plans[count].room);
+}
+
 arena_status arn_reserve_growths(arena_t *arena, growth *plans, size_t count, uint64_t *lacked) {
     for (size_t i = 0; i < count; i++) {
         growth *plan = &plans[i];
@@ -47,7 +62,7 @@ arena_status arn_reserve_growths(arena_t *arena, growth *plans, size_t count, ui
                                   : arn_reserve(arena, as_size(plan->size), &plan->room);
         if (status == ARENA_OK) continue;
         *lacked = plan->size;
-        while (i-- > 0) arn_cancel(arena, &plans[i].room);
+        arn_cancel_growths(arena, plans, i);
         return status;
     }
     return ARENA_OK;

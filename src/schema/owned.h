@@ -53,11 +53,15 @@ typedef struct {
     value_type item;
 } owned_walk;
 
+/* For the records from index `start` to before `end`. */
+static inline owned_walk walk_owned_of(const record_type *type, uint32_t start, uint32_t end) {
+    return type->owned_count > 0 ? (owned_walk){type, start, end, .next = 0} : (owned_walk){0};
+}
+
 static inline owned_walk walk_owned(const arena_t *arena, uint32_t block) {
-    unsigned tag = tag_of(schema_of(arena), block);
-    const record_type *type = record_of(schema_of(arena), tag);
+    const record_type *type = record_of(schema_of(arena), tag_of(schema_of(arena), block));
     if (type == NULL || type->owned_count == 0) return (owned_walk){0};
-    return (owned_walk){type, block, records_end(arena, block), .next = 0};
+    return walk_owned_of(type, block, records_end(arena, block));
 }
 
 static inline bool next_owned(owned_walk *walk) {
@@ -69,6 +73,11 @@ static inline bool next_owned(owned_walk *walk) {
     walk->row += walk->type->size;
     return true;
 }
+
+/* For `size` bytes of records that have moved: tells the blocks that they own where their fields
+ * have gone. */
+void arn_follow_fields(arena_t *arena, const record_type *type, uint32_t from, uint32_t to,
+                       uint32_t size);
 
 /* ---- Setting fields: first all that can fail, and then the rest ---- */
 
@@ -87,6 +96,9 @@ bool arn_plan_growth(const arena_t *arena, uint32_t field, bool is_new, uint64_t
 /* Finds room for all of them, or changes no byte and gives the size that it lacked. Fails like
  * arena_realloc. */
 arena_status arn_reserve_growths(arena_t *arena, growth *plans, size_t count, uint64_t *lacked);
+
+/* Gives back the room that was reserved for new fields. */
+void arn_cancel_growths(arena_t *arena, const growth *plans, size_t count);
 
 /* Hands each field its room. `start` is the block of a new record, and otherwise 0. */
 void arn_apply_growths(arena_t *arena, const growth *plans, size_t count, uint32_t start);

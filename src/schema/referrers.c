@@ -1,6 +1,7 @@
 #include "referrers.h"
 
 #include "counts.h"
+#include "rows.h"
 
 static bool field_names(const ref_walk *walk, uint32_t target) {
     for (uint32_t i = 0; i < walk->refs.count; i++)
@@ -20,7 +21,8 @@ static uint32_t resume_in_block(const arena_t *arena, uint32_t target,
                                 const referrer_search *search) {
     uint32_t block = search->holder.block;
     if (!is_indexed_block(&arena->chain, block) ||
-        tag_of(schema_of(arena), block) % MANY != search->holder.number)
+        tag_of(schema_of(arena), block) % MANY != search->holder.number ||
+        row_set_in(schema_of(arena), block) != NULL)
         return 0;
     ref_walk walk = walk_refs(arena, block);
     if (search->field >= walk.end) return 0;
@@ -28,11 +30,43 @@ static uint32_t resume_in_block(const arena_t *arena, uint32_t target,
     return field_naming(walk, target, search->field);
 }
 
-bool arn_next_referrer(const arena_t *arena, uint32_t target, referrer_search *search) {
-    if (search->field != 0) search->field = resume_in_block(arena, target, search);
+static bool next_in_blocks(const arena_t *arena, uint32_t target, referrer_search *search) {
+    search->field = search->holder.block != 0 ? resume_in_block(arena, target, search) : 0;
     while (search->field == 0 && next_holder(arena, &search->holder))
-        search->field = field_naming(walk_refs(arena, search->holder.block), target, 0);
-    return search->field != 0;
+        if (row_set_in(schema_of(arena), search->holder.block) == NULL)
+            search->field = field_naming(walk_refs(arena, search->holder.block), target, 0);
+    search->block = search->holder.block;
+    return search->block != 0;
+}
+
+static bool next_in_set(const arena_t *arena, uint32_t target, referrer_search *search) {
+    const schema *s = schema_of(arena);
+    const row_set *set = &s->row_sets[search->set];
+    if (set->count == 0 || s->records[set->number]->run_count == 0) return false;
+    const record_type *type = s->records[set->number];
+    if (search->row == 0 || search->row > set->count) {
+        search->row = set->count;
+        search->offset = 0;
+    }
+    for (; search->row > 0; search->row--, search->offset = 0) {
+        uint32_t start = row_index(s, set, search->row - 1);
+        search->field = field_naming(walk_refs_of(arena, type, start, start + type->size), target,
+                                     start + search->offset - 1);
+        if (search->field == 0) continue;
+        search->block = set->block;
+        search->offset = search->field - start + 1;
+        return true;
+    }
+    return false;
+}
+
+bool arn_next_referrer(const arena_t *arena, uint32_t target, referrer_search *search) {
+    const schema *s = schema_of(arena);
+    if (s == NULL) return false;
+    if (search->set == 0 && search->row == 0 && next_in_blocks(arena, target, search)) return true;
+    for (; search->set < s->row_set_count; search->set++, search->row = 0)
+        if (next_in_set(arena, target, search)) return true;
+    return false;
 }
 
 arena_status arn_refuse_named(arena_t *arena, uint32_t block) {

@@ -6,13 +6,19 @@
 #include "ref_walk.h"
 #include "refs.h"
 
-/* How far a search has come. Start it zeroed. Blocks may come and go between its steps. */
+/* How far a search has come. Start it zeroed. Blocks may come and go between its steps.
+ *
+ * It takes the sets of rows last, each from its end, so the row that it has found may be removed.
+ */
 typedef struct {
     holder_walk holder;
-    uint32_t field; /* the index of the one that it found last, in `holder.block` */
+    uint32_t set;          /* the place of the one that it is in */
+    uint32_t row;          /* there, from 1; 0 before it has entered it */
+    uint32_t offset;       /* where it goes on in that row */
+    uint32_t block, field; /* the indexes of what it found last */
 } referrer_search;
 
-/* Goes on to the next field that names `target`, a live block. False at the end. */
+/* Goes on to the next field that names `target`. False at the end. */
 bool arn_next_referrer(const arena_t *arena, uint32_t target, referrer_search *search);
 
 /* BAD_RECORD, naming one, if another block's typed ref names the live block. Otherwise as quick as

@@ -5,10 +5,12 @@
 
 #include "audit.h"
 
-/* Whether a ref may name the block. An owned one moves whenever its field changes. */
+/* Whether a ref may name the block. An owned one moves whenever its field changes, and a set's
+ * whenever that grows. */
 static inline bool is_referable(const arena_t *arena, size_t block) {
     return is_indexed_block(&arena->chain, block) &&
-           tag_of(schema_of(arena), (uint32_t)block) != OWNED;
+           tag_of(schema_of(arena), (uint32_t)block) != OWNED &&
+           row_set_in(schema_of(arena), (uint32_t)block) == NULL;
 }
 
 /* Whether a ref with that target, or with none, may name the live block. O(1). */

@@ -11,7 +11,13 @@
 #include "layout.h"
 #include "slots.h"
 
-enum { MOST_RECORDS = 127, MOST_FIELDS = 256, MOST_ROOTS = 1024, MOST_NAME = 64 };
+enum {
+    MOST_RECORDS = 127,
+    MOST_FIELDS = 256,
+    MOST_ROOTS = 1024,
+    MOST_ROW_SETS = 1024,
+    MOST_NAME = 64
+};
 enum { MOST_LAYOUT = MOST_FIELDS * (2 * MOST_NAME + 32) };
 
 /* A block's tag is its record's number from 1, or 0. With MANY it is full of them, side by side.
@@ -57,6 +63,15 @@ typedef struct {
     uint32_t block;
 } root;
 
+/* See rows.h. */
+typedef struct {
+    char name[MOST_NAME + 1];
+    unsigned number; /* of its record; 0 while this place is spare */
+    uint32_t block;  /* 0 while it has no rows */
+    uint32_t count;
+    uint64_t serial; /* as an anchor's */
+} row_set;
+
 /* See tags.h. */
 typedef struct {
     unsigned char *slots; /* one for each 12 bytes, as no two blocks start so close; or NULL */
@@ -80,6 +95,8 @@ typedef struct {
     anchors anchors;
     uint32_t root_count, root_capacity;
     root *roots; /* in order of their names; each block is anchored */
+    uint32_t row_set_count, row_set_capacity;
+    row_set *row_sets;
     unsigned record_count;
     record_type *records[MOST_RECORDS + 1];
     uint32_t migrations; /* that moved blocks */
@@ -108,6 +125,14 @@ static inline uint32_t records_end(const arena_t *arena, uint32_t block) {
     unsigned tag = tag_of(schema_of(arena), block);
     const record_type *type = schema_of(arena)->records[tag % MANY];
     return block + type->size * records_in(type, tag, data_size(&arena->chain, block - HEADER));
+}
+
+/* The rows that grow in a live block, or NULL. */
+static inline row_set *row_set_in(const schema *s, uint32_t block) {
+    if (tag_of(s, block) <= MANY) return NULL;
+    for (uint32_t place = 0; place < s->row_set_count; place++)
+        if (s->row_sets[place].block == block) return &s->row_sets[place];
+    return NULL;
 }
 
 static inline bool has_key(const record_type *type) {

@@ -7,6 +7,7 @@
 #include "keys.h"
 #include "record_type.h"
 #include "referrers.h"
+#include "rows.h"
 
 /* `to` is 0 for a block that is gone. */
 static void follow(schema *s, uint32_t from, uint32_t to, bool keeps_views) {
@@ -22,15 +23,9 @@ static void follow(schema *s, uint32_t from, uint32_t to, bool keeps_views) {
     s->root_count = kept;
 }
 
-/* Tells the blocks that a record owns where their fields have gone. */
 static void follow_fields(arena_t *arena, uint32_t from, uint32_t to) {
-    chain *c = &arena->chain;
-    for (owned_walk walk = walk_owned(arena, to); next_owned(&walk);) {
-        uint32_t block = word_at(c, walk.field);
-        if (is_indexed_block(c, block) && tag_of(schema_of(arena), block) == OWNED &&
-            word_at(c, block + OWNER) == walk.field - to + from)
-            write_word(c, block + OWNER, walk.field);
-    }
+    const record_type *type = record_of(schema_of(arena), tag_of(schema_of(arena), to));
+    if (type != NULL) arn_follow_fields(arena, type, from, to, records_end(arena, to) - to);
 }
 
 static void drop_indexes(schema *s) {
@@ -42,7 +37,7 @@ static void drop_indexes(schema *s) {
 static arena_status prepare_to_free(arena_t *arena, uint32_t block) {
     schema *s = schema_of(arena);
     unsigned tag = tag_of(s, block);
-    if (tag == OWNED && arn_refuse_owned(arena, block) != ARENA_OK) return ARENA_BAD_RECORD;
+    if (tag >= MANY && arn_refuse_owned(arena, block) != ARENA_OK) return ARENA_BAD_RECORD;
     if (s->has_typed_refs && arn_refuse_named(arena, block) != ARENA_OK) return ARENA_BAD_RECORD;
     if (has_counts(arena)) arn_count_block(arena, block, GOES);
     if (tag % MANY != 0 && has_key(record_of(s, tag))) arn_unfile_key(arena, block);
@@ -77,6 +72,8 @@ static arena_status prepare_to_compact(arena_t *arena, size_t align) {
 static void slid(arena_t *arena, uint32_t from, uint32_t to) {
     chain *c = &arena->chain;
     schema *s = schema_of(arena);
+    row_set *set = row_set_in(s, from);
+    if (set != NULL) set->block = to;
     follow(s, from, to, true);
     unsigned tag = tag_of(s, to);
     if (tag == OWNED) write_word(c, word_at(c, to + OWNER), to);
@@ -87,7 +84,7 @@ static void slid(arena_t *arena, uint32_t from, uint32_t to) {
 
 static arena_status may_realloc(arena_t *arena, uint32_t block, uint32_t size) {
     unsigned tag = tag_of(schema_of(arena), block);
-    if (tag == OWNED) return arn_refuse_owned(arena, block);
+    if (tag >= MANY && arn_refuse_owned(arena, block) != ARENA_OK) return ARENA_BAD_RECORD;
     const record_type *type = record_of(schema_of(arena), tag);
     if (type == NULL || tag >= MANY || size >= type->size) return arn_refuse_named(arena, block);
     return arn_fail(arena, ARENA_BAD_RECORD, "the block holds a record '%s', which needs %zu bytes",
@@ -140,6 +137,21 @@ static void forget_anchors_of_dead(arena_t *arena, bool all_are_dead) {
     }
 }
 
+static bool holds_its_rows(const arena_t *arena, const row_set *set) {
+    const schema *s = schema_of(arena);
+    return is_indexed_block(&arena->chain, set->block) &&
+           tag_of(s, set->block) == (set->number | MANY) &&
+           row_index(s, set, set->count) <= records_end(arena, set->block);
+}
+
+/* As a root is, a set is gone with its block. */
+static void forget_cut_row_sets(arena_t *arena) {
+    schema *s = schema_of(arena);
+    for (uint32_t place = 0; place < s->row_set_count; place++)
+        if (s->row_sets[place].block != 0 && !holds_its_rows(arena, &s->row_sets[place]))
+            s->row_sets[place] = (row_set){0};
+}
+
 static void chain_read(arena_t *arena) {
     const chain *c = &arena->chain;
     schema *s = schema_of(arena);
@@ -154,6 +166,7 @@ static void chain_read(arena_t *arena) {
     }
     arn_forget_tags(s, next, s->tags.used);
     forget_anchors_of_dead(arena, false);
+    forget_cut_row_sets(arena);
     arn_tag_owned(arena);
     drop_indexes(s);
 }
@@ -161,6 +174,7 @@ static void chain_read(arena_t *arena) {
 static void emptied(arena_t *arena) {
     schema *s = schema_of(arena);
     s->root_count = 0;
+    for (uint32_t place = 0; place < s->row_set_count; place++) s->row_sets[place] = (row_set){0};
     drop_indexes(s);
     forget_anchors_of_dead(arena, true);
     arn_forget_tags(s, 0, s->tags.used);
@@ -181,10 +195,20 @@ static void *duplicate(const void *original, size_t size) {
     return copy != NULL ? memcpy(copy, original, size) : NULL;
 }
 
+static bool copy_row_sets(const schema *from, schema *to) {
+    if (from->row_set_count == 0) return true;
+    to->row_sets = duplicate(from->row_sets, from->row_set_count * sizeof(row_set));
+    if (to->row_sets == NULL) return false;
+    to->row_set_count = to->row_set_capacity = from->row_set_count;
+    to->anchors.serials = from->anchors.serials;
+    return true;
+}
+
 static bool copy(const arena_t *arena, arena_t *clone) {
     const schema *from = schema_of(arena);
     schema *to = arn_need_schema(clone);
-    if (to == NULL || !copy_tags(from, to, arena->chain.size)) return false;
+    if (to == NULL || !copy_tags(from, to, arena->chain.size) || !copy_row_sets(from, to))
+        return false;
     to->has_typed_refs = from->has_typed_refs;
     while (to->record_count < from->record_count) {
         const record_type *type = from->records[to->record_count + 1];
@@ -208,6 +232,7 @@ static void destroy(arena_t *arena) {
     for (unsigned number = 1; number <= s->record_count; number++) free(s->records[number]);
     arn_free_anchors(&s->anchors);
     free(s->roots);
+    free(s->row_sets);
     arn_pages_destroy(s->tags.memory);
     free(s);
 }

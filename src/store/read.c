@@ -5,6 +5,7 @@
 #include "../core/image.h"
 #include "../schema/refs.h"
 #include "../schema/roots.h"
+#include "../schema/rows.h"
 #include "../schema/schema.h"
 #include "crc.h"
 #include "format.h"
@@ -146,6 +147,40 @@ static void take_tags(reader *r, arena_t *arena) {
     }
 }
 
+static bool can_hold_rows(const arena_t *arena, unsigned number, uint32_t block, uint32_t count) {
+    const schema *s = schema_of(arena);
+    if (block == 0 || count == 0) return block == 0 && count == 0;
+    for (uint32_t i = 0; i < s->root_count; i++)
+        if (s->roots[i].block == block) return false;
+    return is_referable(arena, block) && tag_of(s, block) == (number | MANY) &&
+           count <= (records_end(arena, block) - block) / s->records[number]->size;
+}
+
+static void take_row_set(reader *r, arena_t *arena, uint32_t place) {
+    char name[MOST_NAME + 1];
+    take_text(r, name, MOST_NAME);
+    uint32_t number = take_word(r);
+    uint32_t block = take_word(r);
+    uint32_t count = take_word(r);
+    schema *s = schema_of(arena);
+    if (s == NULL || number == 0 || number > s->record_count)
+        fail_damaged(r, "rows hold a record that is not declared");
+    if (r->status != ARENA_OK) return;
+    ticket held = {0};
+    take_outcome(r, arena, arn_open_row_set(arena, number, name, &held));
+    if (held.place != place) fail_damaged(r, "a set of rows comes twice");
+    if (!can_hold_rows(arena, number, block, count))
+        fail_damaged(r, "a block cannot hold its rows");
+    if (r->status != ARENA_OK) return;
+    s->row_sets[place].block = block;
+    s->row_sets[place].count = count;
+}
+
+static void take_row_sets(reader *r, arena_t *arena) {
+    uint32_t count = take_count(r, MOST_ROW_SETS, "it has too many sets of rows");
+    for (uint32_t place = 0; place < count; place++) take_row_set(r, arena, place);
+}
+
 static void adopt_fields(reader *r, arena_t *arena) {
     const schema *s = schema_of(arena);
     if (r->status != ARENA_OK || s == NULL) return;
@@ -171,6 +206,7 @@ static void take_contents(reader *r, arena_t *arena, uint32_t first) {
         take_names(r, arena);
         take_tags(r, arena);
     }
+    if (r->version > OWNED_VERSION) take_row_sets(r, arena);
     take_checksum(r);
     if (try_bytes(r, &(unsigned char){0}, 1) > 0) fail_damaged(r, "it goes on after its end");
     if (r->version == PLAIN_VERSION) adopt_chain(r, arena, first);

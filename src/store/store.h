@@ -7,11 +7,11 @@
  * every call, and saves them again. A record's strings and lists are blocks of their own, which
  * arena_free frees with it. These calls can then also fail with BAD_RECORD:
  *
- *     arena_free       for the block of such a string or list, or one that another's `ref<Name>`
- * names arena_realloc    for the same, or a size that is less than the block's record arena_compact
- * if a ref names no live block, or a write has damaged a string or a list. It updates the refs, and
- * may fail with NO_MEMORY. arena_save       if a write has damaged a string, a list or a
- * `ref<Name>`
+ *     arena_free       for the block of such a string or list, or of rows that grow, or one that
+ * another's `ref<Name>` names arena_realloc    for the same, or a size that is less than the
+ * block's record arena_compact if a ref names no live block, or a write has damaged a string or a
+ * list. It updates the refs, and may fail with NO_MEMORY. arena_save       if a write has damaged a
+ * string, a list or a `ref<Name>`
  *
  * Those calls may not see a `ref<Name>` that the program writes itself.
  *

@@ -72,8 +72,28 @@ static void put_table(writer *w, const schema *s, const chain *c, uint32_t versi
     }
 }
 
+static uint32_t count_row_sets(const schema *s) {
+    uint32_t count = 0;
+    for (uint32_t place = 0; place < s->row_set_count; place++)
+        count += s->row_sets[place].number != 0;
+    return count;
+}
+
+static void put_row_sets(writer *w, const schema *s) {
+    put_word(w, count_row_sets(s));
+    for (uint32_t place = 0; place < s->row_set_count; place++) {
+        const row_set *set = &s->row_sets[place];
+        if (set->number == 0) continue;
+        put_text(w, set->name);
+        put_word(w, set->number);
+        put_word(w, set->block);
+        put_word(w, set->count);
+    }
+}
+
 static uint32_t version_for(const schema *s) {
     if (s == NULL || (s->record_count == 0 && s->root_count == 0)) return PLAIN_VERSION;
+    if (count_row_sets(s) > 0) return FORMAT_VERSION;
     uint32_t version = NAMED_VERSION;
     for (unsigned number = 1; number <= s->record_count; number++) {
         const record_type *type = s->records[number];
@@ -99,6 +119,7 @@ int arn_store_write(arena_t *arena, FILE *file) {
     put_live(&w);
     put_word(&w, 0);
     if (version > PLAIN_VERSION) put_table(&w, s, c, version);
+    if (version > OWNED_VERSION) put_row_sets(&w, s);
     put_word(&w, w.sum.value);
     return w.error;
 }

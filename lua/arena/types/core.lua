@@ -57,11 +57,17 @@ local Arena = {}
 ---@field find fun(key: string|integer): arena.Block? For a record with a key.
 ---@field all fun(): fun(): arena.Block?, integer The blocks of a named record, and their sizes.
 ---@field count fun(): integer How many blocks `all` would give.
+---@field rows fun(name: string): arena.Rows The rows that grow of that name, made if they are new.
 
 ---@class arena.Array
 ---@field [integer] any Counted from 1.
 ---@operator len: integer
 local Array = {}
+
+---@class arena.Rows
+---@field columns table<string, arena.Array> For each field that is no list. Always `#t` long.
+---@operator len: integer
+local Rows = {}
 
 ---@class arena.Session
 local Session = {}
@@ -165,9 +171,10 @@ function Arena:root(name) end
 ---@return table<string, arena.Block> blocks By the names of their roots.
 function Arena:roots() end
 
----Each field that names `p`: its block, its name, and in rows the row's number.
+---Each field that names `p`: its block, its name, in rows the row's number, and their name if
+---they grow.
 ---@param p arena.Block
----@return fun(): arena.Block, string, integer?
+---@return fun(): arena.Block, string, integer?, string?
 function Arena:referrers(p) end
 
 ---Clears every ref to the blocks: a field becomes nil, and a list that grows loses the item.
@@ -228,6 +235,29 @@ function Array:add(w, factor) end
 ---Multiplies each item. If a result does not fit, it raises and changes none.
 ---@param factor number
 function Array:scale(factor) end
+
+---Raises if there is no room.
+---@param fields arena.Fields
+function Rows:push(fields) end
+
+---@param i integer From 1 to `#t + 1`.
+---@param fields arena.Fields
+function Rows:insert(i, fields) end
+
+---@param i integer
+---@return table<string, any>
+function Rows:read(i) end
+
+---@param i integer
+---@param fields arena.Fields Others stay as they are.
+function Rows:write(i, fields) end
+
+---@param i integer
+---@param j? integer Default `i`. With `i - 1` it removes none.
+function Rows:remove(i, j) end
+
+---Removes the rows and their name.
+function Rows:free() end
 
 ---The edition's FILL. In classic it can overwrite headers.
 ---@param index integer

@@ -56,7 +56,7 @@ static inline uint32_t tree_descend(const gap_tree *tree, unsigned level, uint32
 }
 
 static inline wide_key tree_set_at(gap_tree *tree, unsigned level, uint32_t at, wide_key key) {
-    return row_set(tree->levels[level] + (at - at % ROW_KEYS), at % ROW_KEYS, key);
+    return row_put(tree->levels[level] + (at - at % ROW_KEYS), at % ROW_KEYS, key);
 }
 
 /* None of these stops early where a key stays the same: mispredicting that costs more. */

@@ -2,7 +2,7 @@
  * tree: 32 keys in one cache line. Each version defines:
  *
  *     wide_key, widen, key_of    a key in every lane of a vector
- *     row_set                    sets key `at` of a row, and returns the row's new maximum
+ *     row_put                    sets key `at` of a row, and returns the row's new maximum
  *     level_raise                makes key `at` of a level at least `key`
  *     row_at_least               bit i says whether key i is at least `least`, which is positive
  *     nonzero_bytes              bit i says whether byte i of 32 is not zero */

@@ -21,7 +21,7 @@ static inline int16x8_t all_but(const int16_t *row, uint32_t at, size_t part) {
     return vbicq_s16(vld1q_s16(row + 8 * part), vld1q_s16(lanes + ROW_KEYS - at + 8 * part));
 }
 
-static inline wide_key row_set(int16_t *row, uint32_t at, wide_key key) {
+static inline wide_key row_put(int16_t *row, uint32_t at, wide_key key) {
     int16_t others = vmaxvq_s16(vmaxq_s16(vmaxq_s16(all_but(row, at, 0), all_but(row, at, 1)),
                                           vmaxq_s16(all_but(row, at, 2), all_but(row, at, 3))));
     int16_t *part = row + (at - at % 8);

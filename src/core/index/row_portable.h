@@ -10,7 +10,7 @@ static inline int16_t key_of(wide_key key) {
     return key;
 }
 
-static inline wide_key row_set(int16_t *row, uint32_t at, wide_key key) {
+static inline wide_key row_put(int16_t *row, uint32_t at, wide_key key) {
     row[at] = key;
     for (unsigned i = 0; i < ROW_KEYS; i++)
         if (row[i] > key) key = row[i];

@@ -24,7 +24,7 @@ static inline __m128i all_but(const __m128i *keys, uint32_t at, size_t part) {
 }
 
 /* Only the last step needs the key, so the levels of a tree are worked on side by side. */
-static inline wide_key row_set(int16_t *row, uint32_t at, wide_key key) {
+static inline wide_key row_put(int16_t *row, uint32_t at, wide_key key) {
     __m128i *keys = (__m128i *)(void *)row;
     __m128i max = _mm_max_epi16(_mm_max_epi16(all_but(keys, at, 0), all_but(keys, at, 1)),
                                 _mm_max_epi16(all_but(keys, at, 2), all_but(keys, at, 3)));

@@ -1,14 +1,31 @@
 /* A block seen as a list of one type. */
 #include "array.h"
 
+#include <stdlib.h>
+
 #include "tables.h"
 
 const char array_tag[] = "arena.array";
 
 #define METHODS lua_upvalueindex(1)
 
-static ARN_INLINE int push_item(lua_State *L, const array *v, lua_Integer i) {
-    uint32_t index = items_from(check_items(L, v), v, i).index;
+void raise_no_rows(lua_State *L, const record *r) {
+    check_home(L, r);
+    luaL_error(L, "these rows of %s were freed", r->name);
+    abort(); /* not reached */
+}
+
+/* From item `first` on, which with those after it must be `count` or more. Whatever runs Lua code
+ * may remove rows. */
+static ARN_INLINE block_span check_run(lua_State *L, array *v, lua_Integer first,
+                                       lua_Integer count) {
+    block_span items = check_items(L, v);
+    if (first + count - 1 > v->count) luaL_error(L, "rows were removed during this call");
+    return items_from(items, v, first);
+}
+
+static ARN_INLINE int push_item(lua_State *L, array *v, lua_Integer i) {
+    uint32_t index = check_run(L, v, i, 1).index;
     return push_stored(L, v->type, v->arena->core, index);
 }
 
@@ -44,9 +61,9 @@ static encoded string_from(lua_State *L, int source, lua_Integer i, const array 
 }
 
 /* Sets `count` strings from `first` on, or raises and sets none. `plans` has room for as many. */
-static int store_strings(lua_State *L, const array *v, lua_Integer first, lua_Integer count,
-                         int source, growth *plans) {
-    uint32_t start = items_from(check_items(L, v), v, first).index;
+static int store_strings(lua_State *L, array *v, lua_Integer first, lua_Integer count, int source,
+                         growth *plans) {
+    uint32_t start = check_run(L, v, first, count).index;
     arena_t *arena = v->arena->core;
     size_t planned = 0;
     for (uint32_t i = 0; i < count; i++)
@@ -69,16 +86,20 @@ static growth *push_plans(lua_State *L, const array *v, lua_Integer count) {
 }
 
 static int get_item(lua_State *L) {
-    const array *v = check_array(L);
+    array *v = check_array(L);
     lua_Integer i = lua_tointeger(L, 2); /* 0 for what is no integer */
-    if (has_item(v, i)) return push_item(L, v, i);
-    lua_settop(L, 2);
-    if (lua_rawget(L, METHODS) == LUA_TNIL) check_items(L, v);
+    if (i == 0) {
+        lua_settop(L, 2);
+        if (lua_rawget(L, METHODS) != LUA_TNIL) return 1;
+    }
+    block_span items = check_items(L, v);
+    if (has_item(v, i)) return push_stored(L, v->type, items.arena, items_from(items, v, i).index);
+    lua_pushnil(L);
     return 1;
 }
 
 static int set_item(lua_State *L) {
-    const array *v = check_array(L);
+    array *v = check_array(L);
     block_span items = check_items(L, v);
     lua_Integer i = lua_tointeger(L, 2);
     encoded value;
@@ -95,7 +116,7 @@ static int set_item(lua_State *L) {
 }
 
 static int count_items(lua_State *L) {
-    const array *v = check_array(L);
+    array *v = check_array(L);
     check_items(L, v);
     return push_size(L, v->count);
 }
@@ -113,7 +134,7 @@ void check_range(lua_State *L, const array *v, lua_Integer *first, lua_Integer *
     *last = lua_isnoneornil(L, 3) ? v->count : check_bound(L, 3, v, 0);
 }
 
-static int push_list(lua_State *L, const array *v, lua_Integer first, lua_Integer last) {
+static int push_list(lua_State *L, array *v, lua_Integer first, lua_Integer last) {
     lua_createtable(L, first <= last ? (int)(last - first + 1) : 0, 0);
     for (lua_Integer i = first; i <= last; i++) {
         push_item(L, v, i);
@@ -123,7 +144,7 @@ static int push_list(lua_State *L, const array *v, lua_Integer first, lua_Intege
 }
 
 static int read_items(lua_State *L) {
-    const array *v = check_array(L);
+    array *v = check_array(L);
     check_items(L, v);
     lua_Integer first;
     lua_Integer last;
@@ -156,12 +177,13 @@ static bool holds_same_bytes(const array *a, const array *b) {
 }
 
 static int write_items(lua_State *L) {
-    const array *v = check_array(L);
+    array *v = check_array(L);
     check_items(L, v);
     lua_Integer first = check_bound(L, 2, v, 1);
     luaL_argcheck(L, lua_type(L, 4) != LUA_TNUMBER, 4,
                   "one argument too many: write takes a whole list, such as w:read(i, j)");
-    const array *other = luaL_testudata(L, 3, array_tag);
+    array *other = luaL_testudata(L, 3, array_tag);
+    if (other != NULL) check_items(L, other);
     lua_Integer count = other != NULL ? other->count : list_length(L, v);
     if (count > v->count - first + 1)
         ARGUMENT_ERROR(L, 3, "%I items from index %I reach outside the array of %d", count, first,
@@ -170,12 +192,11 @@ static int write_items(lua_State *L) {
         luaL_argerror(L, 3, "its refs are blocks of another arena");
     if (other != NULL && holds_same_bytes(v, other)) {
         block_span from = check_items(L, other);
-        memmove(span_to_write(items_from(check_items(L, v), v, first), from.size), span_bytes(from),
+        memmove(span_to_write(check_run(L, v, first, count), from.size), span_bytes(from),
                 from.size);
         return 0;
     }
     if (other != NULL) { /* by way of a list, as the two may overlap */
-        check_items(L, other);
         push_list(L, other, 1, count);
         lua_insert(L, 3);
     } else if (has_metamethod(L, 3, "__index")) {
@@ -184,22 +205,22 @@ static int write_items(lua_State *L) {
         lua_insert(L, 3);
     }
     growth *plans = push_plans(L, v, count);
-    block_span items = check_items(L, v);
+    block_span items = check_run(L, v, first, count);
     for (lua_Integer i = 1; i <= count; i++) check_list_item(L, i, v);
     if (v->type.kind == STRING) return store_strings(L, v, first, count, 3, plans);
     for (lua_Integer i = 1; i <= count; i++)
-        store_item(v, items_from(items, v, first + i - 1), check_list_item(L, i, v));
+        store_item(v, items_from(items, v, i), check_list_item(L, i, v));
     return 0;
 }
 
 static int fill_items(lua_State *L) {
-    const array *v = check_array(L);
+    array *v = check_array(L);
     block_span items = check_items(L, v);
     encoded value;
     if (!encode_item(L, 2, v, &value)) return luaL_argerror(L, 2, push_item_misfit(L, 2, v, 0));
     check_no_more(L, 2, "fill takes one value, for all items");
-    if (v->type.kind == STRING)
-        return store_strings(L, v, 1, v->count, 2, push_plans(L, v, v->count));
+    lua_Integer count = v->count;
+    if (v->type.kind == STRING) return store_strings(L, v, 1, count, 2, push_plans(L, v, count));
     if (v->type.kind == REF) {
         for (uint32_t i = 1; i <= v->count; i++) store_item(v, items_from(items, v, i), value);
         return 0;
@@ -213,7 +234,7 @@ static int fill_items(lua_State *L) {
 }
 
 static int next_item(lua_State *L) {
-    const array *v = check_array(L);
+    array *v = check_array(L);
     check_items(L, v);
     lua_Integer i = (lua_Integer)((lua_Unsigned)luaL_checkinteger(L, 2) + 1);
     if (!has_item(v, i)) return 0;
@@ -230,21 +251,52 @@ static int each_item(lua_State *L) {
 }
 
 /* The value at `index` is what keeps the arena alive. */
-static void push_view(lua_State *L, int index, array view) {
-    arena_t *arena = check_open(L, view.arena);
-    arena_status status = need_block(arena, view.first_index);
-    if (status == ARENA_OK) status = arn_hold_block(arena, view.first_index, &view.block);
-    if (status != ARENA_OK) raise_status(L, arena, status, 0);
-    *(array *)lua_newuserdatauv(L, sizeof view, 1) = view;
+static void push_array(lua_State *L, int index, array made) {
+    *(array *)lua_newuserdatauv(L, sizeof made, 1) = made;
     luaL_setmetatable(L, array_tag);
     lua_pushvalue(L, index);
     lua_setiuservalue(L, -2, 1);
 }
 
+static void push_view(lua_State *L, int index, array view, uint32_t block, uint32_t count) {
+    arena_t *arena = check_open(L, view.arena);
+    arena_status status = need_block(arena, block);
+    if (status == ARENA_OK) status = arn_hold_block(arena, block, &view.block);
+    if (status != ARENA_OK) raise_status(L, arena, status, 0);
+    view.first_index = block;
+    view.count = count;
+    push_array(L, index, view);
+}
+
+static array column_of(const field *f) {
+    return (array){array_tag, f->of->arena, f, .offset = f->offset, f->of->size, f->type};
+}
+
 void push_column(lua_State *L, int index, const field *f, uint32_t block, uint32_t count) {
-    push_view(L, index,
-              (array){array_tag, f->of->arena, f, .first_index = block, count, f->offset,
-                      f->of->size, f->type});
+    push_view(L, index, column_of(f), block, count);
+}
+
+void push_growing_column(lua_State *L, int index, const field *f, ticket set) {
+    array column = column_of(f);
+    column.grows = true;
+    column.block = set;
+    push_array(L, index, column);
+}
+
+static int add_to_columns(lua_State *L) {
+    luaL_checktype(L, 1, LUA_TTABLE);
+    if (lua_type(L, 2) == LUA_TNUMBER) return luaL_error(L, "cannot set a row: " ROWS_ADVICE);
+    lua_settop(L, 3);
+    lua_rawset(L, 1);
+    return 0;
+}
+
+void push_no_columns(lua_State *L, int count) {
+    lua_createtable(L, 0, count);
+    lua_createtable(L, 0, 1);
+    lua_pushcfunction(L, add_to_columns);
+    lua_setfield(L, -2, "__newindex");
+    lua_setmetatable(L, -2);
 }
 
 static int make_array(lua_State *L) {
@@ -257,9 +309,8 @@ static int make_array(lua_State *L) {
                               name);
     luaL_argcheck(L, type.kind != REF, 3, "a ref needs a named record, so that compact finds it");
     check_no_more(L, 3, "an array is its whole block");
-    push_view(L, 1,
-              (array){array_tag, check_handle(L), .first_index = span.index, span.size / type.size,
-                      0, type.size, type});
+    array view = {array_tag, check_handle(L), .stride = type.size, type};
+    push_view(L, 1, view, span.index, span.size / type.size);
     return 1;
 }
 

@@ -3,42 +3,71 @@
 #define LUA_ARRAY_H
 
 #include "../../schema/roots.h"
+#include "../../schema/rows.h"
 #include "field.h"
+
+/* Pushes a table for the columns of a record, which takes no row. */
+void push_no_columns(lua_State *L, int count);
 
 /* Pushes a view of the field in `count` rows of `block`. Its record is at `index`. Raises if a
  * finalizer frees the block meanwhile. */
 void push_column(lua_State *L, int index, const field *f, uint32_t block, uint32_t count);
 
+/* The same for a set of rows, however many it has. */
+void push_growing_column(lua_State *L, int index, const field *f, ticket set);
+
+_Noreturn void raise_no_rows(lua_State *L, const record *r);
+
+/* The ticket's set, for a record whose arena has a sound chain. */
+static ARN_INLINE row_set *check_row_set(lua_State *L, const record *r, ticket held) {
+    row_set *set = held_row_set(schema_of(r->arena->core), held);
+    if (set == NULL) raise_no_rows(L, r);
+    return set;
+}
+
 extern const char array_tag[];
 
 typedef struct {
     const char *tag;
-    const handle *arena; /* kept alive by the user value: itself, or the column's record */
-    const field *column; /* NULL in a view of a whole block */
-    ticket block;
+    const handle *arena;  /* kept alive by the user value: itself, or the column's record */
+    const field *column;  /* NULL in a view of a whole block */
+    bool grows;           /* a column of a set, whose count is brought up to date by check_items */
+    ticket block;         /* or the set */
     uint32_t first_index; /* of that block, for a message */
     uint32_t count, offset, stride;
     value_type type;
 } array;
 
-static ARN_INLINE const array *check_array(lua_State *L) {
+static ARN_INLINE array *check_array(lua_State *L) {
     return check_tagged(L, sizeof(array), array_tag);
 }
 
-/* From the first item to the end of the last one's row. */
-static ARN_INLINE block_span check_items(lua_State *L, const array *v) {
-    arena_t *arena = check_sound(L, v->arena);
+static ARN_INLINE uint32_t check_viewed_block(lua_State *L, const array *v) {
+    const arena_t *arena = v->arena->core;
     uint32_t block = anchored_block(&schema_of(arena)->anchors, v->block);
     if (block == 0)
         luaL_error(L, "no block starts at %d for this array: its own was freed or reallocated",
                    (int)v->first_index);
     uint32_t has = data_size(&arena->chain, block - HEADER);
-    uint32_t size = v->count * v->stride;
-    if (has < size)
+    if (has < v->count * v->stride)
         luaL_error(L, "the block of %d bytes is too small for its array of %d", (int)has,
-                   (int)size);
-    if (size == 0) return (block_span){arena, block, block, 0};
-    return (block_span){arena, block, block + v->offset, size - v->offset};
+                   (int)(v->count * v->stride));
+    return block;
+}
+
+/* From the first item to the end of the last one's row. */
+static ARN_INLINE block_span check_items(lua_State *L, array *v) {
+    arena_t *arena = check_sound(L, v->arena);
+    uint32_t block;
+    if (v->grows) {
+        const row_set *set = check_row_set(L, v->column->of, v->block);
+        block = set->block;
+        v->count = set->count;
+    } else {
+        block = check_viewed_block(L, v);
+    }
+    if (v->count == 0) return (block_span){arena, block, block, 0};
+    return (block_span){arena, block, block + v->offset, v->count * v->stride - v->offset};
 }
 
 static inline bool has_item(const array *v, lua_Integer i) {

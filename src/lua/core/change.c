@@ -2,6 +2,7 @@
 
 #include "../../core/data.h"
 #include "../../schema/keys.h"
+#include "../../schema/rows.h"
 #include "key.h"
 
 typedef struct {
@@ -151,6 +152,25 @@ int store_in_new_block(lua_State *L, given *g, arena_t *refs, lua_Integer size, 
     arn_clear(c.arena, c.start, (uint32_t)size);
     if (g->to->number != 0) set_tag(schema_of(c.arena), c.start, tag);
     if (c.growth_count > 0) arn_apply_growths(c.arena, growths, c.growth_count, c.start);
+    store_values(L, &c);
+    return 0;
+}
+
+/* The set grows last, since that cannot be taken back. */
+int store_in_new_row(lua_State *L, given *g, row_set *set, uint32_t row) {
+    growth growths[MOST_FIELDS];
+    arena_t *arena = g->to->arena->core;
+    change c = {g, arena, arena, .growths = growths};
+    plan_values(L, &c);
+    if (c.growth_count > 0 && reserve_room(L, &c, NULL) != 0) return 2;
+    uint64_t lacked;
+    arena_status status = arn_insert_row(arena, set, row, &lacked);
+    if (status != ARENA_OK) {
+        arn_cancel_growths(arena, growths, c.growth_count);
+        return push_refusal(L, arena, status, (lua_Integer)lacked, 0);
+    }
+    c.start = row_index(schema_of(arena), set, row);
+    if (c.growth_count > 0) arn_apply_growths(arena, growths, c.growth_count, c.start);
     store_values(L, &c);
     return 0;
 }

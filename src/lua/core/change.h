@@ -19,4 +19,7 @@ int store_in_record(lua_State *L, given *g, arena_t *refs, uint32_t start);
 int store_in_new_block(lua_State *L, given *g, arena_t *refs, lua_Integer size, unsigned tag,
                        uint32_t *block);
 
+/* Adds a row to the set, before `row`, which counts from 0. */
+int store_in_new_row(lua_State *L, given *g, row_set *set, uint32_t row);
+
 #endif

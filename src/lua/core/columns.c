@@ -3,7 +3,7 @@
  * The loops are inlined with a constant kind where speed counts, so that each has its own code. */
 #include "array.h"
 
-static ARN_INLINE block_span check_numbers(lua_State *L, const array *v, const char *ability) {
+static ARN_INLINE block_span check_numbers(lua_State *L, array *v, const char *ability) {
     block_span items = check_items(L, v);
     if (v->type.kind == CHARS || v->type.kind == STRING)
         luaL_error(L, "an array of strings has no %s", ability);
@@ -45,7 +45,7 @@ static ARN_INLINE lua_Number fold_floats(fold how, value_kind kind, item_range i
 }
 
 static ARN_INLINE int push_fold(lua_State *L, fold how, const char *name) {
-    const array *v = check_array(L);
+    array *v = check_array(L);
     block_span all = check_numbers(L, v, name);
     lua_Integer first = 1;
     lua_Integer last = v->count;
@@ -164,7 +164,7 @@ static size_t update_items(const update *u, bool stores) {
                                : update_floats(*u, f64, u->term.kind, true);
 }
 
-static int apply(lua_State *L, const array *v, bool adds, operand term, operand factor) {
+static int apply(lua_State *L, array *v, bool adds, operand term, operand factor) {
     block_span items = check_items(L, v);
     update u = {v->type, items_to_write(v, items), v->count, v->stride, adds, term, factor};
     size_t fitting = update_items(&u, false);
@@ -188,14 +188,15 @@ static operand check_number(lua_State *L, int arg, const array *v, unsigned char
     return (operand){type.kind, bytes, 0};
 }
 
-static operand items_of(lua_State *L, const array *v) {
+static operand items_of(lua_State *L, array *v) {
     return (operand){v->type.kind, span_bytes(check_items(L, v)), v->stride};
 }
 
-static operand check_term(lua_State *L, const array *v, unsigned char bytes[8]) {
+static operand check_term(lua_State *L, array *v, unsigned char bytes[8]) {
     if (lua_type(L, 2) == LUA_TNUMBER) return check_number(L, 2, v, bytes);
-    const array *w = luaL_testudata(L, 2, array_tag);
+    array *w = luaL_testudata(L, 2, array_tag);
     luaL_argexpected(L, w != NULL && w->type.kind <= F64, 2, "number or array of numbers");
+    check_items(L, w);
     if (w->count != v->count)
         ARGUMENT_ERROR(L, 2, "it has %d items, and this array has %d", (int)w->count,
                        (int)v->count);
@@ -208,7 +209,7 @@ static operand check_term(lua_State *L, const array *v, unsigned char bytes[8]) 
 static int add_to_items(lua_State *L) {
     unsigned char term_bytes[8];
     unsigned char factor_bytes[8] = {1};
-    const array *v = check_array(L);
+    array *v = check_array(L);
     check_numbers(L, v, "method 'add'");
     check_no_more(L, 3, "add changes all items");
     operand factor = lua_isnoneornil(L, 3) ? (operand){I64, factor_bytes, 0}
@@ -218,7 +219,7 @@ static int add_to_items(lua_State *L) {
 
 static int scale_items(lua_State *L) {
     unsigned char factor_bytes[8];
-    const array *v = check_array(L);
+    array *v = check_array(L);
     check_numbers(L, v, "method 'scale'");
     check_no_more(L, 2, "scale changes all items");
     return apply(L, v, false, items_of(L, v), check_number(L, 2, v, factor_bytes));

@@ -92,7 +92,7 @@ void push_functions(lua_State *L, int index, int home) {
     const record *r = lua_touserdata(L, index);
     lua_pushvalue(L, home);
     lua_setiuservalue(L, index, RECORD_ARENA);
-    lua_createtable(L, 0, 16);
+    lua_createtable(L, 0, 17);
     for (int kind = 0; kind < ACCESSOR_KINDS; kind++) {
         push_accessors(L, index, kind);
         lua_setfield(L, -2, kinds[kind]);

@@ -13,10 +13,15 @@ typedef struct {
 } search;
 
 static int push_referrer(lua_State *L, const arena_t *arena, referrer_search found) {
-    field_place place = arn_place_in(arena, found.holder.block, found.field);
-    push_size(L, found.holder.block);
+    field_place place = arn_place_in(arena, found.block, found.field);
+    row_set set = place.set != NULL ? *place.set : (row_set){0}; /* a finalizer may free it */
+    push_size(L, found.block);
     lua_pushlstring(L, place.field.text, place.field.name_length);
-    return place.row > 0 ? 2 + push_size(L, place.row) : 2;
+    if (place.row == 0) return 2;
+    push_size(L, place.row);
+    if (set.number == 0) return 3;
+    lua_pushstring(L, set.name);
+    return 4;
 }
 
 static int step_referrers(lua_State *L) {

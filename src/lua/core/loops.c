@@ -91,7 +91,9 @@ static int step_record(lua_State *L) {
     walk *w = lua_touserdata(L, WALK);
     arena_t *arena = check_walk(L, w);
     if (need_chain(arena) != ARENA_OK) return step_blocks(L);
-    uint32_t block = arn_next_block_of(arena, w->loop.number, (uint32_t)w->reached + HEADER - 1);
+    uint32_t block = (uint32_t)w->reached + HEADER - 1;
+    do block = arn_next_block_of(arena, w->loop.number, block);
+    while (block != 0 && row_set_in(schema_of(arena), block) != NULL);
     w->reached = block != 0 ? block_end(&arena->chain, block - HEADER) : arena_size(arena);
     if (block == 0) return 0;
     push_size(L, block);

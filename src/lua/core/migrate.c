@@ -147,7 +147,9 @@ static void stage_single(lua_State *L, const migration *m) {
 static void stage_rows(lua_State *L, migration *m) {
     if (arn_check_rows(m->staging->core, m->new->number) != ARENA_OK)
         raise_unfit(L, m, arena_error(m->staging->core));
-    uint32_t count = find_holder(L, m->old, m->block).size / m->old->size;
+    block_span rows = find_holder(L, m->old, m->block);
+    const row_set *set = row_set_in(schema_of(rows.arena), m->block);
+    uint32_t count = set != NULL ? set->count : rows.size / m->old->size;
     given g;
     start_given(&g, m->new, 0);
     uint32_t block;

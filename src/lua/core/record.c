@@ -1,10 +1,12 @@
-/* The functions for a whole record: new, read, write, find, new_array, array and all. */
+/* The functions for a whole record: new, read, write, find, all, count, new_array, array and rows.
+ */
 #include "record.h"
 
 #include "array.h"
 #include "change.h"
 #include "key.h"
 #include "loops.h"
+#include "row_set.h"
 
 static int new_record(lua_State *L) {
     const record *r = lua_touserdata(L, RECORD);
@@ -71,7 +73,7 @@ static int all_blocks(lua_State *L) {
 
 static int count_blocks(lua_State *L) {
     const record *r = check_named(L);
-    return push_size(L, schema_of(check_sound(L, r->arena))->records[r->number]->blocks);
+    return push_size(L, arn_count_blocks(schema_of(check_sound(L, r->arena)), r->number));
 }
 
 /* ---- Rows ---- */
@@ -97,22 +99,6 @@ static int new_array(lua_State *L) {
     return push_size(L, block);
 }
 
-static int add_to_columns(lua_State *L) {
-    luaL_checktype(L, 1, LUA_TTABLE);
-    if (lua_type(L, 2) == LUA_TNUMBER) return luaL_error(L, "cannot set a row: " ROWS_ADVICE);
-    lua_settop(L, 3);
-    lua_rawset(L, 1);
-    return 0;
-}
-
-static void push_no_columns(lua_State *L, int count) {
-    lua_createtable(L, 0, count);
-    lua_createtable(L, 0, 1);
-    lua_pushcfunction(L, add_to_columns);
-    lua_setfield(L, -2, "__newindex");
-    lua_setmetatable(L, -2);
-}
-
 static int record_columns(lua_State *L) {
     const record *r = lua_touserdata(L, RECORD);
     const arena_t *arena = check_has_rows(L, r);
@@ -130,8 +116,24 @@ static int record_columns(lua_State *L) {
     return 1;
 }
 
+static int named_rows(lua_State *L) {
+    const record *r = lua_touserdata(L, RECORD);
+    if (r->number == 0) return luaL_error(L, "only a record with a name has rows that grow");
+    if (lua_type(L, 1) != LUA_TSTRING)
+        return raise_in(L, r, NULL, 1, "rows need a name, as in P.rows('points')");
+    check_home(L, r);
+    arena_t *arena = check_sound(L, r->arena);
+    ticket held;
+    arena_status status = arn_open_row_set(arena, r->number, check_text(L, 1, "name"), &held);
+    if (status != ARENA_OK) return raise_status(L, arena, status, 0);
+    push_row_set(L, RECORD, held);
+    return 1;
+}
+
 const luaL_Reg record_functions[] = {
-    {"new", new_record},      {"read", read_record},     {"write", write_record},
-    {"new_array", new_array}, {"array", record_columns}, {"all", all_blocks},
-    {"find", find_by_key},    {"count", count_blocks},   {NULL, NULL},
+    {"new", new_record},       {"read", read_record},
+    {"write", write_record},   {"new_array", new_array},
+    {"array", record_columns}, {"all", all_blocks},
+    {"find", find_by_key},     {"count", count_blocks},
+    {"rows", named_rows},      {NULL, NULL},
 };

@@ -1,5 +1,7 @@
 /* What the arena knows by name: root, set_root, roots, type and records. */
 #include "../../schema/roots.h"
+
+#include "../../schema/refs.h"
 #include "span.h"
 
 static int get_root(lua_State *L) {
@@ -21,7 +23,7 @@ static int set_root(lua_State *L) {
     uint32_t block = lua_isnil(L, 3) ? 0 : check_block_from(L, arena, 3, 0, 0).index;
     arena_status status = arn_set_root(arena, name, block);
     if (status == ARENA_OK) return 0;
-    return raise_status(L, arena, status, tag_of(schema_of(arena), block) == OWNED ? 3 : 2);
+    return raise_status(L, arena, status, block == 0 || is_referable(arena, block) ? 2 : 3);
 }
 
 static int all_roots(lua_State *L) {
