@@ -1,4 +1,4 @@
-BENCH ?= binary scaling churn trace instructions memory module records scenarios machine guard grader blame
+BENCH ?= binary scaling churn trace instructions memory module records rows scenarios machine guard grader blame
 CHURNS := $(addprefix $(BUILD)/spec/bench/churn,_mimalloc _asan) $(BUILD)/spec/bench/churn
 
 bench:

@@ -28,11 +28,7 @@ static uint32_t hash_of(const record_type *type, record_key key) {
 /* False if the key is a damaged string. */
 static ARN_INLINE bool read_key(const arena_t *arena, const record_type *type, uint32_t block,
                                 record_key *key) {
-    owned_items items = {block + type->key.offset, type->key.type.size, 0};
-    if (type->key.type.kind == STRING && !find_items(arena, items.first, 1, &items)) return false;
-    *key = (record_key){arena->chain.bytes + items.first, items.count};
-    if (type->key.type.kind == CHARS) key->length = unpadded_length(key->bytes, key->length);
-    return true;
+    return read_text(arena, type->key.type, block + type->key.offset, key);
 }
 
 /* False if the block is gone, holds another record, or has a damaged key. */

@@ -8,13 +8,10 @@
 #ifndef SCHEMA_KEYS_H
 #define SCHEMA_KEYS_H
 
-#include "owned.h"
+#include "texts.h"
 
 /* An integer as it is stored, or a string; a cN without its padding. */
-typedef struct {
-    const unsigned char *bytes;
-    size_t length;
-} record_key;
+typedef stored_text record_key;
 
 uint64_t arn_hash(uint64_t seed, const unsigned char *bytes, size_t length);
 

@@ -33,6 +33,10 @@ static inline bool parse_number_type(const char *name, size_t length, value_type
     return false;
 }
 
+static inline bool is_text(value_type type) {
+    return type.kind == CHARS || type.kind == STRING;
+}
+
 /* A number type, cN, bool or ref. */
 bool arn_parse_type(const char *name, size_t length, value_type *type);
 

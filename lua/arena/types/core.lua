@@ -236,6 +236,12 @@ function Array:add(w, factor) end
 ---@param factor number
 function Array:scale(factor) end
 
+---In an array that ascends, the items that equal `x`. If there are none, `last` is the last item
+---below `x`, and `first` is `last + 1`.
+---@param x number|string|boolean
+---@return integer first, integer last
+function Array:search(x) end
+
 ---Raises if there is no room.
 ---@param fields arena.Fields
 function Rows:push(fields) end
@@ -255,6 +261,11 @@ function Rows:write(i, fields) end
 ---@param i integer
 ---@param j? integer Default `i`. With `i - 1` it removes none.
 function Rows:remove(i, j) end
+
+---Moves whole rows, and is stable. Strings go by their bytes, and NaN last.
+---@param field string
+---@param order? "ascending"|"descending"
+function Rows:sort(field, order) end
 
 ---Removes the rows and their name.
 function Rows:free() end

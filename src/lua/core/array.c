@@ -314,14 +314,14 @@ static int make_array(lua_State *L) {
     return 1;
 }
 
-void array_open(lua_State *L, const luaL_Reg *more_methods) {
+void array_open(lua_State *L) {
     static const luaL_Reg methods[] = {
         {"read", read_items}, {"write", write_items}, {"fill", fill_items}, {NULL, NULL}};
     static const luaL_Reg metamethods[] = {
         {"__newindex", set_item}, {"__len", count_items}, {"__pairs", each_item}, {NULL, NULL}};
+    luaL_setfuncs(L, methods, 0);
     luaL_newmetatable(L, array_tag);
-    luaL_newlib(L, methods);
-    luaL_setfuncs(L, more_methods, 0);
+    lua_insert(L, -2);
     lua_pushcclosure(L, get_item, 1);
     lua_setfield(L, -2, "__index");
     luaL_setfuncs(L, metamethods, 0);

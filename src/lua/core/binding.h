@@ -102,11 +102,11 @@ bool weight_reclaim(lua_State *L, arena_status status);
 typedef struct {
     char *bytes;
     size_t size, capacity;
-} text;
+} byte_buffer;
 
 typedef struct {
-    text output;
-    text errors; /* each ends in a zero byte */
+    byte_buffer output;
+    byte_buffer errors; /* each ends in a zero byte */
     bool out_of_memory;
 } capture;
 
@@ -132,7 +132,9 @@ void handle_close(lua_State *L, handle *h);
 
 void session_open(lua_State *L);
 void pack_open(lua_State *L);
-void array_open(lua_State *L, const luaL_Reg *more_methods);
+
+/* With the methods on top of the stack, which it pops. */
+void array_open(lua_State *L);
 
 /* An arena_mover that sets `[from] = to` in the table on top of the stack, which has the room. */
 void note_move(void *L, size_t from, size_t to);
@@ -140,7 +142,7 @@ void note_move(void *L, size_t from, size_t to);
 extern const luaL_Reg handle_functions[], handle_methods[], handle_metamethods[];
 extern const luaL_Reg block_methods[], access_methods[], unpack_methods[], inspect_methods[];
 extern const luaL_Reg schema_methods[], column_methods[], migrate_methods[], loop_methods[];
-extern const luaL_Reg link_methods[];
+extern const luaL_Reg link_methods[], search_methods[];
 extern const luaL_Reg record_methods[], array_methods[], session_functions[], private_functions[];
 
 #endif

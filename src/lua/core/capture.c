@@ -30,7 +30,7 @@ capture *capture_new(lua_State *L) {
     return c;
 }
 
-static bool append(capture *c, text *to, const char *bytes, size_t size) {
+static bool append(capture *c, byte_buffer *to, const char *bytes, size_t size) {
     if (size > to->capacity - to->size) {
         size_t capacity = 2 * to->size + size;
         char *grown = to->size < SIZE_MAX / 4 ? realloc(to->bytes, capacity) : NULL;
@@ -38,7 +38,7 @@ static bool append(capture *c, text *to, const char *bytes, size_t size) {
             c->out_of_memory = true;
             return false;
         }
-        *to = (text){grown, to->size, capacity};
+        *to = (byte_buffer){grown, to->size, capacity};
     }
     memcpy(to->bytes + to->size, bytes, size);
     to->size += size;
@@ -59,7 +59,7 @@ void capture_error(void *context, const char *message) {
     append(c, &c->errors, message, strlen(message) + 1);
 }
 
-static void push_errors(lua_State *L, text errors) {
+static void push_errors(lua_State *L, byte_buffer errors) {
     lua_newtable(L);
     lua_Integer count = 0;
     for (size_t at = 0; at < errors.size; at += strlen(errors.bytes + at) + 1) {

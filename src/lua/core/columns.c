@@ -5,8 +5,7 @@
 
 static ARN_INLINE block_span check_numbers(lua_State *L, array *v, const char *ability) {
     block_span items = check_items(L, v);
-    if (v->type.kind == CHARS || v->type.kind == STRING)
-        luaL_error(L, "an array of strings has no %s", ability);
+    if (is_text(v->type)) luaL_error(L, "an array of strings has no %s", ability);
     if (v->type.kind > F64) luaL_error(L, "only an array of numbers has a %s", ability);
     return items;
 }

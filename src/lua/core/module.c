@@ -32,7 +32,10 @@ int luaopen_arena_core(lua_State *L) {
     weight_open(L);
     capture_open(L);
     session_open(L);
-    array_open(L, column_methods);
+    lua_newtable(L);
+    add_functions(L, column_methods);
+    add_functions(L, search_methods);
+    array_open(L);
     open_arena_type(L);
     lua_newtable(L);
     add_functions(L, private_functions);

@@ -1,5 +1,6 @@
 #include "row_set.h"
 
+#include "../../schema/sort.h"
 #include "array.h"
 #include "change.h"
 
@@ -99,6 +100,37 @@ static int remove_rows(lua_State *L) {
     return 0;
 }
 
+static const field *check_sort_field(lua_State *L, const rows *t) {
+    const char *name = check_text(L, 2, "field");
+    for (const field *f = t->of->fields; f < t->of->fields + t->of->count; f++) {
+        if (strcmp(f->name, name) != 0) continue;
+        if (is_list(f)) raise_in(L, t->of, f, 2, "a list has no order");
+        return f;
+    }
+    raise_in(L, t->of, NULL, 2, lua_pushfstring(L, "unknown field '%s'", name));
+    return t->of->fields;
+}
+
+static bool check_descends(lua_State *L) {
+    const char *order = lua_isnoneornil(L, 3) ? "ascending" : check_text(L, 3, "order");
+    if (strcmp(order, "ascending") != 0 && strcmp(order, "descending") != 0)
+        ARGUMENT_ERROR(L, 3,
+                       "'descending' expected, got '%s': to sort by two fields, sort by the second "
+                       "and then by the first",
+                       order);
+    return strcmp(order, "descending") == 0;
+}
+
+static int sort_rows(lua_State *L) {
+    const rows *t = check_rows(L);
+    const field *f = check_sort_field(L, t);
+    sort_order order = {f->offset, f->type, check_descends(L)};
+    check_no_more(L, 3, "sort takes one field");
+    const row_set *set = check_set(L, t);
+    arena_status status = arn_sort_rows(t->of->arena->core, set, order);
+    return status == ARENA_OK ? 0 : raise_status(L, t->of->arena->core, status, 0);
+}
+
 static int free_rows(lua_State *L) {
     const rows *t = check_rows(L);
     row_set *set = check_set(L, t);
@@ -132,8 +164,8 @@ static void push_columns(lua_State *L, int index, ticket held) {
 /* A table of its own, so that Lua finds a method or the columns without a call. */
 static void push_members(lua_State *L, int index, ticket held) {
     static const luaL_Reg methods[] = {
-        {"push", push_row},      {"insert", insert_row}, {"read", read_row}, {"write", write_row},
-        {"remove", remove_rows}, {"free", free_rows},    {NULL, NULL},
+        {"push", push_row},      {"insert", insert_row}, {"read", read_row},  {"write", write_row},
+        {"remove", remove_rows}, {"free", free_rows},    {"sort", sort_rows}, {NULL, NULL},
     };
     lua_createtable(L, 0, 8);
     luaL_setfuncs(L, methods, 0);

@@ -22,11 +22,10 @@ const char *push_misfit(lua_State *L, int index, value_type type, arena_t *arena
     if (type.kind == REF) return push_bad_ref(L, index, arena);
     if (type.kind == BOOL)
         return lua_pushfstring(L, "boolean expected, got %s", luaL_typename(L, index));
-    bool is_text = type.kind == CHARS || type.kind == STRING;
-    if (is_text ? lua_type(L, index) != LUA_TSTRING : !lua_isnumber(L, index))
-        return lua_pushfstring(L, "%s expected, got %s", is_text ? "string" : "number",
+    if (is_text(type) ? lua_type(L, index) != LUA_TSTRING : !lua_isnumber(L, index))
+        return lua_pushfstring(L, "%s expected, got %s", is_text(type) ? "string" : "number",
                                luaL_typename(L, index));
-    if (is_text)
+    if (is_text(type))
         return lua_pushfstring(L, "a string of %I bytes does not fit c%d",
                                (lua_Integer)lua_rawlen(L, index), (int)type.size);
     if (type.kind >= F32)

@@ -5,6 +5,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "../../schema/numbers.h"
 #include "../../schema/owned.h"
 #include "binding.h"
 
@@ -15,43 +16,6 @@ const char *push_misfit(lua_State *L, int index, value_type type, arena_t *arena
 
 /* For the types that are no numbers, but for STRING. */
 void push_other(lua_State *L, value_type type, const unsigned char *at);
-
-static inline uint32_t load_32(const unsigned char *at) {
-    uint32_t word;
-    memcpy(&word, at, sizeof word);
-    return little_endian(word);
-}
-
-static inline uint64_t load_64(const unsigned char *at) {
-    return load_32(at) | (uint64_t)load_32(at + 4) << 32;
-}
-
-typedef union {
-    uint32_t bits;
-    float value;
-} float_bits;
-
-typedef union {
-    uint64_t bits;
-    double value;
-} double_bits;
-
-static ARN_INLINE lua_Integer load_integer(value_kind kind, const unsigned char *at) {
-    switch (kind) {
-    case I8: return (at[0] ^ 0x80) - 0x80;
-    case U8: return at[0];
-    case I16: return (int16_t)(at[0] | at[1] << 8);
-    case U16: return at[0] | at[1] << 8;
-    case I32: return (int32_t)load_32(at);
-    case U32: return load_32(at);
-    default: return (lua_Integer)load_64(at);
-    }
-}
-
-static ARN_INLINE lua_Number load_float(value_kind kind, const unsigned char *at) {
-    if (kind == F32) return (lua_Number)(float_bits){.bits = load_32(at)}.value;
-    return (double_bits){.bits = load_64(at)}.value;
-}
 
 static ARN_INLINE int push_value(lua_State *L, value_type type, const unsigned char *at) {
     if (type.kind < F32)
