@@ -54,9 +54,7 @@ static ARN_INLINE bool same_key(record_key a, record_key b) {
 /* A record's string mostly lies right after its end, so the two cache misses can overlap. */
 static ARN_INLINE void prefetch_string(const chain *c, uint32_t record_end, size_t length) {
     uint32_t string_end = record_end + HEADER + ITEMS + (uint32_t)length;
-#ifdef __GNUC__
-    if (string_end < c->size) __builtin_prefetch(c->bytes + string_end);
-#endif
+    if (string_end < c->size) prefetch(c->bytes + string_end);
 }
 
 /* It drops the stale slots that it meets, or those of one key would pile up in its way. */

@@ -7,7 +7,7 @@
 #include "numbers.h"
 #include "texts.h"
 
-enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS };
+enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS, AHEAD = 16, ENTRIES_PER_LINE = 4 };
 
 typedef struct {
     uint64_t rank;
@@ -49,15 +49,20 @@ static uint32_t rank_rows(const sorting *s, uint32_t block, uint32_t row_size) {
 static void sort_by_digit(sorting *s, uint64_t least, unsigned shift) {
     uint32_t places[DIGITS] = {0};
     entry *from = s->entries;
-    for (uint32_t i = 0; i < s->count; i++) places[((from[i].rank - least) >> shift) % DIGITS]++;
+    entry *to = s->spare;
+    const uint32_t count = s->count;
+    for (uint32_t i = 0; i < count; i++) places[((from[i].rank - least) >> shift) % DIGITS]++;
     for (uint32_t digit = 0, place = 0; digit < DIGITS; digit++) {
-        uint32_t count = places[digit];
+        uint32_t alike = places[digit];
         places[digit] = place;
-        place += count;
+        place += alike;
     }
-    for (uint32_t i = 0; i < s->count; i++)
-        s->spare[places[((from[i].rank - least) >> shift) % DIGITS]++] = from[i];
-    s->entries = s->spare;
+    for (uint32_t i = 0; i < count; i++) {
+        entry *place = &to[places[((from[i].rank - least) >> shift) % DIGITS]++];
+        *place = from[i];
+        prefetch(place + ENTRIES_PER_LINE); /* too many streams for the processor to follow */
+    }
+    s->entries = to;
     s->spare = from;
 }
 
@@ -112,6 +117,7 @@ static void place_rows(arena_t *arena, const sorting *s, const row_set *set, uns
     memcpy(copy, rows, size);
     for (uint32_t i = 0, offset = 0; i < s->count; i++, offset += type->size) {
         uint32_t from = s->entries[i].row;
+        if (i + AHEAD < s->count) prefetch(copy + (s->entries[i + AHEAD].row - set->block));
         memcpy(rows + offset, copy + (from - set->block), type->size);
         if (type->owned_count > 0)
             arn_follow_fields(arena, type, from, set->block + offset, type->size);
@@ -122,6 +128,7 @@ arena_status arn_sort_rows(arena_t *arena, const row_set *set, sort_order order)
     if (set->count < 2) return ARENA_OK;
     uint32_t row_size = schema_of(arena)->records[set->number]->size;
     uint64_t size = (uint64_t)set->count * (2 * sizeof(entry) + row_size);
+    size += ENTRIES_PER_LINE * sizeof(entry);
     pages memory = {0};
     entry *room = size < SIZE_MAX / 2 ? arn_pages_create((size_t)size, &memory) : NULL;
     if (room == NULL) return arn_fail_memory(arena);

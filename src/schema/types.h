@@ -102,6 +102,14 @@ typedef struct {
     uint32_t migrations; /* that moved blocks */
 } schema;
 
+static inline void prefetch(const void *bytes) {
+#ifdef __GNUC__
+    __builtin_prefetch(bytes);
+#else
+    (void)bytes;
+#endif
+}
+
 /* NULL if it has needed none. */
 static inline schema *schema_of(const arena_t *arena) {
     return arena->watched;

@@ -37,6 +37,10 @@ static void drop_indexes(schema *s) {
 static arena_status prepare_to_free(arena_t *arena, uint32_t block) {
     schema *s = schema_of(arena);
     unsigned tag = tag_of(s, block);
+    if (tag == 0) {
+        follow(s, block, 0, false);
+        return ARENA_OK;
+    }
     if (tag >= MANY && arn_refuse_owned(arena, block) != ARENA_OK) return ARENA_BAD_RECORD;
     if (s->has_typed_refs && arn_refuse_named(arena, block) != ARENA_OK) return ARENA_BAD_RECORD;
     if (has_counts(arena)) arn_count_block(arena, block, GOES);

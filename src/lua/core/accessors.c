@@ -35,7 +35,26 @@ static int set_field(lua_State *L) {
     return store_argument(L, 2, f, span_from(check_record(L, f->of, f, 2, 2), f->offset));
 }
 
-/* For a field that takes more than a copy of bytes. */
+/* The commonest field has a setter that asks nothing about refs. */
+static int set_number(lua_State *L) {
+    const field *f = lua_touserdata(L, FIELD);
+    block_span span = check_record(L, f->of, f, 2, 2);
+    encoded value = {0, NULL};
+    bool fits = f->type.kind < F32 ? encode_integer(L, 2, f->type.kind, &value.bits)
+                                   : encode_float(L, 2, f->type.kind, &value.bits);
+    if (!fits) return raise_in(L, f->of, f, 2, push_misfit(L, 2, f->type, NULL));
+    store_value(f->type, value, field_to_write(f, span_from(span, f->offset)));
+    return 0;
+}
+
+static int set_text(lua_State *L) {
+    const field *f = lua_touserdata(L, FIELD);
+    uint32_t index = check_record(L, f->of, f, 2, 2).index + f->offset;
+    replace_string(L, arena_of(f), index, check_argument(L, 2, f));
+    return 0;
+}
+
+/* For a key, or a whole list. */
 static int set_by_change(lua_State *L) {
     const field *f = lua_touserdata(L, FIELD);
     given g;
@@ -177,5 +196,7 @@ lua_CFunction accessor_for(const field *f, int kind) {
     if (kind > SET) return NULL;
     if (f->items > 0) return of_lists[kind];
     if (kind == GET) return f->type.kind == STRING ? get_string : get_field;
-    return f->type.kind == STRING || f == f->of->key ? set_by_change : set_field;
+    if (f == f->of->key) return set_by_change;
+    if (f->type.kind == STRING) return set_text;
+    return f->type.kind <= F64 ? set_number : set_field;
 }

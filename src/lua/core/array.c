@@ -45,10 +45,10 @@ static const char *push_item_misfit(lua_State *L, int index, const array *v, lua
 
 /* For any type but STRING. */
 static ARN_INLINE void store_item(const array *v, block_span item, encoded value) {
-    if (v->column != NULL)
+    if (v->type.kind == REF)
         overwrite(v->column, item, value);
     else
-        store_value(v->type, value, span_to_write(item, v->type.size));
+        store_value(v->type, value, items_to_write(v, item, v->type.size));
 }
 
 /* Item `i` of the list at `source`, or the value there if it is no list. */
@@ -87,11 +87,11 @@ static growth *push_plans(lua_State *L, const array *v, lua_Integer count) {
 
 static int get_item(lua_State *L) {
     array *v = check_array(L);
-    lua_Integer i = lua_tointeger(L, 2); /* 0 for what is no integer */
-    if (i == 0) {
-        lua_settop(L, 2);
+    if (lua_type(L, 2) == LUA_TSTRING) { /* which would be slow to try as a numeral */
+        lua_pushvalue(L, 2);
         if (lua_rawget(L, METHODS) != LUA_TNIL) return 1;
     }
+    lua_Integer i = lua_tointeger(L, 2); /* 0 for what is no integer */
     block_span items = check_items(L, v);
     if (has_item(v, i)) return push_stored(L, v->type, items.arena, items_from(items, v, i).index);
     lua_pushnil(L);
@@ -107,11 +107,11 @@ static int set_item(lua_State *L) {
         return luaL_error(L, "index %s is outside the array of %d", luaL_tolstring(L, 2, NULL),
                           (int)v->count);
     if (!encode_item(L, 3, v, &value)) return luaL_error(L, "%s", push_item_misfit(L, 3, v, i));
-    if (v->type.kind == STRING) {
-        growth plan;
-        return store_strings(L, v, i, 1, 3, &plan);
-    }
-    store_item(v, items_from(items, v, i), value);
+    block_span item = items_from(items, v, i);
+    if (v->type.kind == STRING)
+        replace_string(L, item.arena, item.index, value);
+    else
+        store_item(v, item, value);
     return 0;
 }
 
@@ -225,7 +225,7 @@ static int fill_items(lua_State *L) {
         for (uint32_t i = 1; i <= v->count; i++) store_item(v, items_from(items, v, i), value);
         return 0;
     }
-    unsigned char *at = items_to_write(v, items);
+    unsigned char *at = items_to_write(v, items, items.size);
     size_t stored = v->stride > v->type.size || v->count == 0 ? items.size : v->stride;
     for (size_t done = 0; done < stored; done += v->stride) store_value(v->type, value, at + done);
     for (size_t done = stored; done < items.size; done *= 2)
@@ -269,7 +269,8 @@ static void push_view(lua_State *L, int index, array view, uint32_t block, uint3
 }
 
 static array column_of(const field *f) {
-    return (array){array_tag, f->of->arena, f, .offset = f->offset, f->of->size, f->type};
+    return (array){array_tag,           f->of->arena, f,      f->of->number == 0,
+                   .offset = f->offset, f->of->size,  f->type};
 }
 
 void push_column(lua_State *L, int index, const field *f, uint32_t block, uint32_t count) {
@@ -309,7 +310,7 @@ static int make_array(lua_State *L) {
                               name);
     luaL_argcheck(L, type.kind != REF, 3, "a ref needs a named record, so that compact finds it");
     check_no_more(L, 3, "an array is its whole block");
-    array view = {array_tag, check_handle(L), .stride = type.size, type};
+    array view = {array_tag, check_handle(L), .is_raw = true, .stride = type.size, type};
     push_view(L, 1, view, span.index, span.size / type.size);
     return 1;
 }

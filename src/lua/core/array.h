@@ -31,6 +31,7 @@ typedef struct {
     const char *tag;
     const handle *arena;  /* kept alive by the user value: itself, or the column's record */
     const field *column;  /* NULL in a view of a whole block */
+    bool is_raw;          /* no column of a named record, so it may lie over anything */
     bool grows;           /* a column of a set, whose count is brought up to date by check_items */
     ticket block;         /* or the set */
     uint32_t first_index; /* of that block, for a message */
@@ -78,10 +79,10 @@ static inline block_span items_from(block_span items, const array *v, lua_Intege
     return span_from(items, (size_t)(i - 1) * v->stride);
 }
 
-/* Where to write all the items, which are no refs. */
-static inline unsigned char *items_to_write(const array *v, block_span items) {
-    if (v->column == NULL || v->column->of->number == 0) return span_to_write(items, items.size);
-    return bytes_to_write(&items.arena->chain, items.index, items.size);
+/* Where to write items that are no refs, in the span's first `size` bytes. */
+static ARN_INLINE unsigned char *items_to_write(const array *v, block_span items, uint32_t size) {
+    if (v->is_raw) return span_to_write(items, size);
+    return bytes_to_write(&items.arena->chain, items.index, size);
 }
 
 /* Arguments 2 and 3 as the first and the last item of a range, which may be empty. */

@@ -165,7 +165,8 @@ static size_t update_items(const update *u, bool stores) {
 
 static int apply(lua_State *L, array *v, bool adds, operand term, operand factor) {
     block_span items = check_items(L, v);
-    update u = {v->type, items_to_write(v, items), v->count, v->stride, adds, term, factor};
+    update u = {v->type, items_to_write(v, items, items.size), v->count, v->stride, adds, term,
+                factor};
     size_t fitting = update_items(&u, false);
     if (fitting < u.count) {
         lua_Number real = real_result(&u, u.type.kind, term.kind,

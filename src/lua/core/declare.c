@@ -40,7 +40,10 @@ static void add_field(lua_State *L, int arg, record *r, const layout_field *foun
     if (lua_getfield(L, -2, name) != LUA_TNIL)
         ARGUMENT_ERROR(L, arg, "the field '%s' comes twice", name);
     field *f = &r->fields[r->count++];
-    *f = (field){r, name, found->offset, found->items, found->type, found->grows, found->target};
+    *f = (field){r,           name,         lua_topointer(L, -2), found->offset, found->items,
+                 found->type, found->grows, found->target};
+    r->owned_count += is_owned_field(found);
+    r->has_lists |= is_list(f);
     lua_copy(L, -2, -1);
     lua_rawseti(L, -3, r->count);
     lua_pushlightuserdata(L, f);

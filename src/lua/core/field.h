@@ -11,7 +11,8 @@ typedef struct record record;
 
 typedef struct {
     const record *of;
-    const char *name; /* kept alive by the record's table of names */
+    const char *name;     /* kept alive by the record's table of names */
+    const void *identity; /* of that string, as lua_topointer gives it */
     uint32_t offset;
     uint32_t items; /* of a T[n]; otherwise 0 */
     value_type type;
@@ -29,6 +30,8 @@ struct record {
     uint32_t version; /* of that record's layout */
     char name[MOST_NAME + 1];
     int count;
+    int owned_count; /* strings, and lists that grow */
+    bool has_lists;
     field fields[];
 };
 
@@ -56,15 +59,19 @@ static ARN_INLINE bool encode_for(lua_State *L, int index, const field *f, arena
 /* Pushes why that failed. */
 const char *push_misfit_for(lua_State *L, int index, const field *f, arena_t *refs);
 
+/* A record without a name may lie over any block. */
+static ARN_INLINE unsigned char *field_to_write(const field *f, block_span span) {
+    if (f->of->number == 0) return span_to_write(span, f->type.size);
+    return bytes_to_write(&span.arena->chain, span.index, f->type.size);
+}
+
 /* Stores a value that is no STRING over the field, or the item, at the span's start. */
 static ARN_INLINE void overwrite(const field *f, block_span span, encoded value) {
     if (is_typed_ref(f)) {
         arn_count_ref(span.arena, load_32(span_bytes(span)), GOES);
         arn_count_ref(span.arena, (uint32_t)value.bits, COMES);
     }
-    store_value(f->type, value,
-                f->of->number != 0 ? bytes_to_write(&span.arena->chain, span.index, f->type.size)
-                                   : span_to_write(span, f->type.size));
+    store_value(f->type, value, field_to_write(f, span));
 }
 
 /* Pushes the problem, after the names of the record and of the field. `f` may be NULL. */

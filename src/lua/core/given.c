@@ -2,6 +2,8 @@
 
 #include "tables.h"
 
+enum { FEW_FIELDS = 16 };
+
 void raise_given(lua_State *L, const given *g, const field *f, const char *problem) {
     if (g->blame != NULL) g->blame(L, g, f, problem);
     raise_in(L, g->to, f, g->arg, problem);
@@ -89,6 +91,14 @@ static ARN_INLINE const field *field_named(lua_State *L, int key, int names) {
     return f;
 }
 
+/* Short strings that are equal are one object, so a few fields are found without a call. */
+static ARN_INLINE const field *own_field(lua_State *L, const record *r, int key, int names) {
+    const void *identity = lua_topointer(L, key);
+    for (int i = 0; i < r->count && r->count <= FEW_FIELDS; i++)
+        if (r->fields[i].identity == identity) return &r->fields[i];
+    return field_named(L, key, names);
+}
+
 void gather_fields(lua_State *L, given *g, int table, int names, int passed_over) {
     const record *r = g->to;
     luaL_checktype(L, table, LUA_TTABLE);
@@ -98,7 +108,7 @@ void gather_fields(lua_State *L, given *g, int table, int names, int passed_over
     table = make_fields_plain(L, r, table);
     lua_pushnil(L);
     for (int key = lua_gettop(L); lua_next(L, table);) {
-        const field *f = field_named(L, key, names);
+        const field *f = own_field(L, r, key, names);
         if (f != NULL) {
             g->values[g->count++] = (given_value){f, .index = key + 1};
             lua_pushvalue(L, key); /* for `next` to go on from, above the value that stays */
@@ -110,8 +120,8 @@ void gather_fields(lua_State *L, given *g, int table, int names, int passed_over
                         lua_pushfstring(L, "unknown field '%s'", luaL_tolstring(L, key, NULL)));
         }
     }
-    if (r->number != 0) put_in_order(g);
+    if (r->owned_count > 1) put_in_order(g);
     /* Only now, since a list's metamethod could change the table under `next`. */
-    for (const given_value *v = g->values; v < g->values + g->count; v++)
+    for (const given_value *v = g->values; r->has_lists && v < g->values + g->count; v++)
         if (is_list(v->f)) make_list_plain(L, g, v->f, v->index);
 }

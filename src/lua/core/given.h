@@ -22,7 +22,7 @@ typedef struct given {
     const void *context;
 
     int count;
-    given_value *values; /* of a named record, in the layout's order */
+    given_value *values; /* those that own a block are in the layout's order */
     given_value room[MOST_FIELDS];
 } given;
 

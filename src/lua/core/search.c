@@ -78,8 +78,8 @@ static ARN_INLINE uint32_t bound(const search *s, value_kind kind, uint32_t firs
     for (size_t stride = s->v->stride; count > 1;) {
         uint32_t half = count / 2;
         count -= half;
-        __builtin_prefetch(bytes + (first + count / 2) * stride);
-        __builtin_prefetch(bytes + (first + half + count / 2) * stride);
+        prefetch(bytes + (first + count / 2) * stride);
+        prefetch(bytes + (first + half + count / 2) * stride);
         first += half & -(uint32_t)(compare_item(s, kind, first + half) < least);
     }
     return first + (count == 1 && compare_item(s, kind, first) < least);

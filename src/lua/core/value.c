@@ -55,17 +55,10 @@ bool encode_other(lua_State *L, int index, value_type type, arena_t *arena, enco
         value->bits = (uint64_t)lua_toboolean(L, index);
         return given == LUA_TBOOLEAN;
     }
-    if (type.kind == REF) {
-        value->bits = given == LUA_TNUMBER ? (uint64_t)lua_tointeger(L, index) : 0;
-        return (given != LUA_TNONE && !lua_toboolean(L, index)) ||
-               (value->bits <= ARENA_MAX_SIZE && arena_is_block(arena, (size_t)value->bits) &&
-                arn_refuse_owned(arena, (uint32_t)value->bits) == ARENA_OK);
-    }
-    if (given != LUA_TSTRING) return false;
-    size_t length;
-    value->chars = lua_tolstring(L, index, &length);
-    value->bits = length;
-    return length <= type.size || type.kind == STRING;
+    value->bits = given == LUA_TNUMBER ? (uint64_t)lua_tointeger(L, index) : 0;
+    return (given != LUA_TNONE && !lua_toboolean(L, index)) ||
+           (value->bits <= ARENA_MAX_SIZE && arena_is_block(arena, (size_t)value->bits) &&
+            arn_refuse_owned(arena, (uint32_t)value->bits) == ARENA_OK);
 }
 
 void raise_damaged(lua_State *L, arena_t *arena, uint32_t index) {
@@ -80,4 +73,15 @@ int push_string(lua_State *L, arena_t *arena, uint32_t index) {
 
 void store_string(arena_t *arena, uint32_t index, encoded value) {
     memcpy(arn_refill(arena, index, (uint32_t)value.bits, 1), value.chars, (size_t)value.bits);
+}
+
+void replace_string(lua_State *L, arena_t *arena, uint32_t index, encoded value) {
+    growth plan;
+    if (arn_plan_growth(arena, index, false, value.bits, &plan)) {
+        uint64_t lacked;
+        arena_status status = arn_reserve_growths(arena, &plan, 1, &lacked);
+        if (status != ARENA_OK) raise_lack(L, arena, status, lacked);
+        arn_apply_growths(arena, &plan, 1, 0);
+    }
+    store_string(arena, index, value);
 }

@@ -81,6 +81,15 @@ static ARN_INLINE bool encode_float(lua_State *L, int index, value_kind kind, ui
     return float_to_bits(kind, value, bits) && is_number;
 }
 
+static ARN_INLINE bool encode_text(lua_State *L, int index, value_type type, encoded *value) {
+    if (lua_type(L, index) != LUA_TSTRING) return false;
+    size_t length;
+    value->chars = lua_tolstring(L, index, &length);
+    value->bits = length;
+    return length <= type.size || type.kind == STRING;
+}
+
+/* For a BOOL or a REF. */
 bool encode_other(lua_State *L, int index, value_type type, arena_t *arena, encoded *value);
 
 /* False if the value at `index` does not fit the type. A ref must be nil, false, or a block of
@@ -90,6 +99,7 @@ static ARN_INLINE bool encode(lua_State *L, int index, value_type type, arena_t 
     *value = (encoded){0, NULL};
     if (type.kind < F32) return encode_integer(L, index, type.kind, &value->bits);
     if (type.kind <= F64) return encode_float(L, index, type.kind, &value->bits);
+    if (is_text(type)) return encode_text(L, index, type, value);
     encoded other; /* so that `value` can stay in registers */
     bool fits = encode_other(L, index, type, arena, &other);
     *value = other;
@@ -105,6 +115,9 @@ static ARN_INLINE encoded check_value(lua_State *L, int arg, value_type type, ar
 
 /* For a STRING at `index` that has the room. */
 void store_string(arena_t *arena, uint32_t index, encoded value);
+
+/* Finds the room too, or raises. */
+void replace_string(lua_State *L, arena_t *arena, uint32_t index, encoded value);
 
 /* For every other type. */
 static ARN_INLINE void store_value(value_type type, encoded value, unsigned char *at) {
