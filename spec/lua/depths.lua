@@ -33,6 +33,23 @@ function calls.convert(a)
   return a:migrate("R", "x:u32", { convert = converted }).get.x(a:root("r")) == 1
 end
 
+function calls.upgrade(a)
+  local steps = { rename = { x = "y" }, drop = proxy({ "l" }), convert = converted }
+  return a:record("y:u32", { name = "R", upgrade = proxy(steps) }).get.y(a:root("r")) == 1
+end
+
+function calls.unlink(a)
+  return a:unlink(proxy({ a:root("r") })) == 0
+end
+
+function calls.rows(a)
+  local t = a:record("x:u8", { name = "Row" }).rows("rows")
+  t:push(proxy({ x = 1 }))
+  t:insert(1, proxy({ x = 2 }))
+  t:write(2, proxy({ x = 3 }))
+  return t.columns.x:sum() == 5
+end
+
 function calls.failed_convert(a)
   return not pcall(a.migrate, a, "R", "x:u32", { convert = error })
 end

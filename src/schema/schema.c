@@ -39,9 +39,10 @@ static arena_status compare_layouts(arena_t *arena, const record_type *known, co
     char theirs[SHOWN + 3];
     quote_field(ours, &had);
     quote_field(theirs, &has);
-    return arn_fail(arena, ARENA_BAD_RECORD,
-                    "record '%.*s' has another layout: field %d is %s in the arena, and %s here",
-                    SHOWN, known->name, number, ours, theirs);
+    return arn_fail(
+        arena, ARENA_BAD_RECORD,
+        "record '%.*s' has another layout: field %d is %s in the arena, and %s here; see upgrade",
+        SHOWN, known->name, number, ours, theirs);
 }
 
 static arena_status find_key(arena_t *arena, const char *layout, const char *name, key_field *key) {
@@ -65,7 +66,7 @@ static arena_status compare_records(arena_t *arena, const record_type *known, co
     arena_status status = compare_layouts(arena, known, layout);
     if (status != ARENA_OK || key == NULL || strcmp(key, known->key.name) == 0) return status;
     return arn_fail(arena, ARENA_BAD_RECORD,
-                    "record '%.*s' has %s key in the arena: migrate changes that", SHOWN,
+                    "record '%.*s' has %s key in the arena: upgrade or migrate changes that", SHOWN,
                     known->name, has_key(known) ? "another" : "no");
 }
 

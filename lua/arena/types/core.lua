@@ -147,10 +147,22 @@ function Arena:size(p) end
 ---@return table<arena.Block, arena.Block> moved The new index of each block that moved, by its old.
 function Arena:compact(align) end
 
+---The steps are taken in this order, and only when the layout differs.
+---@class arena.Upgrade
+---@field rename? table<string, string> The new name of a field, by its old.
+---@field drop? string[] The stored fields that may be lost.
+---@field convert? fun(old: table<string, any>): arena.Fields
+
+---@class arena.RecordOptions
+---@field name? string
+---@field key? string|false A string or integer field, for `find`. With `upgrade`, false drops it.
+---@field upgrade? boolean|arena.Upgrade Migrates the record if the arena has another layout for it.
+
 ---With a name, the arena knows the layout and its blocks, and raises if the name has another.
----@param layout string Such as "text:string next:ref lines:u32[] hits:u8[4] live:bool".
----@param options? {name: string?, key: string?} The key is a string or integer field, for `find`.
----@return arena.Record
+---@param layout string Such as "text:string next:ref<Word> lines:u32[]", or a known record's name.
+---@param options? arena.RecordOptions
+---@return arena.Record record
+---@return table<arena.Block, arena.Block>? moved After an upgrade, as for `migrate`.
 function Arena:record(layout, options) end
 
 ---@return table<string, string> layouts By name.

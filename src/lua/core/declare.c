@@ -1,150 +1,103 @@
-/* a:record: makes a record's functions from its layout. */
-#include "declare.h"
-
-#include "record.h"
+/* a:record: declares a record, upgrades it, or gives one that the arena knows. */
+#include "functions.h"
+#include "migrate.h"
 #include "tables.h"
+#include "upgrade.h"
 
-static const char *problem_with(layout_step step, const layout_field *found, bool is_named) {
-    switch (step) {
-    case LAYOUT_NO_NAME: return "'%s' is not name:type";
-    case LAYOUT_NO_TYPE:
-        return "the type in '%s' must be " NUMBER_TYPES
-               ", f64, bool, ref or cN, or string or ref<Name>";
-    case LAYOUT_BAD_LIST:
-        return "the list in '%s' must be TYPE[N], of 1 or more numbers, bools or refs, or TYPE[]";
-    case LAYOUT_TOO_LARGE: return "the record is larger than any arena, from '%s' on";
-    default: break;
-    }
-    if (is_named) return NULL;
-    if (found->grows) return "the list in '%s' must be TYPE[N], unless the record has a name";
-    if (found->type.kind == STRING) return "'%s' needs a record with a name, so that free finds it";
-    if (found->type.kind == REF) return "'%s' needs a record with a name, so that compact finds it";
-    return NULL;
-}
+/* Places on the stack. The last three are an upgrade's steps. */
+enum {
+    SELF = 1,
+    TEXT,
+    CHOICES,
+    NAME_CHOICE,
+    KEY_CHOICE,
+    UPGRADE_CHOICE,
+    RENAMING,
+    DROPPING,
+    CONVERTING
+};
 
-static int count_fields(lua_State *L, int arg, bool is_named) {
-    layout_field found = layout_start(check_text(L, arg, "layout"));
-    int count = 0;
-    for (layout_step step; (step = arn_layout_next(&found)) != LAYOUT_END; count++) {
-        const char *problem = problem_with(step, &found, is_named);
-        if (problem != NULL)
-            ARGUMENT_ERROR(L, arg, problem, lua_pushlstring(L, found.text, found.length));
-    }
-    luaL_argcheck(L, count > 0, arg, "a record needs a field, such as 'x:f64'");
-    return count;
-}
-
-/* The table of names is on top of the stack. */
-static void add_field(lua_State *L, int arg, record *r, const layout_field *found) {
-    const char *name = lua_pushlstring(L, found->text, found->name_length);
-    if (lua_getfield(L, -2, name) != LUA_TNIL)
-        ARGUMENT_ERROR(L, arg, "the field '%s' comes twice", name);
-    field *f = &r->fields[r->count++];
-    *f = (field){r,           name,         lua_topointer(L, -2), found->offset, found->items,
-                 found->type, found->grows, found->target};
-    r->owned_count += is_owned_field(found);
-    r->has_lists |= is_list(f);
-    lua_copy(L, -2, -1);
-    lua_rawseti(L, -3, r->count);
-    lua_pushlightuserdata(L, f);
-    lua_rawset(L, -3);
-}
-
-record *push_layout(lua_State *L, int arg, bool is_named) {
-    int count = count_fields(L, arg, is_named);
-    record *r = lua_newuserdatauv(L, sizeof *r + (size_t)count * sizeof(field), RECORD_ARENA);
-    *r = (record){0};
-    lua_pushvalue(L, arg);
-    lua_setiuservalue(L, -2, RECORD_LAYOUT);
-    lua_createtable(L, count, count);
-    layout_field found = layout_start(lua_tostring(L, arg));
-    while (arn_layout_next(&found) == LAYOUT_FIELD) add_field(L, arg, r, &found);
-    r->size = found.offset;
-    lua_pushvalue(L, -1);
-    lua_setiuservalue(L, -3, RECORD_NAMES);
-    return r;
-}
-
-void bind_record(record *r, const handle *home, unsigned number) {
-    r->arena = home;
-    r->number = number;
-    if (number == 0) return;
-    const record_type *type = schema_of(home->core)->records[number];
-    r->version = type->version;
-    memcpy(r->name, type->name, sizeof r->name);
-    for (const field *f = r->fields; f < r->fields + r->count; f++)
-        if (has_key(type) && f->offset == type->key.offset) r->key = f;
-}
-
-static void push_accessors(lua_State *L, int index, int kind) {
-    record *r = lua_touserdata(L, index);
-    lua_newtable(L);
-    for (field *f = r->fields; f < r->fields + r->count; f++) {
-        lua_CFunction accessor = accessor_for(f, kind);
-        if (accessor == NULL) continue;
-        lua_pushlightuserdata(L, f);
-        lua_pushvalue(L, index);
-        lua_pushcclosure(L, accessor, 2);
-        lua_setfield(L, -2, f->name);
-    }
-}
-
-void push_functions(lua_State *L, int index, int home) {
-    static const char *const kinds[ACCESSOR_KINDS] = {"get",    "set",    "push",  "pop",
-                                                      "insert", "remove", "length"};
-    const record *r = lua_touserdata(L, index);
-    lua_pushvalue(L, home);
-    lua_setiuservalue(L, index, RECORD_ARENA);
-    lua_createtable(L, 0, 17);
-    for (int kind = 0; kind < ACCESSOR_KINDS; kind++) {
-        push_accessors(L, index, kind);
-        lua_setfield(L, -2, kinds[kind]);
-    }
-    lua_pushvalue(L, index);
-    lua_getiuservalue(L, index, RECORD_NAMES);
-    luaL_setfuncs(L, record_functions, 2);
-    set_integer(L, "size", r->size);
-}
-
-void check_name_option(lua_State *L, int index, int arg, const char *option) {
-    if (lua_isnil(L, index)) return;
-    if (lua_istable(L, index) && strcmp(option, "key") == 0)
-        luaL_argerror(L, arg,
-                      "a key is one field: to find by several, join them in a string field");
-    if (lua_type(L, index) != LUA_TSTRING || strlen(lua_tostring(L, index)) != lua_rawlen(L, index))
-        ARGUMENT_ERROR(L, arg, "the %s must be a string with no zero byte", option);
-}
-
-/* ---- a:record ---- */
-
-/* Places on the stack. */
-enum { ARENA = 1, LAYOUT, OPTIONS, NAME, KEY, DECLARED };
-
-/* Pushes the name and the key, or nil for each. A number in place of the options is passed over:
- * `a:record(text:gsub(...))` gives one. */
+/* A number in place of the options is passed over: `a:record(text:gsub(...))` gives one. */
 static void take_options(lua_State *L) {
-    lua_settop(L, lua_type(L, OPTIONS) == LUA_TNUMBER ? LAYOUT : OPTIONS);
-    lua_settop(L, OPTIONS);
-    push_options(L, OPTIONS, (const char *const[]){"name", "key", NULL});
-    check_name_option(L, NAME, OPTIONS, "name");
-    check_name_option(L, KEY, OPTIONS, "key");
-    luaL_argcheck(L, lua_isnil(L, KEY) || !lua_isnil(L, NAME), OPTIONS,
-                  "a key needs a record with a name");
+    lua_settop(L, lua_type(L, CHOICES) == LUA_TNUMBER ? TEXT : CHOICES);
+    lua_settop(L, CHOICES);
+    push_options(L, CHOICES, (const char *const[]){"name", "key", "upgrade", NULL});
+    bool upgrades = lua_toboolean(L, UPGRADE_CHOICE);
+    check_name_option(L, NAME_CHOICE, CHOICES, "name");
+    if (!upgrades || lua_toboolean(L, KEY_CHOICE)) check_name_option(L, KEY_CHOICE, CHOICES, "key");
+    if (lua_isnil(L, NAME_CHOICE)) {
+        luaL_argcheck(L, lua_isnil(L, KEY_CHOICE), CHOICES, "a key needs a record with a name");
+        luaL_argcheck(L, !upgrades, CHOICES, "upgrade needs a record with a name");
+    }
+    push_upgrade_steps(L, UPGRADE_CHOICE, CHOICES);
+}
+
+/* NULL if it has none of that name. */
+static const record_type *known_record(lua_State *L, int name) {
+    const schema *s = schema_of(check_arena(L));
+    unsigned number = arn_record_named(s, lua_tostring(L, name));
+    return number != 0 ? s->records[number] : NULL;
+}
+
+/* A name may have a colon, but what can be a layout is one. */
+static void take_name_for_layout(lua_State *L) {
+    const char *name = check_text(L, TEXT, "layout");
+    layout_field first = layout_start(name);
+    layout_step step = arn_layout_next(&first);
+    if (!lua_isnil(L, NAME_CHOICE) || step == LAYOUT_FIELD) return;
+    const record_type *known = known_record(L, TEXT);
+    if (known == NULL && step != LAYOUT_END && strchr(name, ':') == NULL)
+        ARGUMENT_ERROR(L, TEXT, "'%s' is not name:type, and the arena has no record of that name",
+                       name);
+    if (known == NULL) return;
+    lua_copy(L, TEXT, NAME_CHOICE);
+    lua_pushstring(L, known->layout);
+    lua_replace(L, TEXT);
+}
+
+static bool has_other_layout(lua_State *L, const record_type *known) {
+    return arn_layout_difference(known->layout, lua_tostring(L, TEXT), &(layout_field){0},
+                                 &(layout_field){0}) != 0;
+}
+
+static bool has_other_key(lua_State *L, const record_type *known) {
+    const char *key = lua_toboolean(L, KEY_CHOICE) ? lua_tostring(L, KEY_CHOICE) : "";
+    return !lua_isnil(L, KEY_CHOICE) && strcmp(key, known->key.name) != 0;
+}
+
+/* Lays the stack out as a migration takes it. For another key alone, the steps are left out. */
+static int upgrade_record(lua_State *L, bool takes_steps) {
+    static const int places[] = {SELF,       NAME_CHOICE, TEXT,     CHOICES,
+                                 KEY_CHOICE, CONVERTING,  RENAMING, DROPPING};
+    int top = lua_gettop(L);
+    luaL_checkstack(L, DROP, NULL);
+    for (int i = 0; i < (takes_steps ? DROP : KEY); i++) lua_pushvalue(L, places[i]);
+    lua_rotate(L, 1, -top);
+    lua_pop(L, top);
+    lua_settop(L, DROP);
+    return run_migration(L);
 }
 
 static int make_record_type(lua_State *L) {
     check_arena(L);
     take_options(L);
-    record *r = push_layout(L, LAYOUT, !lua_isnil(L, NAME));
+    take_name_for_layout(L);
+    int index = lua_gettop(L) + 1;
+    record *r = push_layout(L, TEXT, !lua_isnil(L, NAME_CHOICE));
+    const record_type *known =
+        lua_toboolean(L, UPGRADE_CHOICE) ? known_record(L, NAME_CHOICE) : NULL;
+    if (known != NULL && has_other_layout(L, known)) return upgrade_record(L, true);
+    if (known != NULL && has_other_key(L, known)) return upgrade_record(L, false);
     unsigned number = 0;
-    if (!lua_isnil(L, NAME)) {
+    if (!lua_isnil(L, NAME_CHOICE)) {
         arena_t *arena = check_arena(L);
-        arena_status status = arn_declare(arena, lua_tostring(L, NAME), lua_tostring(L, LAYOUT),
-                                          lua_tostring(L, KEY), &number);
+        arena_status status =
+            arn_declare(arena, lua_tostring(L, NAME_CHOICE), lua_tostring(L, TEXT),
+                        lua_tostring(L, KEY_CHOICE), &number);
         if (status != ARENA_OK) return raise_status(L, arena, status, 0);
     }
     bind_record(r, check_handle(L), number);
-    push_functions(L, DECLARED, ARENA);
+    push_functions(L, index, SELF);
     return 1;
 }
 

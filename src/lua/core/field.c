@@ -49,7 +49,9 @@ void raise_other_record(lua_State *L, const record *r, uint32_t block) {
 }
 
 void raise_migrated(lua_State *L, const record *r) {
-    luaL_error(L, "the record '%s' was migrated: use the functions that migrate gave", r->name);
+    luaL_error(
+        L, "the record '%s' was migrated: use the functions that migrate gave, or a:record('%s')",
+        r->name, r->name);
 }
 
 static ARN_INLINE uint32_t find_field(lua_State *L, const field *f, size_t block, uint32_t offset) {

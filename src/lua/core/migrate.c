@@ -1,27 +1,15 @@
-/* a:migrate: passes each record through a table, from its old layout to its new one in a staging
- * arena. That runs the user's code, and so leaves the arena itself alone. */
+#include "migrate.h"
+
 #include "../../schema/migrate.h"
-
 #include "change.h"
-#include "declare.h"
+#include "functions.h"
 #include "tables.h"
+#include "upgrade.h"
 
-/* Places on the stack. */
-enum {
-    ARENA = 1,
-    NAME,
-    LAYOUT,
-    OPTIONS,
-    KEY,
-    CONVERT,
-    OLD_LAYOUT,
-    OLD,
-    OLD_NAMES,
-    NEW,
-    NEW_NAMES,
-    STAGING,
-    TOP = STAGING
-};
+/* The places on the stack that it adds. */
+enum { OLD_LAYOUT = DROP + 1, OLD, OLD_NAMES, NEW, NEW_NAMES, STAGING, TOP = STAGING };
+
+static const upgrade steps = {RENAME, DROP, OLD, NEW};
 
 typedef struct {
     const handle *home;
@@ -32,26 +20,20 @@ typedef struct {
     uint32_t row;   /* from 1; 0 in a single record */
 } migration;
 
-static void take_options(lua_State *L) {
-    lua_settop(L, OPTIONS);
-    push_options(L, OPTIONS, (const char *const[]){"key", "convert", NULL});
-    if (lua_toboolean(L, KEY)) check_name_option(L, KEY, OPTIONS, "key");
-    luaL_argcheck(L, lua_isnil(L, CONVERT) || lua_isfunction(L, CONVERT), OPTIONS,
-                  "convert must be a function");
-}
-
 static const record_type *old_type(lua_State *L, const migration *m) {
     return schema_of(check_open(L, m->home))->records[m->number];
 }
 
-static void push_old_layout(lua_State *L, migration *m) {
+static void push_layouts(lua_State *L, migration *m) {
     m->number = arn_record_named(schema_of(check_open(L, m->home)), check_text(L, NAME, "name"));
     if (m->number == 0)
         ARGUMENT_ERROR(L, NAME, "the arena has no record '%s'", lua_tostring(L, NAME));
-    uint32_t version = schema_of(m->home->core)->records[m->number]->version;
+    uint32_t version = old_type(L, m)->version;
     lua_pushstring(L, old_type(L, m)->layout);
     m->old = push_layout(L, OLD_LAYOUT, true);
-    if (schema_of(check_open(L, m->home))->records[m->number]->version != version)
+    m->new = push_layout(L, LAYOUT, true);
+    if (!lua_isnil(L, RENAME)) apply_upgrade(L, steps, lua_tostring(L, NAME));
+    if (old_type(L, m)->version != version)
         luaL_error(L, "a finalizer migrated the record meanwhile");
     bind_record(m->old, m->home, m->number);
 }
@@ -59,8 +41,8 @@ static void push_old_layout(lua_State *L, migration *m) {
 /* Without the option, the key stays for as long as its field does. */
 static const char *new_key(lua_State *L, const migration *m) {
     if (!lua_isnil(L, KEY)) return lua_tostring(L, KEY);
-    const char *old = old_type(L, m)->key.name;
-    return arn_layout_find(lua_tostring(L, LAYOUT), old, &(layout_field){0}) ? old : NULL;
+    const field *old = m->old->key;
+    return old != NULL && field_in(L, NEW_NAMES, old->name) != NULL ? old->name : NULL;
 }
 
 /* What does not fit in an arena of the same size does not fit at all.
@@ -93,17 +75,13 @@ static void blame_record(lua_State *L, const given *g, const field *f, const cha
     raise_unfit(L, g->context, problem);
 }
 
-/* The field of that name in the table of names at `names`, or NULL. */
-static const field *field_in(lua_State *L, int names, const char *name) {
-    lua_getfield(L, names, name);
-    const field *f = lua_touserdata(L, -1);
-    lua_pop(L, 1);
-    return f;
+static uint32_t row_offset(const migration *m) {
+    return m->row > 0 ? (m->row - 1) * m->old->size : 0;
 }
 
 /* A list that will grow takes its length from its table, so there a ref that is nil is false. */
 static void push_old_record(lua_State *L, const migration *m) {
-    uint32_t offset = m->row > 0 ? (m->row - 1) * m->old->size : 0;
+    uint32_t offset = row_offset(m);
     push_record(L, m->old, OLD_NAMES, m->block, offset);
     for (const field *f = m->old->fields; f < m->old->fields + m->old->count; f++) {
         const field *heir =
@@ -127,6 +105,9 @@ static void gather_converted(lua_State *L, const migration *m, given *g) {
     g->blame = blame_record;
     g->context = m;
     gather_fields(L, g, lua_gettop(L), NEW_NAMES, OLD_NAMES);
+    find_block(L, check_open(L, m->home), m->block, 0); /* so that no argument is blamed */
+    if (!lua_isnil(L, RENAME) && !lua_isnil(L, CONVERT))
+        check_nothing_left_out(L, steps, g, m->block, row_offset(m));
 }
 
 /* The bytes after the record are the user's, and stay after it. */
@@ -134,7 +115,6 @@ static void stage_single(lua_State *L, const migration *m) {
     given g;
     gather_converted(L, m, &g);
     arena_t *arena = check_sound(L, m->home);
-    find_block(L, arena, m->block, 0); /* so that no argument is blamed */
     block_span rest = span_from(find_record(L, m->old, m->block, 0), m->old->size);
     uint32_t block;
     lua_Integer size = (lua_Integer)m->new->size + rest.size;
@@ -187,13 +167,10 @@ static void stage_blocks(lua_State *L, migration *m, uint32_t count) {
 /* ---- The call ---- */
 
 /* Both results are made before the arena changes, so that no error can lose them. */
-static int migrate_record(lua_State *L) {
-    check_arena(L);
+int run_migration(lua_State *L) {
     migration m = {.home = lua_touserdata(L, ARENA)};
-    take_options(L);
     luaL_checkstack(L, TOP + LUA_MINSTACK, NULL);
-    push_old_layout(L, &m);
-    m.new = push_layout(L, LAYOUT, true);
+    push_layouts(L, &m);
     push_staging(L, &m);
     uint64_t fingerprint = arn_fingerprint(check_sound(L, m.home), m.number);
     uint32_t count = old_type(L, &m)->blocks;
@@ -209,6 +186,17 @@ static int migrate_record(lua_State *L) {
         return luaL_error(L, "cannot migrate '%s': %s", lua_tostring(L, NAME), arena_error(arena));
     bind_record(m.new, m.home, m.number);
     return 2;
+}
+
+static int migrate_record(lua_State *L) {
+    check_arena(L);
+    lua_settop(L, OPTIONS);
+    push_options(L, OPTIONS, (const char *const[]){"key", "convert", NULL});
+    if (lua_toboolean(L, KEY)) check_name_option(L, KEY, OPTIONS, "key");
+    luaL_argcheck(L, lua_isnil(L, CONVERT) || lua_isfunction(L, CONVERT), OPTIONS,
+                  "convert must be a function");
+    lua_settop(L, DROP);
+    return run_migration(L);
 }
 
 const luaL_Reg migrate_methods[] = {{"migrate", migrate_record}, {NULL, NULL}};

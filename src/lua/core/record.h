@@ -1,4 +1,4 @@
-/* A record's functions, as declare.c makes them. */
+/* A record's functions, as functions.c makes them. */
 #ifndef LUA_RECORD_H
 #define LUA_RECORD_H
 

@@ -64,14 +64,27 @@ static bool key_is_among(lua_State *L, const char *const names[]) {
     return false;
 }
 
+void push_options_of(lua_State *L, int index, int arg, const char *const names[]) {
+    for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1))
+        if (!key_is_among(L, names))
+            ARGUMENT_ERROR(L, arg, "unknown option '%s'", luaL_tolstring(L, -2, NULL));
+    for (; *names != NULL; names++) lua_getfield(L, index, *names);
+}
+
 void push_options(lua_State *L, int arg, const char *const names[]) {
     if (lua_isnoneornil(L, arg)) {
         for (; *names != NULL; names++) lua_pushnil(L);
         return;
     }
     luaL_checktype(L, arg, LUA_TTABLE);
-    for (lua_pushnil(L); lua_next(L, arg); lua_pop(L, 1))
-        if (!key_is_among(L, names))
-            ARGUMENT_ERROR(L, arg, "unknown option '%s'", luaL_tolstring(L, -2, NULL));
-    for (; *names != NULL; names++) lua_getfield(L, arg, *names);
+    push_options_of(L, arg, arg, names);
+}
+
+void check_name_option(lua_State *L, int index, int arg, const char *option) {
+    if (lua_isnil(L, index)) return;
+    if (lua_istable(L, index) && strcmp(option, "key") == 0)
+        luaL_argerror(L, arg,
+                      "a key is one field: to find by several, join them in a string field");
+    if (lua_type(L, index) != LUA_TSTRING || strlen(lua_tostring(L, index)) != lua_rawlen(L, index))
+        ARGUMENT_ERROR(L, arg, "the %s must be a string with no zero byte", option);
 }

@@ -23,4 +23,10 @@ lua_Integer copy_items(lua_State *L, int index, lua_Integer count, bool stops_at
 /* Pushes the value of each option in `names`, which ends with NULL. Argument `arg` may be nil. */
 void push_options(lua_State *L, int arg, const char *const names[]);
 
+/* The same for the table at `index`, which is part of that argument. */
+void push_options_of(lua_State *L, int index, int arg, const char *const names[]);
+
+/* Raises unless the option at `index`, which argument `arg` gave, is nil or can be a name. */
+void check_name_option(lua_State *L, int index, int arg, const char *option);
+
 #endif
