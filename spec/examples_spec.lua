@@ -30,6 +30,16 @@ describe("the example", function()
     assert.equal("be\t3\t1 4\nTo\t2\t1 2\nbee\t0\t\n", lua_example(run .. " find be To bee"))
   end)
 
+  it("address_ranges.lua answers from the list, and then from its file", function()
+    local list = shell.write(shell.path(), "# made up\n768,1023,BB\n256,511,AA\n")
+    local addresses = "0.0.0.9 0.0.1.0 0.0.2.0 0.0.3.255"
+    local run = ("address_ranges.lua %s %s %s"):format(shell.path(), list, addresses)
+    local answers = "0.0.0.9\tunknown\n0.0.1.0\tAA\n0.0.2.0\tunknown\n0.0.3.255\tBB\n"
+    assert.equal(answers, lua_example(run))
+    os.remove(list)
+    assert.equal(answers, lua_example(run))
+  end)
+
   it("scenario.lua shrinks its counterexample", function()
     local script = "\n    ALLOC 1\n    ALLOC 1\n    FREE 16\n    # {op = \"renew\", block = 5}\n"
     expect.contains(lua_example("scenario.lua"), script .. "    FREE 29\n    ALLOC 1\n")

@@ -45,6 +45,10 @@ for _, call in ipairs({
   "linked:roots()",
   "words:record(words:records().Word, { name = 'Word' }).find('hi')",
   "words:clone()",
+  "words:record('t:string lines:u32[]', { name = 'Word', upgrade = { rename = { text = 't' } } })",
+  "arena.open('spec/store/version4.arena'):record('Node').rows('more')",
+  "linked:unlink({ 16 })",
+  "linked:referrers(16)",
   "words:migrate('Word', 'lines:u32[] text:string')",
 }) do
   for spared = 0, math.huge do

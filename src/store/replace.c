@@ -8,27 +8,9 @@
 #include <unistd.h>
 
 #include "attributes.h"
+#include "paths.h"
 
-enum { PATH_SIZE = 4096, MOST_LINKS = 40, MOST_NAMES = 10000 };
-
-/* Puts `name` in place of the last part of `path`, or of all of it if `name` is absolute. */
-static bool set_name(char path[PATH_SIZE], const char *name) {
-    const char *slash = name[0] == '/' ? NULL : strrchr(path, '/');
-    size_t kept = slash != NULL ? (size_t)(slash + 1 - path) : 0;
-    return (size_t)snprintf(path + kept, PATH_SIZE - kept, "%s", name) < PATH_SIZE - kept;
-}
-
-/* Unlike realpath, this also follows a link to a file that is not there yet. */
-static int follow_links(char path[PATH_SIZE]) {
-    for (int count = 0; count < MOST_LINKS; count++) {
-        char target[PATH_SIZE + 1];
-        ssize_t size = readlink(path, target, PATH_SIZE);
-        if (size < 0) return 0;
-        target[size] = '\0';
-        if (!set_name(path, target)) return ENAMETOOLONG;
-    }
-    return ELOOP;
-}
+enum { MOST_NAMES = 10000 };
 
 /* Not mkstemp, whose mode ignores the umask. `path` comes as the target's, and leaves as its own.
  */
@@ -36,7 +18,7 @@ static int create_beside(char path[PATH_SIZE], mode_t mode, int *descriptor) {
     for (int attempt = 0; attempt < MOST_NAMES; attempt++) {
         char name[64];
         snprintf(name, sizeof name, ".arena-%ld-%d.tmp", (long)getpid(), attempt);
-        if (!set_name(path, name)) return ENAMETOOLONG;
+        if (!arn_set_name(path, name)) return ENAMETOOLONG;
         *descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
         if (*descriptor >= 0) return 0;
         if (errno != EEXIST) break;
@@ -66,7 +48,7 @@ static int write_and_close(int descriptor, file_writer *write_all, void *context
 
 /* Makes the rename outlast a power cut. If this fails, one of the two files is still whole. */
 static void sync_folder(char path[PATH_SIZE]) {
-    int folder = set_name(path, ".") ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    int folder = arn_set_name(path, ".") ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     if (folder < 0) return;
     fsync(folder);
     close(folder);
@@ -81,7 +63,7 @@ int arn_replace_file(const char *path, file_writer *write_all, void *context) {
     char target[PATH_SIZE] = "";
     char temporary[PATH_SIZE];
     int descriptor = -1;
-    int error = set_name(target, path) ? follow_links(target) : ENAMETOOLONG;
+    int error = arn_follow_links(path, target);
     memcpy(temporary, target, PATH_SIZE);
     if (error == 0) error = create_beside(temporary, exists ? 0600 : 0666, &descriptor);
     if (error != 0) return error;

@@ -16,6 +16,11 @@
 ---@class arena.LoadOptions: arena.Options
 ---@field first? integer For 2017 images: `a:stats().first`. Worked out if the bytes allow.
 
+---@class arena.OpenOptions: arena.Options
+---@field create? boolean With no file, gives a new arena of that `edition` and `size`.
+---@field size? integer
+---@field lock? boolean|number Has the file until `close`. A number is the seconds to wait for it.
+
 ---@class arena.Stats
 ---@field edition arena.Edition
 ---@field size integer
@@ -86,8 +91,9 @@ function arena.load(bytes, options) end
 
 ---Opens a file that `a:save` wrote. Fails if it cannot be read, or is not whole.
 ---@param path string
+---@param options? arena.OpenOptions
 ---@return arena.Arena?, string? message
-function arena.open(path) end
+function arena.open(path, options) end
 
 ---Runs a command script as `allocator` would.
 ---@param script string

@@ -8,6 +8,7 @@
 
 #include "../../core/arena.h"
 #include "../../protocol/output.h"
+#include "../../store/lock.h"
 #include "../lua_api.h"
 
 /* The userdata that are used in loops start with a tag: the address of a constant of their own.
@@ -25,6 +26,7 @@ typedef struct {
     arena_t *core; /* NULL when closed */
     bool borrowed; /* from a session, which releases it */
     uint32_t weight;
+    file_lock *lock; /* or NULL */
 } handle;
 
 static inline handle *check_handle(lua_State *L) {
@@ -78,6 +80,9 @@ typedef struct {
     size_t first;
 } arena_options;
 
+/* The value on top of the stack, which argument `arg` gave. */
+arena_edition check_edition(lua_State *L, int arg);
+
 arena_options check_options(lua_State *L, int arg, bool allow_first);
 
 /* ---- weight.c: tells the collector of memory that it cannot see ---- */
@@ -126,6 +131,12 @@ handle *handle_new(lua_State *L);
 /* Pushes the handle of an empty arena, which is closed after a failure. */
 arena_status push_new_arena(lua_State *L, arena_edition edition, size_t size);
 
+/* Pushes a closed handle for an arena that is about to be made. */
+handle *prepare_arena(lua_State *L);
+
+/* Raises for a broken chain. Any other failure is nil and the message. */
+int push_outcome(lua_State *L, arena_t *arena, arena_status status, const char *message);
+
 void handle_close(lua_State *L, handle *h);
 
 /* ---- The functions that Lua sees ---- */
@@ -142,7 +153,7 @@ void note_move(void *L, size_t from, size_t to);
 extern const luaL_Reg handle_functions[], handle_methods[], handle_metamethods[];
 extern const luaL_Reg block_methods[], access_methods[], unpack_methods[], inspect_methods[];
 extern const luaL_Reg schema_methods[], column_methods[], migrate_methods[], loop_methods[];
-extern const luaL_Reg link_methods[], search_methods[];
+extern const luaL_Reg link_methods[], search_methods[], open_functions[], save_methods[];
 extern const luaL_Reg record_methods[], array_methods[], session_functions[], private_functions[];
 
 #endif

@@ -49,7 +49,7 @@ const char *check_text(lua_State *L, int arg, const char *what) {
     return chars;
 }
 
-static arena_edition check_edition(lua_State *L, int arg) {
+arena_edition check_edition(lua_State *L, int arg) {
     arena_edition edition = ARENA_CLASSIC;
     size_t size;
     const char *name = luaL_tolstring(L, -1, &size); /* so the number 2017 will do */

@@ -1,9 +1,8 @@
-/* The life of an arena: new, load, open, clone, resize, trim, save, reset, close. */
+/* The life of an arena: new, load, clone, resize, trim, reset, close. */
 #include <string.h>
 
 #include "../../core/image.h"
 #include "../../store/format.h"
-#include "../../store/store.h"
 #include "binding.h"
 
 const char handle_tag[] = "arena";
@@ -15,7 +14,7 @@ handle *handle_new(lua_State *L) {
     return h;
 }
 
-static handle *prepare_arena(lua_State *L) {
+handle *prepare_arena(lua_State *L) {
     weight_settle(L);
     return handle_new(L);
 }
@@ -68,32 +67,11 @@ static int clone_arena(lua_State *L) {
     return finish_arena(L, h, arena_status_text(status));
 }
 
-static int open_arena(lua_State *L) {
-    const char *path = check_text(L, 1, "path");
-    handle *h = prepare_arena(L);
-    char error[ARENA_ERROR_SIZE];
-    arena_status status = arena_open(&h->core, path, error);
-    if (weight_reclaim(L, status)) status = arena_open(&h->core, path, error);
-    if (status == ARENA_OK) return finish_arena(L, h, NULL);
-    return push_failure(L, lua_pushfstring(L, "cannot open %s: %s", path, error));
-}
-
-/* Raises for a broken chain. Any other failure is nil and the message. */
-static int push_outcome(lua_State *L, arena_t *arena, arena_status status, const char *message) {
+int push_outcome(lua_State *L, arena_t *arena, arena_status status, const char *message) {
     if (status == ARENA_BROKEN_CHAIN) return raise_status(L, arena, status, 0);
     if (status != ARENA_OK) return push_failure(L, message);
     lua_pushboolean(L, true);
     return 1;
-}
-
-static int save_arena(lua_State *L) {
-    arena_t *arena = check_arena(L);
-    const char *path = check_text(L, 2, "path");
-    char error[ARENA_ERROR_SIZE];
-    arena_status status = arena_save(arena, path, error);
-    bool has_message = status != ARENA_OK && status != ARENA_BROKEN_CHAIN;
-    return push_outcome(L, arena, status,
-                        has_message ? lua_pushfstring(L, "cannot save %s: %s", path, error) : NULL);
 }
 
 static int resize_arena(lua_State *L) {
@@ -120,6 +98,8 @@ static int reset_arena(lua_State *L) {
 void handle_close(lua_State *L, handle *h) {
     if (!h->borrowed) arena_destroy(h->core);
     h->core = NULL;
+    arn_unlock(h->lock);
+    h->lock = NULL;
     weight_update(L, &h->weight, NULL);
 }
 
@@ -145,12 +125,11 @@ static int describe_arena(lua_State *L) {
 const luaL_Reg handle_functions[] = {
     {"new", new_arena},
     {"load", load_arena},
-    {"open", open_arena},
     {NULL, NULL},
 };
 
 const luaL_Reg handle_methods[] = {
-    {"clone", clone_arena}, {"resize", resize_arena}, {"save", save_arena}, {"reset", reset_arena},
+    {"clone", clone_arena}, {"resize", resize_arena}, {"reset", reset_arena},
     {"close", close_arena}, {"trim", trim_arena},     {NULL, NULL},
 };
 

@@ -22,6 +22,7 @@ static void open_arena_type(lua_State *L) {
     add_functions(L, unpack_methods);
     add_functions(L, migrate_methods);
     add_functions(L, link_methods);
+    add_functions(L, save_methods);
     pack_open(L);
     lua_setfield(L, -2, "__index");
     lua_pop(L, 1);
@@ -41,6 +42,7 @@ int luaopen_arena_core(lua_State *L) {
     add_functions(L, private_functions);
     lua_newtable(L);
     add_functions(L, handle_functions);
+    add_functions(L, open_functions);
     add_functions(L, session_functions);
     set_string(L, "_VERSION", "arena " ARENA_VERSION);
     lua_setfield(L, -2, "public");
