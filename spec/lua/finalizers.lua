@@ -34,8 +34,21 @@ local methods = setmetatable({
     texts:fill(("x"):rep(50))
     texts:write(1, texts)
   end,
+  use_rows = function(a)
+    local Row = a:record("text:string to:ref<Row>", { name = "Row" })
+    local t, p = Row.rows("rows"), Row.new()
+    t:push({ text = ("x"):rep(50), to = p })
+    t:sort("text")
+    t.columns.text:write(1, { t:read(1).text })
+    assert(a:referrers(p)())
+    a:unlink({ p })
+    t:free()
+    a:free(p)
+    a:record("text:string to:ref<Row> n:u8", { name = "Row", upgrade = true })
+    a:record("text:string to:ref<Row>", { name = "Row", upgrade = { drop = { "n" } } })
+  end,
 }, { __index = arena.new(4) })
-for _, name in ipairs({ "read_record", "read_array", "use_named", "use_owned", "use_strings" }) do
+for name in ("read_record read_array use_named use_owned use_strings use_rows"):gmatch("%S+") do
   calls[#calls + 1] = { name }
 end
 

@@ -109,7 +109,7 @@ describe("the collector", function()
   end)
 
   for _, edition in ipairs({ "classic", "2017" }) do
-    it("has none to free of " .. edition .. " blocks that only moved and went #unsanitized", function()
+    it("has none of " .. edition .. " blocks that only moved and went #unsanitized", function()
       local code = ("local a = arena.new(nil, { edition = '%s' }) "):format(edition)
         .. "local first, p = a:alloc(9), a:alloc(1 << 29) a:write(p, 1 << 28, 'x') a:alloc(1) "
         .. "p = a:realloc(p, 1 << 30) a:free(first) p = a:compact()[p] "
@@ -121,7 +121,8 @@ describe("the collector", function()
 
   it("has few pages left after trim #unsanitized", function()
     local code = [[
-      local a, resident = require("arena").new(), require("spec.bench.measure").resident_megabytes
+      local resident = require("spec.bench.measure").resident_megabytes
+      local a = require("arena").new()
       local R, start = a:record("k:i64 s:string", { name = "R", key = "k" }), resident()
       for i = 1, 300000 do R.new({ k = i, s = ("x"):rep(100) }) end
       for p in R.all() do if R.get.k(p) % 1000 > 0 then a:free(p) end end

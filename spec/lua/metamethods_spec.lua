@@ -28,7 +28,8 @@ describe("a table with metamethods", function()
   end)
 
   it("gives an object's defaults, and not its methods", function()
-    local Class = { hp = 5, name = print, colour = "red", f = setmetatable({}, { __index = { 6 } }) }
+    local Class = { hp = 5, name = print, colour = "red" }
+    Class.f = setmetatable({}, { __index = { 6 } })
     local made = R.read(R.new(setmetatable({ l = { 1 } }, { __index = Class })))
     assert.same({ hp = 5, name = "", l = { 1 }, f = { 6, 0 }, kin = {} }, made)
   end)

@@ -3,8 +3,10 @@ local expect = require("spec.support.expect")
 local scenario = require("arena.scenario")
 
 local NAN = 0 / 0
-local FLOATS = { -math.huge, -2.0 ^ 63, -1.5, -0.0, 0.0, 2.0 ^ -140, 2.0 ^ 53, 2.0 ^ 63, math.huge, NAN }
-local TEXTS = { "", "a", "a\0b", "ab", "\255", "long text", "long text, too", "long tex", "long\0\0\0\0a" }
+local FLOATS =
+  { -math.huge, -2.0 ^ 63, -1.5, -0.0, 0.0, 2.0 ^ -140, 2.0 ^ 53, 2.0 ^ 63, math.huge, NAN }
+local TEXTS =
+  { "", "a", "a\0b", "ab", "\255", "long text", "long text, too", "long tex", "long\0\0\0\0a" }
 local VALUES = {
   i8 = { -128, -1, 0, 1, 127 },
   u8 = { 0, 1, 128, 255 },

@@ -124,7 +124,8 @@ for _, edition in ipairs({ "classic", "2017" }) do
     end)
 
     it("hold what their refs name, and may be removed in a loop over referrers", function()
-      local Edge, p, q = a:record("from:ref<Row> to:ref<Row>", { name = "Edge" }), Row.new(), Row.new()
+      local Edge = a:record("from:ref<Row> to:ref<Row>", { name = "Edge" })
+      local p, q = Row.new(), Row.new()
       local edges = Edge.rows("edges")
       for _, ends in ipairs({ { p, q }, { p, p }, { q, q }, { q, p }, { q, p } }) do
         edges:push({ from = ends[1], to = ends[2] })

@@ -59,7 +59,8 @@ describe("a:record with upgrade", function()
   end)
 
   it("swaps names", function()
-    local User = upgraded("id:i64 mail:string boss:ref age:i64", { rename = { id = "age", age = "id" } })
+    local User =
+      upgraded("id:i64 mail:string boss:ref age:i64", { rename = { id = "age", age = "id" } })
     assert.equal(30, User.get.id(User.find(2)))
   end)
 
