@@ -146,7 +146,7 @@ describe("the collector", function()
     assert.is_true(peak_megabytes(code) < 30)
   end)
 
-  it("has no unused page to free after calloc, clone, resize, save and open #unsanitized", function()
+  it("has no unused page after calloc, clone, resize, save and open #unsanitized", function()
     local code = "local a, path = arena.new(1 << 30), '%s' a:write(a:calloc(1e9), 5e8, 'x') "
       .. "assert(a:clone():resize(2e9)) assert(a:save(path)) assert(arena.open(path)) "
     assert.is_true(peak_megabytes(code:format(shell.path())) < 30)
