@@ -97,6 +97,7 @@ for _, edition in ipairs({ "classic", "2017" }) do
     end)
 
     it("are migrated, without their spare room", function()
+      expect.raises("cannot migrate row 1 of 'all': field 'text'", a.migrate, a, "Row", "text:c1")
       local converted = 0
       local New, moved = a:migrate("Row", "text:c4 n:i64", {
         convert = function(old)

@@ -123,6 +123,15 @@ for _, edition in ipairs({ "classic", "2017" }) do
       a:free(app)
     end)
 
+    it("is found and cleared where all refs are typed, also one to itself", function()
+      local b <close> = arena.new(200)
+      local Node = b:record("to:ref<Node>", { name = "Node" })
+      local p, q = Node.new(), Node.new()
+      Node.set.to(p, p)
+      assert.same({ { { p, "to" } }, {} }, { referrers_of(b, p), referrers_of(b, q) })
+      assert.same({ 0, 1, 0 }, { b:unlink(q), b:unlink({ q, p }), b:unlink(p) })
+    end)
+
     it("lets a loop over referrers free them, but not compact", function()
       for _ = 1, 5 do
         Pkg.new({ dep = lib, deps = { lib } })

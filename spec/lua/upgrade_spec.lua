@@ -54,7 +54,7 @@ describe("a:record with upgrade", function()
     local User = upgraded("id:u16 email:string boss:ref<User> age:string", steps)
     assert.equal("", User.get.age(User.find(2)))
     User.set.age(User.find(2), "thirty")
-    User = upgraded("id:u16 email:string boss:ref<User> age:string more:u8", steps)
+    User = upgraded("id:u16 email:string boss:ref<User> age:c9 more:u8", steps)
     assert.same({ "me@x", "thirty" }, { User.get.email(User.find(2)), User.get.age(User.find(2)) })
   end)
 
@@ -80,6 +80,15 @@ describe("a:record with upgrade", function()
         return user
       end,
     })
+  end)
+
+  it("rounds no f64 that it is not told to", function()
+    local wide = FIRST:gsub("age:u8", "age:f64")
+    local narrow = FIRST:gsub("age:u8", "age:f32")
+    Old = upgraded(wide, true)
+    refuses("'age' would be rounded to f32", narrow, true)
+    local User = upgraded(narrow, { drop = { "age" } })
+    assert.equal(30, User.get.age(User.find(2)))
   end)
 
   it("must be given well, also while nothing differs", function()

@@ -95,6 +95,15 @@ static uint32_t count_own_refs(const arena_t *arena, uint32_t block) {
     return count;
 }
 
+bool arn_is_surely_unnamed(arena_t *arena, uint32_t block) {
+    const schema *s = schema_of(arena);
+    for (unsigned number = 1; s != NULL && number <= s->record_count; number++)
+        if (s->records[number]->has_plain_refs) return false;
+    if (s == NULL || !s->has_typed_refs) return true;
+    if (!has_counts(arena)) count_all(arena);
+    return has_counts(arena) && s->counts.slots[block / HEADER] == 0;
+}
+
 bool arn_may_be_named(arena_t *arena, uint32_t block) {
     const schema *s = schema_of(arena);
     if (tag_of(s, block) % MANY == 0 || !s->has_typed_refs) return false;

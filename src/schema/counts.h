@@ -32,6 +32,10 @@ void arn_note_raw_write(arena_t *arena, uint32_t block, uint32_t index, uint32_t
 
 void arn_drop_counts(schema *s);
 
+/* True only if no ref of any kind names the live block, which the counts can tell where all refs
+ * are typed. */
+bool arn_is_surely_unnamed(arena_t *arena, uint32_t block);
+
 /* False if no other block's typed ref names the live block. O(1), amortized, and the block's own
  * refs. Without the memory to count it is always true. */
 bool arn_may_be_named(arena_t *arena, uint32_t block);

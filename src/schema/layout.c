@@ -80,7 +80,7 @@ bool arn_layout_find(const char *layout, const char *name, layout_field *found) 
     return false;
 }
 
-bool arn_same_type(const layout_field *a, const layout_field *b) {
+static bool same_type(const layout_field *a, const layout_field *b) {
     return a->type.kind == b->type.kind && a->type.size == b->type.size && a->items == b->items &&
            a->grows == b->grows && a->target.length == b->target.length &&
            (a->target.length == 0 || memcmp(a->target.name, b->target.name, a->target.length) == 0);
@@ -92,6 +92,6 @@ int arn_layout_difference(const char *a, const char *b, layout_field *in_a, layo
     for (int number = 1;; number++) {
         bool a_has_ended = arn_layout_next(in_a) == LAYOUT_END;
         if (arn_layout_next(in_b) == LAYOUT_END && a_has_ended) return 0;
-        if (!same_name(in_a, in_b) || !arn_same_type(in_a, in_b)) return number;
+        if (!same_name(in_a, in_b) || !same_type(in_a, in_b)) return number;
     }
 }

@@ -93,8 +93,6 @@ static inline bool same_name(const layout_field *a, const layout_field *b) {
     return a->name_length == b->name_length && memcmp(a->text, b->text, a->name_length) == 0;
 }
 
-bool arn_same_type(const layout_field *a, const layout_field *b);
-
 /* The number of the first field in which two good layouts differ, from 1, or 0 if they are alike.
  * `in_a` and `in_b` are then those fields, or the ends. */
 int arn_layout_difference(const char *a, const char *b, layout_field *in_a, layout_field *in_b);

@@ -7,6 +7,7 @@ static void note_field(record_type *type, const layout_field *field) {
         type->runs[type->run_count++] =
             (ref_run){field->offset, field->grows ? 0 : field->size / 4, field->target};
     if (field->target.name != NULL) type->has_typed_refs = true;
+    if (field->type.kind == REF && field->target.name == NULL) type->has_plain_refs = true;
     if (is_owned_field(field))
         type->owned[type->owned_count++] =
             (owned_field){field->offset, field->grows ? field->type : (value_type){U8, 1}};

@@ -50,7 +50,7 @@ typedef struct {
     key_field key;
     slot_table index;      /* see keys.h */
     uint32_t index_misses; /* blocks that were not under their keys, since its last sweep */
-    bool has_typed_refs;
+    bool has_typed_refs, has_plain_refs;
     bool has_lists; /* that grow */
     uint32_t run_count, owned_count;
     ref_run *runs; /* where its refs are. These three lie after it, in one allocation. */

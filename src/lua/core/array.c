@@ -301,7 +301,8 @@ void push_no_columns(lua_State *L, int count) {
 }
 
 static int make_array(lua_State *L) {
-    block_span span = check_block_from(L, check_arena(L), 2, 0, 0);
+    const handle *h = check_handle(L);
+    block_span span = check_block_from(L, check_open(L, h), 2, 0, 0);
     size_t length;
     const char *name = check_string(L, 3, &length);
     value_type type;
@@ -310,7 +311,7 @@ static int make_array(lua_State *L) {
                               name);
     luaL_argcheck(L, type.kind != REF, 3, "a ref needs a named record, so that compact finds it");
     check_no_more(L, 3, "an array is its whole block");
-    array view = {array_tag, check_handle(L), .is_raw = true, .stride = type.size, type};
+    array view = {array_tag, h, .is_raw = true, .stride = type.size, type};
     push_view(L, 1, view, span.index, span.size / type.size);
     return 1;
 }

@@ -27,7 +27,9 @@ static int push_referrer(lua_State *L, const arena_t *arena, referrer_search fou
 static int step_referrers(lua_State *L) {
     search *s = lua_touserdata(L, SEARCH);
     check_unmoved(L, &s->loop);
-    const arena_t *arena = check_sound(L, s->loop.arena);
+    arena_t *arena = check_sound(L, s->loop.arena);
+    if (is_indexed_block(&arena->chain, s->target) && arn_is_surely_unnamed(arena, s->target))
+        return 0;
     if (!arn_next_referrer(arena, s->target, &s->found)) return 0;
     return push_referrer(L, arena, s->found);
 }
@@ -78,7 +80,10 @@ static int unlink_blocks(lua_State *L) {
     lua_settop(L, 2);
     lua_Integer count = take_blocks(L);
     arena_t *arena = check_sound(L, check_handle(L));
-    for (lua_Integer i = 1; i <= count; i++) check_listed_block(L, arena, i);
+    bool are_unnamed = true;
+    for (lua_Integer i = 1; i <= count; i++)
+        are_unnamed &= arn_is_surely_unnamed(arena, check_listed_block(L, arena, i));
+    if (are_unnamed) return push_size(L, 0);
     destinations gone;
     arena_status status = arn_make_destinations(arena, &gone);
     for (lua_Integer i = 1; status == ARENA_OK && i <= count; i++) {

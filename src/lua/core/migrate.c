@@ -18,6 +18,7 @@ typedef struct {
     record *old, *new;
     uint32_t block; /* that is being staged */
     uint32_t row;   /* from 1; 0 in a single record */
+    row_set set;    /* a copy of the one that it belongs to, or zeroes */
 } migration;
 
 static const record_type *old_type(lua_State *L, const migration *m) {
@@ -66,6 +67,8 @@ static void push_staging(lua_State *L, migration *m) {
 
 static int raise_unfit(lua_State *L, const migration *m, const char *problem) {
     const char *row = m->row > 0 ? lua_pushfstring(L, "row %d of ", (int)m->row) : "";
+    if (m->set.number != 0)
+        return luaL_error(L, "cannot migrate %s'%s': %s", row, m->set.name, problem);
     return luaL_error(L, "cannot migrate %sthe %s at %d: %s", row, lua_tostring(L, NAME),
                       (int)m->block, problem);
 }
@@ -128,8 +131,7 @@ static void stage_rows(lua_State *L, migration *m) {
     if (arn_check_rows(m->staging->core, m->new->number) != ARENA_OK)
         raise_unfit(L, m, arena_error(m->staging->core));
     block_span rows = find_holder(L, m->old, m->block);
-    const row_set *set = row_set_in(schema_of(rows.arena), m->block);
-    uint32_t count = set != NULL ? set->count : rows.size / m->old->size;
+    uint32_t count = m->set.number != 0 ? m->set.count : rows.size / m->old->size;
     given g;
     start_given(&g, m->new, 0);
     uint32_t block;
@@ -156,6 +158,8 @@ static void stage_blocks(lua_State *L, migration *m, uint32_t count) {
         if (m->block != 0 && !is_indexed_block(&arena->chain, m->block)) raise_changed(L);
         m->block = arn_next_block_of(arena, m->number, m->block);
         if (m->block == 0) raise_changed(L);
+        const row_set *set = row_set_in(schema_of(arena), m->block);
+        m->set = set != NULL ? *set : (row_set){0};
         if (tag_of(schema_of(arena), m->block) >= MANY)
             stage_rows(L, m);
         else

@@ -64,22 +64,28 @@ static bool is_dropped(lua_State *L, upgrade steps, const char *name) {
     return is_in_set;
 }
 
-static bool is_same_type(const field *a, const field *b) {
-    layout_field first = {.type = a->type, a->target, a->items, a->grows};
-    layout_field second = {.type = b->type, b->target, b->items, b->grows};
-    return arn_same_type(&first, &second);
+/* Types of one family hold the same sort of value, in more or less room. */
+static value_kind family_of(const field *f) {
+    if (f->type.kind <= F64) return F64;
+    return is_text(f->type) ? STRING : f->type.kind;
 }
 
 /* Whether the field is still read, under its new name. One that is dropped and has no heir is,
- * since `convert` may need it. One that stays as it is stored was dropped by an earlier upgrade, if
- * ever. */
+ * since `convert` may need it. So is one that its heir can hold: a `drop` that was written for an
+ * earlier change must not wipe it. */
 static bool is_read(lua_State *L, upgrade steps, const field *f, const char *record_name) {
     const field *heir = field_in(L, steps.new + 1, f->name);
-    if (is_dropped(L, steps, f->name)) return heir == NULL || is_same_type(f, heir);
+    if (is_dropped(L, steps, f->name))
+        return heir == NULL || (family_of(f) == family_of(heir) && is_list(f) == is_list(heir));
     if (heir == NULL)
         luaL_error(L,
                    "cannot upgrade '%s': its stored field '%s' would be lost. If this program is "
                    "not older than the data, name that field in rename or drop",
+                   record_name, f->name);
+    else if (f->type.kind == F64 && heir->type.kind == F32)
+        luaL_error(L,
+                   "cannot upgrade '%s': its stored field '%s' would be rounded to f32. If this "
+                   "program is not older than the data, name that field in drop to allow it",
                    record_name, f->name);
     return true;
 }
