@@ -37,7 +37,7 @@ end
 local LAYERS = [[tool grade grade/report grade/hunt grade/run grade/intake guard record view
   scenario scenario/machine scenario/allocator scenario/allocator/laws
   scenario/allocator/trace scenario/allocator/c scenario/shrink
-  scenario/draw scenario/engine host]]
+  scenario/draw scenario/engine host host/notation]]
 local MOST_FILES = 12
 
 local function rank_of(folder)

@@ -1,6 +1,6 @@
 -- The eleven problems of jlink/shrinking-challenge, written from their descriptions. Each draws a
 -- value, has a property that is false, and lists the smallest cases that show it.
-local literal = require("arena.host").tables.literal
+local literal = require("arena.host").literal
 local scenario = require("arena.scenario")
 
 local function any_integer(draw)

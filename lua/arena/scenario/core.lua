@@ -19,6 +19,7 @@ local function on_the_core(options)
     invariants[#invariants + 1] = options.invariant
     local world, found = player.play(case, { invariants = invariants, property = options.property })
     local _ <close> = world.session
+    engine.interrupts.obey()
     local action = world.false_action
     if action and not warned[action] then
       warned[action] = true
@@ -26,14 +27,13 @@ local function on_the_core(options)
         "arena.scenario: the action '%s' returned false, which does not fail it: raise an error\n"
       files.warn(warning:format(action))
     end
-    return found and with(found, { lines = player.story(case, world) })
+    return found and with(found, { lines = player.story(case, world), reach = #world.starts })
   end
 
   function kind.shrink(case, goal)
-    local function fails(candidate)
-      return goal.accepts(kind.run(candidate))
-    end
-    return (shrink.smallest(case, fails, shrink.toward(goal, player.SHRINKING)))
+    shrink.toward(goal, case, function(candidate)
+      return kind.run(candidate)
+    end, player.SHRINKING)
   end
 
   return kind
@@ -83,6 +83,7 @@ local function try_seeds(kind, options)
       local seconds = options.shrink_seconds or SHRINK_SECONDS
       return with(engine.minimize(kind, case, found, seconds), { seed = seed })
     end
+    kind.passed = kind.passed or case
     local has_only_its_dump = #case.steps == 1
     is_idle = is_idle and has_only_its_dump and (options.steps or case.profile.steps) > 1
   end

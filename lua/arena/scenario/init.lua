@@ -5,6 +5,7 @@ local allocator = require("arena.scenario.allocator")
 local check_core = require("arena.scenario.core")
 local files = require("arena.host").files
 local generate = require("arena.scenario.draw").generate
+local interrupts = require("arena.scenario.engine").interrupts
 local options_of = require("arena.host").options
 local player = require("arena.scenario.draw").player
 local report = require("arena.scenario.report")
@@ -143,7 +144,9 @@ function scenario.check(options)
     error("timeout must be more than 0 seconds", 2)
   end
   options_of.whole_number(options.overhead or 0, "overhead")
+  local _ <close> = interrupts.note()
   local text, figures = check(seeds.settle(options, 1))
+  interrupts.obey(text)
   if text then
     error(text, 2)
   end
@@ -157,11 +160,14 @@ end
 ---@param options arena.scenario.MachineOptions
 ---@return table<string, integer> counts How often each rule ran.
 function scenario.machine(options)
+  local _ <close> = interrupts.note()
   local finding, counts, machine = run_machine(options)
   if finding then
     local found = finding.failure
     local has_line = found.traceback or not found.line or found.message:find(found.line, 1, true)
-    error(report(finding, nil, not has_line and "that is the function at " .. found.line or nil), 2)
+    local text = report(finding, nil, not has_line and "that is the function at " .. found.line or nil)
+    interrupts.obey(text)
+    error(text, 2)
   end
   local idle = {}
   for _, rule in ipairs(machine.ordered) do

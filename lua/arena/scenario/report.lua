@@ -1,11 +1,17 @@
 -- Words a finding whose case is a list of lines, as the error that a test runner shows.
 local engine = require("arena.scenario.engine")
 
+local LEAK = "the seed alone may not repeat it: make all state anew for each run, as in `setup`"
+
 ---@param finding arena.scenario.Finding
 ---@return string
 local function how_far_it_is_shrunk(finding)
-  if finding.is_flaky then
+  if finding.leaks_state then
+    return "which is not shrunk, as one run changes what the next does:"
+  elseif finding.is_flaky then
     return "flaky: it did not fail the same way when run again, so it is not shrunk:"
+  elseif finding.is_interrupted then
+    return "shrunk, until that was interrupted, to:"
   elseif finding.is_cut_short then
     return "shrunk, until the time for that (shrink_seconds) ran out, to:"
   end
@@ -29,6 +35,7 @@ return function(finding, setting, remark)
   }
   lines[#lines + 1] = remark
   lines[#lines + 1] = finding.keeping
-  lines[#lines + 1] = "repeat it " .. engine.seeds.how_to_repeat(seed)
+  lines[#lines + 1] = finding.leaks_state and LEAK
+    or "repeat it " .. engine.seeds.how_to_repeat(seed)
   return table.concat(lines, "\n")
 end

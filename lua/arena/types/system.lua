@@ -159,13 +159,25 @@ function system.ranges() end
 ---@return fun(low?: integer, high?: integer): integer generator
 function system.splitmix(seed) end
 
----Raises `value` in the running Lua code once it has gone on for that long. Calling it again starts
----the time anew.
+---As xpcall, but the work is ended by an error once it has gone on for that long.
 ---@param seconds number
----@param value any
-function system.start_watch(seconds, value) end
+---@param handler function
+---@param work function
+---@param ... any
+---@return boolean has_returned
+---@return any problem From the handler.
+---@return string? traceback If it took too long, caught or not: of where it was then, or empty.
+function system.watched_call(seconds, handler, work, ...) end
 
-function system.stop_watch() end
+---Starts the time of this thread's watched call anew, or raises if that is up.
+function system.renew_watch() end
+
+---Has `was_interrupted` tell of a Ctrl-C, until the result is closed.
+---@return userdata
+function system.note_interrupts() end
+
+---@return boolean
+function system.was_interrupted() end
 
 ---@param signal_number integer
 function system.die_by(signal_number) end

@@ -10,10 +10,10 @@ describe("the engine", function()
     end
     function kind.shrink(case, goal)
       for smaller = 1, case do
-        if goal.should_stop() then
-          return case
-        elseif goal.accepts(kind.run(smaller)) then
-          return smaller
+        goal.check_time()
+        local found = kind.run(smaller)
+        if goal.accepts(found) then
+          return goal.improve(smaller, found)
         end
       end
     end
@@ -32,18 +32,47 @@ describe("the engine", function()
   end)
 end)
 
+describe("an error object", function()
+  local function strict()
+    error("no such field")
+  end
+
+  for shown, value in pairs({
+    ["{code = 7}"] = setmetatable({ code = 7 }, { __tostring = strict }),
+    ["{code = 8}"] = setmetatable({ code = 8 }, { __index = strict, __pairs = strict }),
+    ["{code = 9}"] = setmetatable({ code = 9 }, { __metatable = 1 }),
+    ["its own words"] = setmetatable({}, {
+      __metatable = false,
+      __tostring = function()
+        return "its own words"
+      end,
+    }),
+    ["only this"] = { message = "only this" },
+  }) do
+    it("is shown as " .. shown, function()
+      assert.equal(shown, engine.failure.catch(error, value).message)
+    end)
+  end
+end)
+
 describe("a watch", function()
   local function watched(code)
-    return engine.failure.catch_watched(function()
-      engine.failure.watch(0.01)
-      load(code, "=loop")()
-    end)
+    return engine.failure.catch_within(0.01, load(code, "=loop"))
   end
 
   for name, code in pairs({
     ["a loop"] = "while true do end",
     ["a loop that catches errors"] = "while true do pcall(function() while true do end end) end",
-    ["a coroutine"] = "while true do coroutine.resume(coroutine.create(load('::a:: goto a'))) end",
+    ["a coroutine"] = "while true do coroutine.resume(coroutine.create(function() "
+      .. "::a:: goto a end)) end",
+    ["a coroutine whose error is dropped"] = "coroutine.resume(coroutine.create(function() "
+      .. "while true do end end))",
+    ["a loop while it is unwound"] = "local _ <close> = setmetatable({}, { __close = function() "
+      .. "while true do end end }) while true do end",
+    ["a loop after another watch"] = "local failure = require('arena.scenario.engine').failure "
+      .. "failure.catch_within(5, os.time) while true do end",
+    ["a loop inside another watch"] = "local failure = require('arena.scenario.engine').failure "
+      .. "failure.catch_within(5, function() while true do end end)",
   }) do
     it("ends " .. name .. ", with its line", function()
       local found = watched("\n" .. code)
@@ -52,13 +81,55 @@ describe("a watch", function()
     end)
   end
 
+  it("fails a call of C that outlasts it, and ends a loop of such calls within a few", function()
+    assert.is_true(watched("os.execute('sleep 0.02')").timed_out)
+    local calls = 0
+    engine.failure.catch_within(0.01, function()
+      while os.execute("sleep 0.02") do
+        calls = calls + 1
+      end
+    end)
+    assert.is_true(calls <= 4)
+  end)
+
+  it("ends a coroutine that has a hook of its own, as luacov gives it", function()
+    local lines, task = 0, coroutine.create(load("\nwhile true do end", "=loop"))
+    local function count()
+      lines = lines + 1
+    end
+    debug.sethook(task, count, "l")
+    debug.sethook(function() end, "l")
+    local found = engine.failure.catch_within(0.01, coroutine.resume, task)
+    debug.sethook()
+    assert.same({ "loop:2", true }, { found.line, lines > 0 })
+  end)
+
+  it("leaves a count hook its events", function()
+    local events = 0
+    debug.sethook(function()
+      events = events + 1
+    end, "", 1000)
+    engine.failure.catch_within(5, load("for _ = 1, 1e5 do end"))
+    debug.sethook()
+    assert.near(100, events, 3)
+  end)
+
+  it("that has yielded leaves other code alone", function()
+    local resume = coroutine.wrap(engine.failure.catch_within)
+    resume(0.001, coroutine.yield)
+    local other = load("os.execute('sleep 0.01') for _ = 1, 99 do end")
+    assert.is_nil(engine.failure.catch_within(5, other))
+    assert.is_true(resume().timed_out)
+  end)
+
   it("leaves another hook its events, and its place", function()
     local lines = 0
     local function count()
       lines = lines + (debug.getinfo(2, "S").short_src == "loop" and 1 or 0)
     end
     debug.sethook(count, "l")
-    local found, hook = watched("local a\na = 1\na = 2"), debug.gethook()
+    local found = engine.failure.catch_within(5, load("local a\na = 1\na = 2", "=loop"))
+    local hook = debug.gethook()
     debug.sethook()
     assert.same({ nil, count, 3 }, { found, hook, lines })
   end)

@@ -16,6 +16,7 @@
 
 #include "child.h"
 #include "footprint.h"
+#include "interrupts.h"
 #include "launch.h"
 #include "programs.h"
 #include "system.h"
@@ -68,6 +69,7 @@ static int receive_bytes(lua_State *L) {
     const char *unsent = check_string(L, 3, &size);
     char received[MOST_RECEIVED];
     for (size_t sent = 0; seconds_left > 0;) {
+        if (was_interrupted()) return luaL_error(L, "interrupted!");
         const char *excess = excess_of(p);
         if (excess != NULL) return push_failure(L, excess);
         sent += send_some(p, unsent + sent, size - sent);

@@ -5,6 +5,7 @@
 #include "../lua_api.h"
 
 extern const luaL_Reg program_functions[], file_functions[], worker_functions[],
-    partner_functions[], watch_functions[], range_functions[], splitmix_functions[];
+    partner_functions[], watch_functions[], range_functions[], splitmix_functions[],
+    interrupt_functions[];
 
 #endif

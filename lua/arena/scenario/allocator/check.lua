@@ -21,6 +21,7 @@ local FOR_A_RUN, FOR_A_LATE_RUN, FOR_A_FAILING_RUN = 5, 0.2, 30
 ---@field kept arena.scenario.Kept
 ---@field tally arena.scenario.Tally
 ---@field findings arena.scenario.Finding[] Each one's failure is a violation.
+---@field passed? arena.scenario.AllocatorCase One that did, if runs can change each other.
 ---@field works_in? fun(size: integer): boolean Whether shrinking may lower the heap to that.
 local Check = {}
 Check.__index = Check
@@ -44,7 +45,8 @@ end
 ---@return boolean
 function Check:is_over()
   local last = self.findings[#self.findings]
-  return last ~= nil and (self.settings.is_in_lua or runs_away(last.failure))
+  return last ~= nil
+    and (self.settings.is_in_lua or last.is_interrupted or runs_away(last.failure))
 end
 
 ---@param case arena.scenario.AllocatorCase
@@ -67,7 +69,7 @@ end
 ---@param first arena.scenario.Violation
 ---@return arena.scenario.Kind
 function Check:kind_for(first)
-  local settings, kind = self.settings, {}
+  local settings, kind = self.settings, { passed = self.passed }
   local hurry = (first.timed_out or settings.waived.hang) and PATIENCE or 10 * PATIENCE
   if runs_away(first) then -- it takes a while to reach a cap
     hurry = settings.timeout
@@ -83,13 +85,13 @@ function Check:kind_for(first)
     function how.rehearse(candidate)
       return self:play(candidate, hurry, true):rehearsal()
     end
-    local function fails(_, rehearsal)
-      return goal.accepts(rehearsal.failure)
+    local function failure_of(_, rehearsal)
+      return rehearsal.failure
     end
-    if first.law.needs == "must_serve" then -- any allocator refuses some handful of its requests
-      return case
+    -- Any allocator refuses some handful of the requests that it must serve.
+    if first.law.needs ~= "must_serve" and not case.is_kept then
+      shrink.toward(goal, case, failure_of, how)
     end
-    return case.is_kept and case or shrink.smallest(case, fails, shrink.toward(goal, how))
   end
 
   return kind
@@ -163,6 +165,9 @@ function Check:try(case, seed)
   if run.violation and self.settings.skipped[run.violation.law.name] then
     local note = "some scenarios ended early, where they broke the skipped law `%s`"
     self.tally.notes[note:format(run.violation.law.name)] = true
+  end
+  if self.settings.is_in_lua and not run.violation and #case.steps > 1 then
+    self.passed = self.passed or case
   end
   if not found then
     return not run.violation and run or nil

@@ -1,6 +1,7 @@
 -- The back end for an allocator that is written in Lua. It writes each call down as Lua.
 local failure = require("arena.scenario.engine").failure
-local literal = require("arena.host").tables.literal
+local interrupts = require("arena.scenario.engine").interrupts
+local literal = require("arena.host").literal
 
 ---@class arena.scenario.Subject
 ---@field alloc fun(size: integer, align?: integer): integer?
@@ -43,7 +44,7 @@ end
 ---@param ... any
 ---@return any ...
 function Backend:call(name, ...)
-  failure.watch(self.settings.timeout)
+  failure.renew_watch()
   return self.subject[name](...)
 end
 
@@ -142,7 +143,7 @@ end
 function Backend:act(call, block, run)
   if call.op == "start" then
     self.is_made = true
-    failure.watch(self.settings.timeout)
+    failure.renew_watch()
     self.subject = self.settings.subject(self.settings.size)
     return
   elseif self.credit then
@@ -192,16 +193,14 @@ end
 ---@param ... any What to call, and with what.
 ---@return arena.scenario.Trouble?
 function Backend:attempt(...)
-  local raised = failure.catch_watched(...)
+  local raised = failure.catch_within(self.settings.timeout, ...)
+  interrupts.obey()
   if not raised then
     return self.trouble
   elseif not raised.timed_out then
     return { kind = "crash", detail = raised.message, raised = raised, line = self.line }
   end
-  local detail = ("a hang: the last call was still running after %g s"):format(
-    self.settings.timeout
-  )
-  detail = detail .. (raised.line and ", at " .. raised.line or "")
+  local detail = failure.describe_hang(raised, "call", self.settings.timeout)
   return { kind = "hang", detail = detail, raised = raised, line = self.line }
 end
 

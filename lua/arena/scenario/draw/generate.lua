@@ -2,6 +2,7 @@
 local Random = require("arena.scenario.draw.random")
 local World = require("arena.scenario.draw.world")
 local failure = require("arena.scenario.engine").failure
+local interrupts = require("arena.scenario.engine").interrupts
 local moves = require("arena.scenario.draw.moves")
 local options_of = require("arena.host").options
 local player = require("arena.scenario.draw.player")
@@ -100,6 +101,7 @@ local function add_steps(case, count, random, seed)
       end
     end
   end)
+  interrupts.obey()
   if found and move then
     error(("the move '%s' failed with seed %d: %s"):format(move, seed, failure.text(found)), 0)
   elseif found then

@@ -2,7 +2,7 @@
 local World = require("arena.scenario.draw.world")
 local actions = require("arena.scenario.draw.actions")
 local failure = require("arena.scenario.engine").failure
-local literal = require("arena.host").tables.literal
+local literal = require("arena.host").literal
 
 ---@class arena.scenario.Case
 ---@field edition arena.Edition
@@ -74,7 +74,7 @@ function player.story(case, world)
   for position, first in ipairs(world.starts) do
     local step, last = case.steps[position], (world.starts[position + 1] or #world.lines + 1) - 1
     local is_own = step and (own[step.op] or not actions[step.op])
-    lines[#lines + 1] = is_own and "# " .. literal(step) or nil
+    lines[#lines + 1] = is_own and "# " .. literal(step, { first = { "op", "block" } }) or nil
     table.move(world.lines, first, last, #lines + 1, lines)
     if step and (is_own or first <= last or not world.starts[position + 1]) then
       active[step] = true

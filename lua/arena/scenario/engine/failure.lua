@@ -1,6 +1,6 @@
 -- Catches an error, and knows it by its kind and its place. Its message does not count, since that
 -- mostly holds the very values that shrinking changes.
-local literal = require("arena.host").tables.literal
+local literal = require("arena.host").literal
 local system = require("arena.host").system
 
 ---@class arena.scenario.Failure
@@ -11,15 +11,9 @@ local system = require("arena.host").system
 ---@field lines? string[] What led to it.
 ---@field line? string The innermost of the user's own, as FILE:NUMBER.
 ---@field timed_out? boolean
+---@field reach? integer How far its run came, which is the same each time unless state leaks.
 
 local failure = {}
-
--- What a watch raises.
-local TIMEOUT = setmetatable({}, {
-  __tostring = function()
-    return "the time is up"
-  end,
-})
 
 ---@type {value: any, kind: string, line: string?}?
 local announced
@@ -27,11 +21,15 @@ local announced
 ---@param value any
 ---@return string
 function failure.describe(value)
-  if type(value) ~= "table" or (getmetatable(value) or {}).__tostring then
-    return value == nil and "an error with no message" or tostring(value)
+  if value == nil then
+    return "an error with no message"
+  elseif type(value) == "string" then
+    return value
   end
-  local only_message = type(value.message) == "string" and next(value, next(value)) == nil
-  return only_message and value.message or literal(value)
+  local message = type(value) == "table" and rawget(value, "message")
+  local is_bare = type(message) == "string" and next(value, next(value)) == nil
+  local text = literal(value)
+  return is_bare and text:find("^{message = ") and message or text
 end
 
 ---@param message string
@@ -83,20 +81,30 @@ function failure.demand(name, test, ...)
   return verdict
 end
 
-local NOT_THE_USERS = { "arena/scenario/[%w_/]+%.lua", "luassert/", "busted/", "%(%.%.%.tail" }
+local NOT_THE_USERS = { "arena/scenario/[%w_/]+%.lua", "arena/host/[%w_/]+%.lua", "luassert/", "busted/" }
 
+---@param place string A chunk's name, or a line of a traceback.
+---@return boolean
+function failure.is_the_users(place)
+  for _, pattern in ipairs(NOT_THE_USERS) do
+    if place:find(pattern) then
+      return false
+    end
+  end
+  return true
+end
+
+---@param traceback string
 ---@return string[] frames, string[] lines Of the user's own code, the innermost first.
-local function users_frames()
+local function users_frames(traceback)
   local frames, lines = {}, {}
-  for frame in debug.traceback("", 3):gmatch("\n\t([^\n]*)") do
-    if frame:find("^%[C%]: in .*'xpcall'") then
+  for frame in traceback:gmatch("\n\t([^\n]*)") do
+    if frame:find("^%[C%]: in .*xpcall'") or frame:find("^%[C%]: in .*watched_call'") then
       break
     end
-    local is_own = true
-    for _, pattern in ipairs(NOT_THE_USERS) do
-      is_own = is_own and not frame:find(pattern)
-    end
-    if is_own and (lines[1] or not frame:find("^%[C%]: in %a+ '[%a.]*error'")) then
+    local is_ours = frame:find("^%(%.%.%.tail") or not failure.is_the_users(frame)
+    local only_raises = frame:find("^%[C%]: in %a+ '[%a.]*error'") or frame == "[C]: in ?"
+    if not is_ours and (lines[1] or not only_raises) then
       frames[#frames + 1], lines[#lines + 1] = frame, frame:match("^(.-:%d+):")
     end
   end
@@ -119,64 +127,79 @@ local function kind_of(found, lines)
 end
 
 ---@param value any
+---@param traceback string
+---@return arena.scenario.Failure
+local function traced(value, traceback)
+  local found = { value = value, message = failure.describe(value) }
+  local frames, lines = users_frames(traceback)
+  if lines[1] then
+    frames[#frames] = frames[#frames]:gsub(": in local '%w+'$", "") -- that name is ours
+    found.traceback = "stack traceback:\n\t" .. table.concat(frames, "\n\t")
+  end
+  found.kind, found.line = kind_of(found, lines), lines[1]
+  return found
+end
+
+---@param value any
 ---@return arena.scenario.Failure
 local function examine(value)
-  if rawequal(value, TIMEOUT) then
-    system.stop_watch()
-  end
-  local found = { value = value, message = failure.describe(value) }
-  if announced and rawequal(announced.value, value) then
-    found.kind, found.line = announced.kind, announced.line
-  else
-    local frames, lines = users_frames()
-    if lines[1] then
-      frames[#frames] = frames[#frames]:gsub(": in local '%w+'$", "") -- that name is ours
-      found.traceback = "stack traceback:\n\t" .. table.concat(frames, "\n\t")
-    end
-    found.kind, found.line = kind_of(found, lines), lines[1]
-  end
-  if rawequal(value, TIMEOUT) then -- it strikes at any line of the loop
-    found.kind, found.timed_out = "hang", true
-  end
+  local verdict = announced
   announced = nil
-  return found
+  if verdict and rawequal(verdict.value, value) then
+    local message = failure.describe(value)
+    return { value = value, message = message, kind = verdict.kind, line = verdict.line }
+  end
+  return traced(value, debug.traceback("", 2))
+end
+
+---@param has_returned boolean
+---@param found any
+---@return arena.scenario.Failure?
+local function outcome(has_returned, found)
+  if has_returned then
+    return nil
+  elseif type(found) == "table" then
+    return found
+  end
+  -- Lua calls no handler when it is out of memory.
+  return { value = found, message = tostring(found), kind = tostring(found) }
 end
 
 ---@param work function
 ---@param ... any
 ---@return arena.scenario.Failure?
 function failure.catch(work, ...)
-  local ok, found = xpcall(work, examine, ...)
-  if ok then
-    return nil
-  end
-  -- Lua calls no handler when it is out of memory.
-  return type(found) == "table" and found or { value = found, message = found, kind = found }
+  return outcome(xpcall(work, examine, ...))
 end
 
----Gives the code that runs from now on that long. It is for the `work` of `catch_watched`.
----@param seconds number
-function failure.watch(seconds)
-  system.start_watch(seconds, TIMEOUT)
-end
-
----@param work function
----@param ... any
-local function work_and_stop(work, ...)
-  work(...)
-  system.stop_watch()
-end
-
----As `catch`, for work that calls `watch`.
+---As `catch`, but work that goes on for that long without a call of `renew_watch` is a hang.
+---@param seconds? number
 ---@param work function
 ---@param ... any
 ---@return arena.scenario.Failure?
-function failure.catch_watched(work, ...)
-  local found = failure.catch(work_and_stop, work, ...)
-  if found then
-    system.stop_watch()
+function failure.catch_within(seconds, work, ...)
+  if not seconds then
+    return failure.catch(work, ...)
   end
-  return found
+  local has_returned, found, traceback = system.watched_call(seconds, examine, work, ...)
+  if not traceback then
+    return outcome(has_returned, found)
+  end
+  local hang = traced("the time is up", traceback)
+  hang.kind, hang.timed_out = "hang", true -- it strikes at any line of the loop
+  return hang
+end
+
+failure.renew_watch = system.renew_watch
+
+---@param hang arena.scenario.Failure
+---@param what string Such as "step".
+---@param seconds number
+---@return string
+function failure.describe_hang(hang, what, seconds)
+  local shown = literal(math.tointeger(seconds) or seconds)
+  local message = ("a hang: the last %s was still running after %s s"):format(what, shown)
+  return message .. (hang.line and ", at " .. hang.line or "")
 end
 
 ---@param found arena.scenario.Failure

@@ -4,6 +4,7 @@ return {
   Kept = require("arena.scenario.engine.kept"),
   failure = require("arena.scenario.engine.failure"),
   in_parallel = require("arena.scenario.engine.parallel"),
+  interrupts = require("arena.scenario.engine.interrupts"),
   minimize = require("arena.scenario.engine.minimize"),
   seeds = require("arena.scenario.engine.seeds"),
 }

@@ -31,7 +31,7 @@ local function written(value, depth)
   if type(value) == "string" then
     return '"' .. value:gsub('[%c"\\\128-\255]', escaped) .. '"'
   elseif math.type(value) == "float" and math.abs(value) < math.huge then
-    return tables.literal(value)
+    return require("arena.host").literal(value)
   elseif type(value) ~= "table" then
     return ("%q"):format(value)
   end
@@ -111,7 +111,7 @@ end
 ---@param finding arena.scenario.Finding
 ---@param case table Its case, as plain data.
 function Kept:add(finding, case)
-  if not self.path or finding.is_flaky then
+  if not self.path or finding.is_flaky or finding.leaks_state or finding.is_interrupted then
     return
   end
   local added, problem = pcall(function()

@@ -1,5 +1,6 @@
 -- Confirms a failure, and has it shrunk without trading it for another.
 local Progress = require("arena.host").Progress
+local interrupts = require("arena.scenario.engine.interrupts")
 local system = require("arena.host").system
 
 ---Runs a case. In a hurry it may wait less for a call, and so take a slow one for a hang.
@@ -8,12 +9,14 @@ local system = require("arena.host").system
 ---What the engine needs to know of one kind of scenario.
 ---@class arena.scenario.Kind
 ---@field run arena.scenario.Runner
----@field shrink? fun(case: any, goal: arena.scenario.Goal): any Gives the simplest case it finds.
+---@field shrink? fun(case: any, goal: arena.scenario.Goal)
+---@field passed? any A case that passed before, in the same process.
 
 ---What a shrinker works toward, and for how long.
 ---@class arena.scenario.Goal
 ---@field accepts fun(found: arena.scenario.Failure?): boolean Whether that is the same failure.
----@field should_stop fun(): boolean
+---@field check_time fun() Raises once the time is up, to end the shrinker wherever it is.
+---@field improve fun(case: any, found: arena.scenario.Failure) Tells of each simpler case.
 ---@field progress arena.host.Progress
 
 ---@class arena.scenario.Finding
@@ -21,49 +24,94 @@ local system = require("arena.host").system
 ---@field failure arena.scenario.Failure
 ---@field is_flaky? boolean It did not repeat, and is shown as it first failed.
 ---@field is_cut_short? boolean Shrinking ran out of time.
+---@field is_interrupted? boolean
+---@field leaks_state? boolean One run changes what the next does.
 ---@field seed? integer
 ---@field trace? string The name of the one that it came from, and there its `line`.
 ---@field line? integer
 ---@field is_kept? boolean It came from the file of kept failures.
 ---@field keeping? string What came of adding it to that.
 
+local OUT_OF_TIME = {}
+
 ---@param kind arena.scenario.Kind
----@param case any
+---@param finding arena.scenario.Finding It gets each simpler case.
 ---@param accepts fun(found: arena.scenario.Failure?): boolean
 ---@param seconds number
----@return any smallest, boolean is_cut_short
-local function shrink_within(kind, case, accepts, seconds)
+local function shrink_within(kind, finding, accepts, seconds)
   local progress <close> = Progress.new()
-  local deadline, is_cut_short = system.now() + seconds, false
-  local function should_stop()
-    is_cut_short = system.now() >= deadline
-    return is_cut_short
+  local deadline, goal = system.now() + seconds, { accepts = accepts, progress = progress }
+  function goal.check_time()
+    if system.now() >= deadline then
+      error(OUT_OF_TIME)
+    end
   end
-  local goal = { accepts = accepts, should_stop = should_stop, progress = progress }
-  return kind.shrink and kind.shrink(case, goal) or case, is_cut_short
+  function goal.improve(case, found)
+    finding.case, finding.failure = case, found
+  end
+  local has_ended, problem = pcall(kind.shrink, finding.case, goal)
+  finding.is_cut_short = problem == OUT_OF_TIME
+  if not has_ended and problem ~= OUT_OF_TIME then
+    error(problem, 0)
+  end
+end
+
+---With state that lasts from run to run, a failure comes sooner when it is run again, and a case
+---that passed now fails.
+---@param kind arena.scenario.Kind
+---@param first arena.scenario.Failure
+---@param again arena.scenario.Failure
+---@return boolean
+local function leaks_state(kind, first, again)
+  if first.timed_out then
+    return false
+  end
+  return first.reach ~= again.reach or kind.passed ~= nil and kind.run(kind.passed) ~= nil
 end
 
 ---The case that is shown is the last to run, so that prints and a debugger see it.
+---@param kind arena.scenario.Kind
+---@param finding arena.scenario.Finding It is kept true at each moment, in case of an interruption.
+---@param seconds number
+local function confirm_and_shrink(kind, finding, seconds)
+  local case, first = finding.case, finding.failure
+  local function accepts(found)
+    return found ~= nil and found.kind == first.kind
+  end
+  local function confirmed(candidate, is_hurried)
+    local found = kind.run(candidate, is_hurried)
+    return accepts(found) and found or nil
+  end
+  local found = confirmed(case, true) or confirmed(case)
+  if found and leaks_state(kind, first, found) then
+    finding.leaks_state = true
+    return
+  elseif found and kind.shrink then
+    shrink_within(kind, finding, accepts, seconds)
+  end
+  found = found and confirmed(finding.case)
+  if not found and first.timed_out and finding.case ~= case then -- the short case was merely slow
+    finding.case, found = case, confirmed(case)
+  end
+  if found then
+    finding.failure = found
+  else
+    finding.case, finding.failure, finding.is_flaky = case, first, true
+  end
+end
+
 ---@param kind arena.scenario.Kind
 ---@param case any
 ---@param first arena.scenario.Failure
 ---@param seconds number For shrinking.
 ---@return arena.scenario.Finding
 return function(kind, case, first, seconds)
-  local function accepts(found)
-    return found ~= nil and found.kind == first.kind
+  local finding = { case = case, failure = first }
+  local has_ended, problem = pcall(confirm_and_shrink, kind, finding, seconds)
+  if interrupts.have_come() then
+    finding.is_interrupted = true
+  elseif not has_ended then
+    error(problem, 0)
   end
-  local flaky = { case = case, failure = first, is_flaky = true }
-  if not accepts(kind.run(case, true)) and not accepts(kind.run(case)) then
-    return flaky
-  end
-  local smallest, is_cut_short = shrink_within(kind, case, accepts, seconds)
-  local found = kind.run(smallest)
-  if not accepts(found) and first.timed_out then -- the short case was merely slow
-    smallest, found = case, kind.run(case)
-  end
-  if not accepts(found) then
-    return flaky
-  end
-  return { case = smallest, failure = found, is_cut_short = is_cut_short }
+  return finding
 end

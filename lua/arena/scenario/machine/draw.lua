@@ -1,7 +1,7 @@
 -- What a rule draws its values from. Each is made up, or is taken from a case that is replayed, and
 -- either way it is noted in the trace. So a replayed value is always within its bounds.
 local domains = require("arena.scenario.machine.domains")
-local literal = require("arena.host").tables.literal
+local literal = require("arena.host").literal
 
 local INTEGER, FLOAT, STRING = domains.INTEGER, domains.FLOAT, domains.STRING
 

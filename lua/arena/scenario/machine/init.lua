@@ -90,9 +90,9 @@ local function play(machine, how)
   local trace = Trace.new()
   how.timeout = how.timeout or machine.timeout
   local found = (machine.isolate and isolate or play_here)(machine, how, trace)
+  engine.interrupts.obey()
   if found and found.timed_out then
-    found.message = ("a hang: the last step was still running after %g s"):format(how.timeout)
-    found.message = found.message .. (found.line and ", at " .. found.line or "")
+    found.message = engine.failure.describe_hang(found, "step", how.timeout)
   end
   return found, trace
 end

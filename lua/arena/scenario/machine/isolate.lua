@@ -38,7 +38,7 @@ local function telling_trace(tell)
     )
   end
   function trace.show(_, shown)
-    tell_call(tell, "show", { shown[1] or tables.literal(shown[2]) })
+    tell_call(tell, "show", { shown[1] or require("arena.host").literal(shown[2]) })
   end
   return trace
 end

@@ -113,7 +113,7 @@ local function take_steps(machine, how, trace, made)
   local invariant, state = machine.invariant, {}
   for position = 1, case and #case or machine.steps + 1 do
     if timeout then
-      failure.watch(timeout)
+      failure.renew_watch()
     end
     local rule
     if case then
@@ -146,16 +146,10 @@ end
 ---@return arena.scenario.Failure?
 return function(machine, how, trace)
   local made = {}
-  local catch = how.timeout and failure.catch_watched or failure.catch
-  local found = catch(take_steps, machine, how, trace, made)
+  local found = failure.catch_within(how.timeout, take_steps, machine, how, trace, made)
   local in_teardown = made.state
     and machine.teardown
-    and catch(function()
-      if how.timeout then
-        failure.watch(how.timeout)
-      end
-      machine.teardown(made.state)
-    end)
+    and failure.catch_within(how.timeout, machine.teardown, made.state)
   if found and rawequal(found.value, Draw.RAN_OUT) then
     return nil
   elseif found and found.timed_out then -- it is known by its rule, as its line is any in the loop

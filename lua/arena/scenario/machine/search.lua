@@ -49,13 +49,14 @@ end
 ---@param case arena.scenario.MachineStep[]
 ---@return boolean is_better It is then the best, as far as it ran.
 function Search:try(case)
+  self.goal.check_time()
   local parts = {}
   for i, step in ipairs(case) do
     step.key = step.key or (step.rule or "") .. serialize(step.values)
     parts[i] = step.key
   end
   local key = table.concat(parts)
-  if self.tried[key] or self.goal.should_stop() then
+  if self.tried[key] then
     return false
   end
   self.tried[key] = true
@@ -65,6 +66,7 @@ function Search:try(case)
   for i, weight in ipairs(weights) do
     if weight < self.weights[i] then
       self.best, self.weights = trace.steps, weights
+      self.goal.improve(trace.steps, found --[[@as arena.scenario.Failure]])
     end
     if weight ~= self.weights[i] or self.weights == weights then
       break

@@ -130,7 +130,7 @@ end
 ---@type arena.scenario.MachinePass
 local function lower_values(search)
   local places, seen, number = {}, nil, 1
-  while not search.goal.should_stop() do
+  while true do
     if seen ~= search.best then
       places, seen = search:places(), search.best
     end
@@ -276,7 +276,7 @@ end
 ---@type arena.scenario.MachinePass
 local function change_pairs(search)
   local places, first = search:places(INTEGER), 1
-  while places[first] and not search.goal.should_stop() do
+  while places[first] do
     for second = first + 1, first + NEARBY do
       local best = search.best
       if places[second] and places[first].value ~= places[first].domain.goal then
@@ -294,7 +294,6 @@ local SLOW = { cut_steps_with_amends, cut_counted_items, cut_counted_letters, cu
 ---@param case arena.scenario.MachineStep[]
 ---@param play arena.scenario.Replay
 ---@param goal arena.scenario.Goal
----@return arena.scenario.MachineStep[]
 return function(case, play, goal)
   local search = Search.new(case, play, goal)
   repeat
@@ -305,6 +304,5 @@ return function(case, play, goal)
     for _, pass in ipairs(search.best == before and SLOW or {}) do
       pass(search)
     end
-  until search.best == before or goal.should_stop()
-  return search.best
+  until search.best == before
 end

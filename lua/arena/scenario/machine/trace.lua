@@ -1,5 +1,5 @@
 -- What one run did: its steps, and what each of them drew. Its steps serve as a case to replay.
-local literal = require("arena.host").tables.literal
+local literal = require("arena.host").literal
 
 ---@class arena.scenario.MachineStep
 ---@field rule? string Nothing for `setup`, which is always the first.
