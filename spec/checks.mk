@@ -71,7 +71,7 @@ portable:
 	@$(MAKE) test BUILD=$(BUILD)/portable CPPFLAGS=-DARENA_PORTABLE SPEC='spec/core spec/protocol'
 
 slow:
-	$(call need,valgrind zip unzip bsdtar unrar-free addr2line perl git python3 sqlite3 c++ i686)
+	$(call need,valgrind zip unzip bsdtar unrar-free addr2line perl git python3 sqlite3 c++ i686 locales)
 	@$(MAKE) test SPEC='--run=slow $(SPEC)'
 
 page:

@@ -1,11 +1,12 @@
 -- Tests a belief about first fit: scenarios that run on the core, under the user's own tests.
 local engine = require("arena.scenario.engine")
-local files = require("arena.host").files
 local generate = require("arena.scenario.draw").generate
 local player = require("arena.scenario.draw").player
 local report = require("arena.scenario.report")
 local shrink = require("arena.scenario.shrink")
-local with = require("arena.host").tables.with
+local tables = require("arena.host").tables
+
+local with = tables.with
 
 local SHRINK_SECONDS = 10
 
@@ -20,12 +21,11 @@ local function on_the_core(options)
     local world, found = player.play(case, { invariants = invariants, property = options.property })
     local _ <close> = world.session
     engine.interrupts.obey()
-    local action = world.false_action
-    if action and not warned[action] then
-      warned[action] = true
-      local warning =
-        "arena.scenario: the action '%s' returned false, which does not fail it: raise an error\n"
-      files.warn(warning:format(action))
+    local refused = world.refused
+    if refused and not warned[refused.op] then
+      warned[refused.op] = true
+      local warning = "the action '%s' %s, which does not fail it: raise an error"
+      engine.warn(warning:format(refused.op, refused.words))
     end
     return found and with(found, { lines = player.story(case, world), reach = #world.starts })
   end
@@ -50,6 +50,21 @@ local function is_a_case(case)
   return math.type(case.size) == "integer" and (case.edition == "classic" or case.edition == "2017")
 end
 
+---@param case arena.scenario.Case
+---@param edition arena.Edition
+---@return string? problem Why this test cannot play it.
+local function problem_with(case, edition)
+  if case.edition ~= edition then
+    return ("it is for the %s edition"):format(case.edition)
+  end
+  for _, step in ipairs(case.steps) do
+    local problem = player.problem_with(step, assert(case.profile))
+    if problem then
+      return problem
+    end
+  end
+end
+
 ---A kept case is shrunk already, and what it was drawn from is no longer known.
 ---@param kind arena.scenario.Kind
 ---@param kept arena.scenario.Kept
@@ -59,12 +74,27 @@ local function try_kept(kind, kept, options)
   local empty = kept.entries[1] and generate.as_far_as_it_goes(with(options, { steps = 0 }))
   for _, entry in ipairs(kept.entries) do
     local case = with(entry.case, { profile = empty.profile })
-    local found = case.edition == empty.edition and kind.run(case)
-    if found then
+    local problem = problem_with(case, empty.edition)
+    local found = not problem and kind.run(case)
+    if problem then
+      kept:warn(entry, "is not tried, as " .. problem)
+    elseif found then
       return with(
         engine.minimize({ run = kind.run }, case, found, 0),
         { seed = entry.seed, is_kept = true }
       )
+    end
+  end
+end
+
+---@param profile arena.scenario.Profile
+---@param has_stepped table<string, boolean> By the user's moves that were made.
+local function warn_of_idle_moves(profile, has_stepped)
+  for _, name in ipairs(tables.keys(profile.moves)) do
+    if not profile.weights[name] and not (profile.bonus_weights or {})[name] then
+      engine.warn(("the move '%s' has no weight, so it is never made"):format(name))
+    elseif has_stepped[name] == false then
+      engine.warn(("the move '%s' never gave a step"):format(name))
     end
   end
 end
@@ -75,6 +105,7 @@ end
 ---@return arena.scenario.Finding?
 local function try_seeds(kind, options)
   local is_idle, first_seed, runs = true, engine.seeds.range(options)
+  local has_stepped, profile = {}, nil
   for run = 0, runs - 1 do
     local seed = first_seed + run
     local case, while_drawing = generate.as_far_as_it_goes(with(options, { seed = seed }))
@@ -83,13 +114,17 @@ local function try_seeds(kind, options)
       local seconds = options.shrink_seconds or SHRINK_SECONDS
       return with(engine.minimize(kind, case, found, seconds), { seed = seed })
     end
-    kind.passed = kind.passed or case
+    kind.passed, profile = kind.passed or case, case.profile
+    for name, has in pairs(case.origin.has_stepped) do
+      has_stepped[name] = has_stepped[name] or has
+    end
     local has_only_its_dump = #case.steps == 1
     is_idle = is_idle and has_only_its_dump and (options.steps or case.profile.steps) > 1
   end
   if is_idle then
     error("no step ever ran, so nothing was tested: the profile's moves never returned one", 0)
   end
+  warn_of_idle_moves(assert(profile), has_stepped)
 end
 
 ---@param options arena.scenario.CheckOptions

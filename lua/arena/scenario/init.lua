@@ -3,7 +3,6 @@
 local Random = require("arena.scenario.draw").Random
 local allocator = require("arena.scenario.allocator")
 local check_core = require("arena.scenario.core")
-local files = require("arena.host").files
 local generate = require("arena.scenario.draw").generate
 local interrupts = require("arena.scenario.engine").interrupts
 local options_of = require("arena.host").options
@@ -12,6 +11,7 @@ local report = require("arena.scenario.report")
 local run_machine = require("arena.scenario.machine")
 local seeds = require("arena.scenario.engine").seeds
 local shrink = require("arena.scenario.shrink").smallest
+local warn = require("arena.scenario.engine").warn
 local with = require("arena.host").tables.with
 
 ---@class arena.scenario.Options
@@ -144,6 +144,7 @@ function scenario.check(options)
     error("timeout must be more than 0 seconds", 2)
   end
   options_of.whole_number(options.overhead or 0, "overhead")
+  seeds.check_steps(options.steps)
   local _ <close> = interrupts.note()
   local text, figures = check(seeds.settle(options, 1))
   interrupts.obey(text)
@@ -151,7 +152,7 @@ function scenario.check(options)
     error(text, 2)
   end
   for _, note in ipairs(figures and figures.notes or {}) do
-    files.warn(("arena.scenario: %s\n"):format(note))
+    warn(note)
   end
   return figures
 end
@@ -161,25 +162,16 @@ end
 ---@return table<string, integer> counts How often each rule ran.
 function scenario.machine(options)
   local _ <close> = interrupts.note()
-  local finding, counts, machine = run_machine(options)
-  if finding then
-    local found = finding.failure
-    local has_line = found.traceback or not found.line or found.message:find(found.line, 1, true)
-    local text = report(finding, nil, not has_line and "that is the function at " .. found.line or nil)
+  local result = run_machine(options)
+  if result.finding then
+    local text = report(result.finding)
     interrupts.obey(text)
     error(text, 2)
   end
-  local idle = {}
-  for _, rule in ipairs(machine.ordered) do
-    idle[#idle + 1] = counts[rule.name] == 0 and rule.name or nil
+  for _, warning in ipairs(result.warnings) do
+    warn(warning)
   end
-  if #idle == #machine.ordered then
-    error("no step ever ran, so nothing was tested: no rule's `when` was ever true", 2)
-  end
-  for _, name in ipairs(idle) do
-    files.warn(("arena.scenario: the rule '%s' never ran\n"):format(name))
-  end
-  return counts
+  return result.counts
 end
 
 return scenario

@@ -1,14 +1,13 @@
 -- Words a finding whose case is a list of lines, as the error that a test runner shows.
 local engine = require("arena.scenario.engine")
 
-local LEAK = "the seed alone may not repeat it: make all state anew for each run, as in `setup`"
+local LEAK = "the same steps gave different results, so neither they nor the seed may repeat it: "
+  .. "state leaks from run to run, or chance has a part. Make all state anew, as in `setup`"
 
 ---@param finding arena.scenario.Finding
 ---@return string
 local function how_far_it_is_shrunk(finding)
-  if finding.leaks_state then
-    return "which is not shrunk, as one run changes what the next does:"
-  elseif finding.is_flaky then
+  if finding.is_flaky then
     return "flaky: it did not fail the same way when run again, so it is not shrunk:"
   elseif finding.is_interrupted then
     return "shrunk, until that was interrupted, to:"
@@ -33,6 +32,9 @@ return function(finding, setting, remark)
     "    " .. table.concat(found.lines, "\n    "),
     engine.failure.text(found),
   }
+  if found.line and not found.traceback and not found.message:find(found.line, 1, true) then
+    table.insert(lines, "that is the function at " .. found.line)
+  end
   lines[#lines + 1] = remark
   lines[#lines + 1] = finding.keeping
   lines[#lines + 1] = finding.leaks_state and LEAK

@@ -35,6 +35,12 @@ function system.environment() end
 ---@return true?, string? message
 function system.write(fd, text) end
 
+---Adds all of the text to the end of a file, or none of it.
+---@param path string
+---@param text string
+---@return true?, string? cause
+function system.append(path, text) end
+
 ---@return string? piece Nothing at the end of standard input.
 ---@return string? message
 function system.read_input() end

@@ -1,20 +1,9 @@
 local challenges = require("spec.support.challenges")
 local expect = require("spec.support.expect")
+local failing = require("spec.support.machines").failing
 local scenario = require("arena.scenario")
 local shell = require("spec.support.shell")
 local system = require("arena.host").system
-
--- Gives the steps of the report on one line, and the report.
-local function failing(options)
-  options.seed = options.seed or 1
-  local passed, report = pcall(scenario.machine, options)
-  assert.is_false(passed)
-  local steps = {}
-  for step in report:gmatch("\n    (%S[^\n]*)") do
-    steps[#steps + 1] = step
-  end
-  return table.concat(steps, " "), report
-end
 
 local function shrunk(rule)
   return (failing({ rules = { r = rule } }))
@@ -159,7 +148,8 @@ describe("a machine", function()
     ["unknown option 'step'"] = { step = 1 },
     ["rule 'r' must be a function or a table, not a number"] = { rules = { r = 1 } },
     ["rule 'r' has no function 'run'"] = { rules = { r = {} } },
-    ["unknown rule 'r': field 'wieght'"] = { rules = { r = { run = nothing, wieght = 1 } } },
+    ["rule 'r' has an unknown field 'pre'"] = { rules = { r = { run = nothing, pre = nothing } } },
+    ["steps may be at most"] = { rules = { r = nothing }, steps = math.maxinteger },
     ["rule 'r': its weight must be 0 or more"] = { rules = { r = { run = nothing, weight = -1 } } },
     ["give the rules by name"] = { rules = { nothing } },
     ["steps must be 1 or more"] = { rules = { r = nothing }, steps = 0 },
@@ -259,6 +249,7 @@ describe("a draw", function()
     ["draw:float: low and high must be numbers"] = "draw:float(0)",
     ["draw:pick: the list must be a table that is not empty"] = "draw:pick({})",
     ["draw:string: min must be 0 or more"] = "draw:string(-1, 1)",
+    ["draw:string: min may be at most 16777216"] = "draw:string(1 << 40, 1 << 41)",
     ["draw:string: the alphabet must be"] = "draw:string(0, 1, '')",
     ["draw:list: the item must be a function"] = "draw:list(0, 1)",
   }) do

@@ -1,6 +1,7 @@
 /* Files, directories and the standard streams. */
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -26,6 +27,22 @@ static int write_stream(lua_State *L) {
         if (written > 0) done += (size_t)written;
     }
     return luaL_fileresult(L, 1, NULL);
+}
+
+/* One write, since a second would raise SIGXFSZ, and could land after another process's. */
+static int append_whole(lua_State *L) {
+    const char *path = luaL_checkstring(L, 1);
+    size_t size;
+    const char *text = check_string(L, 2, &size);
+    int fd = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
+    if (fd < 0) return luaL_fileresult(L, 0, NULL);
+    ssize_t written = write(fd, text, size);
+    const char *cause = written < 0 ? strerror(errno) : "there is no room for all of it";
+    bool is_whole = written >= 0 && (size_t)written == size;
+    if (!is_whole && written > 0 && ftruncate(fd, lseek(fd, 0, SEEK_CUR) - written) != 0)
+        cause = "a part of it was written, and could not be taken back";
+    close(fd);
+    return is_whole ? luaL_fileresult(L, 1, NULL) : push_failure(L, cause);
 }
 
 static int read_input(lua_State *L) {
@@ -112,6 +129,7 @@ static int list_directory(lua_State *L) {
 
 const luaL_Reg file_functions[] = {
     {"write", write_stream},
+    {"append", append_whole},
     {"read_input", read_input},
     {"stderr_is_terminal", stderr_is_terminal},
     {"kind", file_kind},

@@ -7,7 +7,7 @@ local keys_of = require("arena.host.notation.keys")
 ---@field most_depth? integer Deeper tables are "{...}". Default 100.
 ---@field first? string[] Keys that come before the others.
 ---@field name_of? fun(value: any): string? What to write in place of a table or another object.
----@field is_exact? boolean In ASCII, and with no limit or expression. Raises for all but plain data.
+---@field is_exact? boolean In ASCII, with no limit or expression. Raises for all but plain data.
 
 ---@class (private) arena.host.Writer
 ---@field style arena.host.LiteralStyle

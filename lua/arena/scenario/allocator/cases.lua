@@ -412,20 +412,53 @@ function cases.as_kept(case)
   return { size = case.size, steps = case.steps, settings = case.settings, recovers = recovers }
 end
 
-local NEEDED_FIELD = { alloc = "size", realloc = "size", excess = "request" }
-for _, op in ipairs({ "free", "null", "write", "restart" }) do
-  NEEDED_FIELD[op] = "op"
+local IS_A_REQUEST = { alloc = true, realloc = true, calloc = true, aligned_alloc = true }
+local NEEDS_NO_FIELD = { free = true, null = true, write = true, restart = true }
+
+---@param step any
+---@return boolean
+local function is_a_step(step)
+  if type(step) ~= "table" or not math.type(step.block) then
+    return false
+  elseif step.op == "excess" then
+    local request = step.request
+    return type(request) == "table" and IS_A_REQUEST[request.op] and math.type(request.size) ~= nil
+  elseif step.op == "alloc" or step.op == "realloc" then
+    return math.type(type(step.size) == "table" and step.size.spare or step.size) == "integer"
+  end
+  return NEEDS_NO_FIELD[step.op]
 end
 
 ---@param data table
 ---@return boolean
 function cases.is_valid(data)
   for _, step in pairs(type(data.steps) == "table" and data.steps or { false }) do
-    if type(step) ~= "table" or not step[NEEDED_FIELD[step.op]] or not math.type(step.block) then
+    if not is_a_step(step) then
       return false
     end
   end
-  return math.type(data.size) == "integer"
+  return math.type(data.size) == "integer" and type(data.settings or {}) == "table"
+end
+
+---A kept case may come from another allocator, or from the other language.
+---@param case arena.scenario.AllocatorCase
+---@param backend arena.scenario.Backend One that has started.
+---@return string? problem Why it cannot be played.
+function cases.problem_with(case, backend)
+  if (case.settings or {}).rounds and not backend.loop then
+    return "it is for an allocator in C"
+  end
+  for _, step in ipairs(case.steps) do
+    local request = step.request or step
+    local is_unsigned = request.op ~= "calloc" and math.type(request.size) and request.size < 0
+    if (step.op == "null" or is_unsigned) and not backend.word then
+      return "it is for an allocator in C"
+    elseif IS_A_REQUEST[request.op] and not backend.has[request.op] then
+      return "this allocator has no " .. request.op
+    elseif step.op == "restart" and not backend.can_restart then
+      return "this allocator cannot be started again"
+    end
+  end
 end
 
 return cases

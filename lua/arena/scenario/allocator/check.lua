@@ -191,7 +191,13 @@ function Check:try_kept(recovery)
     if case.size ~= self.settings.size then -- what a fresh heap must serve depends on its size
       case.settings = with(case.settings or {}, { fresh = -1 })
     end
-    self:try(case, entry.seed)
+    local start = self:play(cases.of(case.size, {}))
+    local problem = not start.violation and cases.problem_with(case, start.backend)
+    if problem then
+      self.kept:warn(entry, "is not tried, as " .. problem)
+    else
+      self:try(case, entry.seed)
+    end
   end
 end
 

@@ -23,6 +23,7 @@ local MOST_IDLE_MOVES = 1000
 ---@field arena? integer|arena.scenario.Distribution The arena's size, if the caller chose it.
 ---@field sizes? arena.scenario.Distribution Of the ready moves' blocks.
 ---@field own table<string, table<string, arena.scenario.Drawn>> By op and field.
+---@field has_stepped? table<string, boolean> Whether a move of the user's gave one.
 
 local generate = {}
 
@@ -75,6 +76,7 @@ local function make_move(name, case, random, world)
     note_step(assert(case.origin), step, random.draws)
   end
   random.draws = nil
+  case.origin.has_stepped[name] = case.origin.has_stepped[name] or steps[1] ~= nil
   return steps
 end
 
@@ -124,7 +126,7 @@ function generate.as_far_as_it_goes(options)
   size = options_of.whole_number(type(size) == "function" and size(random) or size, "size")
   local count = options_of.whole_number(options.steps or profile.steps, "steps")
 
-  local origin = { sizes = profile.sizes, own = {} }
+  local origin = { sizes = profile.sizes, own = {}, has_stepped = {} }
   origin.arena = options.size and size or type(given) == "table" and given.size or nil
   local case = { edition = edition, size = size, steps = {}, profile = profile, origin = origin }
   local found, lines = add_steps(case, count - 1, random, options.seed or 1)

@@ -29,8 +29,40 @@ function player.take_step(world, step)
   if not action then
     error(("no action is named '%s'"):format(step.op), 0)
   end
-  if action(world, step) == false then
-    world.false_action = step.op
+  local refusal = failure.refusal(action(world, step))
+  if refusal then
+    world.refused = { op = step.op, words = refusal }
+  end
+end
+
+-- The types of the fields that the ready actions cannot do without.
+local NEEDED = {
+  alloc = { size = "number or table" },
+  free = { block = "number" },
+  realloc = { block = "number", size = "number or table" },
+  fill = { block = "number", value = "number" },
+  show = { topic = "string" },
+  reinitialize = { arena_size = "number" },
+  line = { text = "string" },
+  forge = { block = "number", gap = "number", offset = "number", length = "number" },
+  unlink = { block = "number" },
+  resize = { block = "number", length = "number" },
+  scribble = { gap = "number", value = "number" },
+}
+
+---@param step arena.scenario.Step
+---@param profile arena.scenario.Profile
+---@return string? problem Why it cannot be taken.
+function player.problem_with(step, profile)
+  if (profile.actions or {})[step.op] then
+    return nil
+  elseif not actions[step.op] then
+    return ("no action is named '%s'"):format(step.op)
+  end
+  for field, types in pairs(NEEDED[step.op] or {}) do
+    if not types:find(type(step[field]), 1, true) then
+      return ("a step '%s' has no %s"):format(step.op, field)
+    end
   end
 end
 

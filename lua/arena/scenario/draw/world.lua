@@ -23,7 +23,7 @@ local HEADER = 12
 ---@field starts integer[] The number of each step's first line.
 ---@field names_used integer
 ---@field skips_printing? boolean
----@field false_action? string One that returned false.
+---@field refused? {op: string, words: string} An action that returned false, or nil and a message.
 ---@field rejected? boolean Whether the core has refused a line.
 ---@field sizes? table<arena.scenario.Step, arena.scenario.Spellings>
 local World = { HEADER = HEADER }

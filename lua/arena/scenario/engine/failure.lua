@@ -63,7 +63,19 @@ local function own_words(message, test)
   return words[1] and table.concat(words, " ") or message:match("^%a%a%a+ %a*") or ""
 end
 
----Calls one of the user's tests. It fails by raising, or by returning false, or nil and a message.
+---@param verdict any What one of the user's functions returned, with `cause`.
+---@param cause any
+---@return string? words Nothing unless that was false, or nil and a message.
+function failure.refusal(verdict, cause)
+  if verdict or (verdict == nil and cause == nil) then
+    return nil
+  elseif cause == nil then
+    return "returned false"
+  end
+  return ("returned %s: %s"):format(verdict, failure.describe(cause))
+end
+
+---Calls one of the user's tests. It fails by raising, or by a refusal.
 ---@param name string
 ---@param test function
 ---@param ... any
@@ -72,7 +84,7 @@ function failure.demand(name, test, ...)
   local verdict, cause = test(...)
   if verdict == false or (verdict == nil and cause ~= nil) then
     local said = cause ~= nil and failure.describe(cause) or ""
-    local message = ("%s returned %s%s"):format(name, verdict, cause ~= nil and ": " .. said or "")
+    local message = name .. " " .. failure.refusal(verdict, cause)
     local about = debug.getinfo(test, "S")
     local line = ("%s:%d"):format(about.short_src, about.linedefined)
     announced = { value = message, kind = name .. line .. own_words(said, test), line = line }
@@ -81,7 +93,8 @@ function failure.demand(name, test, ...)
   return verdict
 end
 
-local NOT_THE_USERS = { "arena/scenario/[%w_/]+%.lua", "arena/host/[%w_/]+%.lua", "luassert/", "busted/" }
+local NOT_THE_USERS =
+  { "arena/scenario/[%w_/]+%.lua", "arena/host/[%w_/]+%.lua", "luassert/", "busted/" }
 
 ---@param place string A chunk's name, or a line of a traceback.
 ---@return boolean
@@ -192,13 +205,19 @@ end
 
 failure.renew_watch = system.renew_watch
 
+---@param count number
+---@return string text It has a point, whatever the locale.
+function failure.seconds(count)
+  return literal(math.tointeger(count) or tonumber(("%g"):format(count))) .. " s"
+end
+
 ---@param hang arena.scenario.Failure
 ---@param what string Such as "step".
 ---@param seconds number
 ---@return string
 function failure.describe_hang(hang, what, seconds)
-  local shown = literal(math.tointeger(seconds) or seconds)
-  local message = ("a hang: the last %s was still running after %s s"):format(what, shown)
+  local message = ("a hang: the last %s was still running after "):format(what)
+    .. failure.seconds(seconds)
   return message .. (hang.line and ", at " .. hang.line or "")
 end
 

@@ -7,4 +7,5 @@ return {
   interrupts = require("arena.scenario.engine.interrupts"),
   minimize = require("arena.scenario.engine.minimize"),
   seeds = require("arena.scenario.engine.seeds"),
+  warn = require("arena.scenario.engine.warn"),
 }

@@ -1,53 +1,26 @@
 -- The file of kept failures, which docs/file-format.md defines. It is only ever added to.
 local files = require("arena.host").files
+local literal = require("arena.host").literal
 local system = require("arena.host").system
-local tables = require("arena.host").tables
+local warn = require("arena.scenario.engine.warn")
 
 local HEADING, VERSION = "arena kept failures, version %s", 1
 local ADVICE = "# These are tried first. Commit this file, and delete a line to forget its failure."
-local MOST_DEPTH = 20
+local IS_A_KIND = { machine = true, core = true, allocator = true }
+local EXACT = { is_exact = true, most_depth = 20 }
+
+---@alias arena.scenario.KeptEntry {seed: integer, case: table, line: integer}
 
 ---@class arena.scenario.Kept
 ---@field path? string Without one nothing is kept.
 ---@field kind string Lines of any other kind of scenario are left alone.
----@field entries {seed: integer, case: table}[]
----@field private known table<string, true> The cases, as they are written.
+---@field entries arena.scenario.KeptEntry[]
+---@field private is_valid fun(case: table): any
+---@field private known table<string, true> The cases, as they would be written now.
 ---@field private text string
 ---@field private has_heading? boolean
 local Kept = {}
 Kept.__index = Kept
-
----@param byte string
----@return string
-local function escaped(byte)
-  return ("\\x%02X"):format(byte:byte())
-end
-
----Writes plain data exactly, in ASCII and on one line. Raises for anything else.
----@param value any
----@param depth integer
----@return string
-local function written(value, depth)
-  if type(value) == "string" then
-    return '"' .. value:gsub('[%c"\\\128-\255]', escaped) .. '"'
-  elseif math.type(value) == "float" and math.abs(value) < math.huge then
-    return require("arena.host").literal(value)
-  elseif type(value) ~= "table" then
-    return ("%q"):format(value)
-  end
-  assert(depth < MOST_DEPTH and not getmetatable(value), "it is no plain data")
-  local items = {}
-  for position, key in ipairs(tables.keys(value)) do
-    items[position] = written(value[key], depth + 1)
-    if key ~= position then
-      local is_name = type(key) == "string" and key:find("^[%a_][%w_]*$") and load(key .. " = 1")
-      items[position] = (is_name and key or "[" .. written(key, depth + 1) .. "]")
-        .. " = "
-        .. items[position]
-    end
-  end
-  return "{" .. table.concat(items, ", ") .. "}"
-end
 
 ---@param text string
 ---@return table? data Nothing unless it is a table of plain data.
@@ -60,49 +33,66 @@ local function parsed(text)
   return loaded and type(data) == "table" and data or nil
 end
 
+---@param entry arena.scenario.KeptEntry
+---@param problem string What follows "this kept failure".
+function Kept:warn(entry, problem)
+  warn(("%s, line %d: this kept failure %s"):format(self.path, entry.line, problem))
+end
+
 ---@private
----@param is_valid fun(case: table): boolean
-function Kept:read(is_valid)
-  local number, has_heading = 0, false
-  local function refuse(why)
-    error(("%s, line %d: %s. The file is left as it is"):format(self.path, number, why), 0)
+---@param line string
+---@param number integer
+---@return string? problem
+function Kept:read_entry(line, number)
+  local kind, seed, text = line:match("^([a-z][a-z0-9_]*)%s+(%-?%d+)%s+({.*)$")
+  local entry = { seed = kind and math.tointeger(tonumber(seed)), line = number }
+  entry.case = kind and parsed(text)
+  if not (entry.seed and entry.case) or (kind == self.kind and not self.is_valid(entry.case)) then
+    return "this kept failure is damaged"
+  elseif kind == self.kind then
+    local is_plain, written = pcall(literal, entry.case, EXACT)
+    self.known[is_plain and written or text] = true
+    table.insert(self.entries, entry)
+  elseif not IS_A_KIND[kind] then
+    self:warn(entry, ("is not tried, as this release knows no kind '%s'"):format(kind))
   end
-  for whole in self.text:gsub("^\u{FEFF}", ""):gsub("\r\n?", "\n"):gmatch("([^\n]*)\n?") do
-    number = number + 1
-    local line = whole:match("^%s*(.-)%s*$")
-    local kind, seed, text = line:match("^(%l+)%s+(%-?%d+)%s+({.*)$")
-    local version = line:match("^" .. HEADING:format("(%d+)") .. "$")
-    if version and tonumber(version) ~= VERSION then
-      refuse(("it has version %s, and this release reads version %d"):format(version, VERSION))
-    elseif version then
-      has_heading = true
-    elseif line ~= "" and not line:find("^#") then
-      local case = kind and parsed(text)
-      if not has_heading then
-        refuse("this is no file of kept failures, or not in UTF-8")
-      elseif
-        not (case and math.tointeger(tonumber(seed))) or (kind == self.kind and not is_valid(case))
-      then
-        refuse("this kept failure is damaged")
-      elseif kind == self.kind then
-        self.known[text] = true
-        table.insert(self.entries, { seed = tonumber(seed), case = case })
-      end
-    end
+end
+
+---@private
+---@param line string Without the spaces around it.
+---@param number integer
+---@return string? problem
+function Kept:read_line(line, number)
+  local version = line:match("^" .. HEADING:format("(%d+)") .. "$")
+  if version and tonumber(version) ~= VERSION then
+    return ("it has version %s, and this release reads version %d"):format(version, VERSION)
+  elseif version then
+    self.has_heading = true
+  elseif line == "" or line:find("^#") then
+    return nil
+  elseif not self.has_heading then
+    return "this is no file of kept failures, or not in UTF-8"
+  else
+    return self:read_entry(line, number)
   end
-  self.has_heading = has_heading
 end
 
 ---Raises if the file is damaged. It need not exist.
 ---@param path? string
 ---@param kind string
----@param is_valid fun(case: table): boolean
+---@param is_valid fun(case: table): any
 ---@return arena.scenario.Kept
 function Kept.open(path, kind, is_valid)
-  local kept = setmetatable({ path = path, kind = kind, entries = {}, known = {}, text = "" }, Kept)
-  if path and system.kind(path) then
-    kept.text = files.read(path == "-" and "./-" or path)
-    kept:read(is_valid)
+  local kept = { path = path, kind = kind, is_valid = is_valid, entries = {}, known = {} }
+  setmetatable(kept, Kept)
+  kept.text = path and system.kind(path) and files.read(path == "-" and "./-" or path) or ""
+  local number = 0
+  for line in kept.text:gsub("^\u{FEFF}", ""):gsub("\r\n?", "\n"):gmatch("([^\n]*)\n?") do
+    number = number + 1
+    local problem = kept:read_line(line:match("^%s*(.*%S)") or "", number)
+    if problem then
+      error(("%s, line %d: %s. The file is left as it is"):format(path, number, problem), 0)
+    end
   end
   return kept
 end
@@ -115,7 +105,7 @@ function Kept:add(finding, case)
     return
   end
   local added, problem = pcall(function()
-    local text = written(case, 0)
+    local text = literal(case, EXACT)
     if self.known[text] then
       return
     end
@@ -124,9 +114,7 @@ function Kept:add(finding, case)
       lines = { HEADING:format(VERSION), ADVICE, lines[1] }
     end
     local addition = (self.text:find("[^\n]$") and "\n" or "") .. table.concat(lines, "\n")
-    local file <close> = assert(io.open(self.path, "ab"))
-    assert(file:write(addition))
-    assert(file:flush())
+    assert(system.append(self.path, addition))
     self.known[text], self.has_heading, self.text = true, true, addition
   end)
   finding.keeping = "it is kept in " .. self.path

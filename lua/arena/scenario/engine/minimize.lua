@@ -83,10 +83,8 @@ local function confirm_and_shrink(kind, finding, seconds)
     return accepts(found) and found or nil
   end
   local found = confirmed(case, true) or confirmed(case)
-  if found and leaks_state(kind, first, found) then
-    finding.leaks_state = true
-    return
-  elseif found and kind.shrink then
+  finding.leaks_state = found and leaks_state(kind, first, found)
+  if found and kind.shrink then
     shrink_within(kind, finding, accepts, seconds)
   end
   found = found and confirmed(finding.case)

@@ -3,6 +3,8 @@ local options_of = require("arena.host").options
 local system = require("arena.host").system
 local with = require("arena.host").tables.with
 
+local MOST_STEPS = 100000000
+
 local seeds = {}
 
 ---@return integer seed One that is short enough to type.
@@ -47,6 +49,14 @@ end
 ---@return integer first, integer count
 function seeds.range(options)
   return options.seed or 1, options_of.whole_number(options.runs or 100, "runs")
+end
+
+---Raises for a run that would not end before the memory does, since each step is remembered.
+---@param steps? number
+function seeds.check_steps(steps)
+  if steps and steps > MOST_STEPS then
+    error(("steps may be at most %d: for a longer test, raise runs"):format(MOST_STEPS), 0)
+  end
 end
 
 ---@param seed integer

@@ -1,70 +1,37 @@
--- What a rule draws its values from. Each is made up, or is taken from a case that is replayed, and
--- either way it is noted in the trace. So a replayed value is always within its bounds.
-local domains = require("arena.scenario.machine.domains")
+-- What a rule draws its values from. It checks the arguments, asks the source for each choice, and
+-- tells the trace what the rule was given.
+local lengths = require("arena.scenario.machine.values").lengths
 local literal = require("arena.host").literal
+local story = require("arena.scenario.machine.story")
 
-local INTEGER, FLOAT, STRING = domains.INTEGER, domains.FLOAT, domains.STRING
-
--- A changed case may run out of values, and then gets the simplest. A rule that draws until it
--- likes one would go on for ever.
-local MOST_MISSING = 2000
+local GREATEST_MIN = 1 << 24
 
 ---@class arena.scenario.Draw
----@field private trace arena.scenario.Trace
----@field private dice? arena.scenario.Dice Nothing in a replay.
----@field private given any[] The values for this step, in a replay.
----@field private taken integer
----@field private depth integer Of lists.
----@field private earlier table<arena.scenario.DomainType, any[]>
-local Draw = { RAN_OUT = setmetatable({}, { __name = "the end of a shrunk case" }) }
+---@field package source arena.scenario.Source
+---@field package trace arena.scenario.Trace
+---@field package depth integer Of lists.
+local Draw = {}
 Draw.__index = Draw
 
----@param trace arena.scenario.Trace
----@param dice? arena.scenario.Dice
----@return arena.scenario.Draw
-function Draw.new(trace, dice)
-  local earlier = { [INTEGER] = {}, [FLOAT] = {}, [STRING] = {} }
-  return setmetatable({ trace = trace, dice = dice, earlier = earlier, depth = 0 }, Draw)
-end
-
 ---@param draw arena.scenario.Draw
----@param given any[]
-function Draw.replay(draw, given)
-  draw.given, draw.taken, draw.depth = given, 0, 0
+---@return integer position Where the next value is shown.
+local function next_position(draw)
+  return draw.trace.step.shown_count + 1
 end
 
----@private
----@param domain arena.scenario.Domain
----@param wanted? any What to give if it is not replaying.
----@return any
-function Draw:choose(domain, wanted)
-  local value = wanted
-  if not self.dice then
-    self.taken = self.taken + 1
-    if self.taken > #self.given + MOST_MISSING then
-      error(Draw.RAN_OUT)
-    end
-    value = domain.type.fit(domain, self.given[self.taken])
-  elseif not wanted then
-    local earlier, dice = self.earlier[domain.type], self.dice --[[@as function]]
-    local count = #earlier
-    value = domain.type.invent(domain, dice, count > 0 and earlier[dice(1, count)] or nil)
-    earlier[count + 1] = value
-  end
-  self.trace:add_value(value, domain)
-  return value
-end
-
----@private
+---For a report the parts of a value are shown until it is whole, since making it may fail.
 ---@generic T
+---@param draw arena.scenario.Draw
 ---@param value T
+---@param position? integer Of its first part.
 ---@return T
-function Draw:show(value)
-  if self.depth == 0 then
-    -- The rule may change a table. Only a replay takes the time to write it down before that.
-    self.trace:show(
-      not self.dice and type(value) == "table" and { literal(value) } or { nil, value }
-    )
+local function show(draw, value, position)
+  local trace = draw.trace
+  if trace.is_for_report and not trace.step.is_overrun then
+    trace:show(literal(value), position or next_position(draw))
+  elseif draw.depth == 0 and not trace.step.is_overrun then
+    local shown = type(value) == "table" and story.copy(value) or value
+    trace:show(shown, trace.step.shown_count + 1)
   end
   return value
 end
@@ -85,40 +52,53 @@ local function check_colon(draw, method)
 end
 
 ---@param method string
----@param low any
----@param high any
----@param names string[]
----@return integer low, integer high
-local function whole_bounds(method, low, high, names)
-  local least, most =
-    math.type(low) and math.tointeger(low), math.type(high) and math.tointeger(high)
-  if not (least and most) then
-    refuse(
-      method,
-      "%s must be an integer, not %s",
-      names[least and 2 or 1],
-      literal((select(least and 2 or 1, low, high)))
-    )
-  elseif least > most then
-    refuse(method, "%s is %d, which is above %s, %d", names[1], least, names[2], most)
-  elseif least < 0 and names[1] == "min" then
-    refuse(method, "min must be 0 or more, not %d", least)
+---@param name string
+---@param value any
+---@return integer
+local function check_integer(method, name, value)
+  local whole = math.type(value) and math.tointeger(value)
+  if not whole then
+    refuse(method, "%s must be an integer, not %s", name, literal(value))
   end
-  ---@cast least integer
-  ---@cast most integer
-  return least, most
+  return whole --[[@as integer]]
 end
 
-local BOUNDS, LENGTHS = { "low", "high" }, { "min", "max" }
+---@param method string
+---@param min any
+---@param max any
+---@return integer min, integer max
+local function check_lengths(method, min, max)
+  min, max = check_integer(method, "min", min), check_integer(method, "max", max)
+  if min > max then
+    refuse(method, "min is %d, which is above max, %d", min, max)
+  elseif min < 0 then
+    refuse(method, "min must be 0 or more, not %d", min)
+  elseif min > GREATEST_MIN then
+    refuse(method, "min may be at most %d, not %d", GREATEST_MIN, min)
+  end
+  return min, max
+end
+
+---@param method string
+---@param name string
+---@param value any
+local function check_maker(method, name, value)
+  if type(value) ~= "function" then
+    refuse(method, "%s must be a function of draw, not %s", name, literal(value))
+  end
+end
 
 ---@param low integer
 ---@param high integer Included.
 ---@return integer
 function Draw:integer(low, high)
   check_colon(self, "integer")
-  low, high = whole_bounds("integer", low, high, BOUNDS)
+  low, high = check_integer("integer", "low", low), check_integer("integer", "high", high)
+  if low > high then
+    refuse("integer", "low is %d, which is above high, %d", low, high)
+  end
   local goal = math.max(low, math.min(high, 0))
-  return self:show(self:choose({ type = INTEGER, low = low, high = high, goal = goal }))
+  return show(self, self.source:choose({ type = "integer", low = low, high = high, goal = goal }))
 end
 
 ---@param low number
@@ -127,24 +107,24 @@ end
 function Draw:float(low, high)
   check_colon(self, "float")
   if not (math.type(low) and math.type(high) and low <= high) then
-    refuse(
-      "float",
-      "low and high must be numbers in that order, not %s and %s",
-      literal(low),
-      literal(high)
-    )
+    local problem = "low and high must be numbers in that order, not %s and %s"
+    refuse("float", problem, literal(low), literal(high))
   end
   local goal = math.max(low, math.min(high, 0)) + 0.0
-  return self:show(self:choose({ type = FLOAT, low = low + 0.0, high = high + 0.0, goal = goal }))
+  local domain = { type = "float", low = low + 0.0, high = high + 0.0, goal = goal }
+  return show(self, self.source:choose(domain))
 end
 
-local BOOLEAN = { type = INTEGER, low = 0, high = 1, goal = 0 }
+local BOOLEAN = { type = "integer", low = 0, high = 1, goal = 0 }
 
 ---@return boolean
 function Draw:boolean()
   check_colon(self, "boolean")
-  return self:show(self:choose(BOOLEAN, self.dice and self.dice(0, 1)) == 1)
+  local dice = self.source.dice
+  return show(self, self.source:choose(BOOLEAN, dice and dice(0, 1)) == 1)
 end
+
+local IS_PLAIN = { string = true, number = true, boolean = true }
 
 ---@generic T
 ---@param list T[] The earlier an item, the simpler it counts.
@@ -154,25 +134,12 @@ function Draw:pick(list)
   if type(list) ~= "table" or #list == 0 then
     refuse("pick", "the list must be a table that is not empty, not %s", literal(list))
   end
-  local dice, position = self.dice, nil
-  if dice then
-    position = dice(1, 8) == 1 and select(dice(1, 2), 1, #list) or dice(1, #list)
+  local item, trace = list[self.source:choose_position(list)], self.trace
+  if trace.is_for_report and IS_PLAIN[type(item)] and item == item then
+    trace:add_picked(item)
   end
-  return self:show(list[self:choose({ type = INTEGER, low = 1, high = #list, goal = 1 }, position)])
+  return show(self, item)
 end
-
----@return string bytes All of them, the most readable first.
-local function all_bytes()
-  local bytes = {}
-  for _, range in ipairs({ { 97, 122 }, { 65, 90 }, { 48, 57 }, { 32, 126 }, { 0, 255 } }) do
-    for byte = range[1], range[2] do
-      bytes[#bytes + 1] = string.char(byte)
-    end
-  end
-  return table.concat(bytes)
-end
-
-local ALL_BYTES = all_bytes()
 
 ---@param min integer
 ---@param max integer
@@ -180,17 +147,17 @@ local ALL_BYTES = all_bytes()
 ---@return string
 function Draw:string(min, max, alphabet)
   check_colon(self, "string")
-  min, max = whole_bounds("string", min, max, LENGTHS)
+  min, max = check_lengths("string", min, max)
   if alphabet ~= nil and (type(alphabet) ~= "string" or alphabet == "") then
     refuse("string", "the alphabet must be a string that is not empty, not %s", literal(alphabet))
   end
-  local letters = domains.alphabet(alphabet or ALL_BYTES)
-  return self:show(self:choose({ type = STRING, low = min, high = max, alphabet = letters }))
+  local domain = { type = "string", low = min, high = max, goal = "", alphabet = alphabet }
+  return show(self, self.source:choose(domain))
 end
 
-local GOES_ON = { type = INTEGER, low = 1, high = 1, goal = 1, is_structural = true }
-local MAY_GO_ON = { type = INTEGER, low = 0, high = 1, goal = 0, is_structural = true }
-local ENDS = { type = INTEGER, low = 0, high = 0, goal = 0, is_structural = true }
+local GOES_ON = { type = "integer", low = 1, high = 1, goal = 1, is_structural = true }
+local MAY_GO_ON = { type = "integer", low = 0, high = 1, goal = 0, is_structural = true }
+local ENDS = { type = "integer", low = 0, high = 0, goal = 0, is_structural = true }
 
 ---Before each item it draws whether the list goes on, so that an item can be cut out of a case.
 ---@generic T
@@ -200,25 +167,38 @@ local ENDS = { type = INTEGER, low = 0, high = 0, goal = 0, is_structural = true
 ---@return T[]
 function Draw:list(min, max, item)
   check_colon(self, "list")
-  min, max = whole_bounds("list", min, max, LENGTHS)
-  if type(item) ~= "function" then
-    refuse("list", "the item must be a function of draw, not %s", literal(item))
-  end
-  local list, starts = {}, {}
+  min, max = check_lengths("list", min, max)
+  check_maker("list", "the item", item)
+  local source, position, list, starts = self.source, next_position(self), {}, {}
   local most = self.depth == 0 and max or math.min(max, min + (64 >> self.depth))
-  local length = self.dice and domains.length(self.dice, min, most)
+  local length = source.dice and lengths.ordinary(source.dice, min, most)
+  source:allow_for(min)
   self.depth = self.depth + 1
   for count = 0, max do
-    starts[count + 1] = self.trace:count_values() + 1
+    starts[count + 1] = #self.trace.step.values + 1
     local domain = count < min and GOES_ON or count < max and MAY_GO_ON or ENDS
-    if self:choose(domain, length and (count < length and 1 or 0)) == 0 then
+    if source:choose(domain, source.dice and (count < length and 1 or 0)) == 0 then
       break
     end
     list[count + 1] = item(self)
   end
   self.depth = self.depth - 1
   self.trace:add_list(starts, min)
-  return self:show(list)
+  return show(self, list, position)
 end
 
-return Draw
+local draws = {}
+
+---@param source arena.scenario.Source
+---@return arena.scenario.Draw
+function draws.new(source)
+  return setmetatable({ source = source, trace = source.trace, depth = 0 }, Draw)
+end
+
+---An error may have left the step before this one inside a list.
+---@param draw arena.scenario.Draw
+function draws.start_step(draw)
+  draw.depth = 0
+end
+
+return draws

@@ -1,176 +1,166 @@
 -- Tests any Lua code with random steps that the user's own rules take. Options come in, and a
--- finding or the counts of a pass go out. It uses engine and host.
+-- finding or the counts of a pass go out. It uses values, engine and host.
 local Trace = require("arena.scenario.machine.trace")
 local engine = require("arena.scenario.engine")
 local isolate = require("arena.scenario.machine.isolate")
-local options_of = require("arena.host").options
-local play_here = require("arena.scenario.machine.run")
+local keeping = require("arena.scenario.machine.keeping")
+local machine_of = require("arena.scenario.machine.options")
+local run = require("arena.scenario.machine.run")
 local shrink = require("arena.scenario.machine.shrink")
-local tables = require("arena.host").tables
-
----@class arena.scenario.MachineOptions
----@field rules table<string, arena.scenario.Rule|arena.scenario.RuleFunction>
----@field setup? fun(draw: arena.scenario.Draw): any Gives the state; by default an empty table.
----@field teardown? fun(state: any) Follows each `setup`, also after a failure.
----@field invariant? fun(state: any): any?, any? Run after `setup` and after each step.
----@field runs? integer Default 100.
----@field steps? integer The most in one run; default 50.
----@field seed? integer|"random" Default: a fresh one.
----@field keep? string A file to which failures are added. Those in it are tried first.
----@field timeout? number Seconds for a step.
----@field isolate? boolean Runs each case in a child process, so that a crash is a failure.
----@field shrink_seconds? number Default 10.
-
-local OPTIONS = {
-  rules = "table",
-  setup = "function",
-  teardown = "function",
-  invariant = "function",
-  runs = "number",
-  steps = "number",
-  seed = "number or string",
-  keep = "string",
-  timeout = "number",
-  isolate = "boolean",
-  shrink_seconds = "number",
-}
+local story = require("arena.scenario.machine.story")
 
 -- While a hang is shrunk, a step gets this share of the timeout, but at least these seconds.
 local HURRY, LEAST_PATIENCE = 1 / 20, 0.02
 
----@param name any
----@param given any
----@return arena.scenario.NamedRule
-local function rule_of(name, given)
-  if type(name) ~= "string" then
-    error(("a rule's name must be a string, not %s: give the rules by name"):format(name), 0)
-  end
-  local rule = type(given) == "function" and { run = given } or given
-  if type(rule) ~= "table" then
-    error(("rule '%s' must be a function or a table, not a %s"):format(name, type(rule)), 0)
-  end
-  local FIELDS = { run = "function", when = "function", weight = "number" }
-  options_of.check_fields(rule, FIELDS, ("rule '%s': field"):format(name))
-  local weight = rule.weight or 1
-  if not rule.run then
-    error(("rule '%s' has no function 'run'"):format(name), 0)
-  elseif not (weight >= 0 and weight < math.huge) then
-    error(("rule '%s': its weight must be 0 or more, not %s"):format(name, weight), 0)
-  end
-  return tables.with(rule, { name = name, title = ("the rule '%s'"):format(name), weight = weight })
-end
+---@class arena.scenario.MachineFailure: arena.scenario.Failure
+---@field trace arena.scenario.Trace
 
----@param options arena.scenario.MachineOptions
----@return arena.scenario.Machine
-local function machine_of(options)
-  options_of.check_fields(options, OPTIONS, "option")
-  local machine = engine.seeds.settle(options, "random") --[[@as arena.scenario.Machine]]
-  machine.ordered, machine.named = {}, {}
-  for _, name in ipairs(tables.keys(options.rules or {})) do
-    machine.named[name] = rule_of(name, options.rules[name])
-    if machine.named[name].weight > 0 then
-      table.insert(machine.ordered, machine.named[name])
-    end
-  end
-  machine.steps = options_of.whole_number(options.steps or 50, "steps")
-  if not machine.ordered[1] then
-    error("option 'rules' must have a rule, of a weight above 0", 0)
-  elseif machine.steps == 0 then
-    error("steps must be 1 or more", 0)
-  elseif options.timeout and options.timeout <= 0 then
-    error("timeout must be more than 0 seconds", 0)
-  end
-  return machine
-end
+---What the runs so far add up to.
+---@class arena.scenario.MachineResult
+---@field finding? arena.scenario.Finding
+---@field counts table<string, integer> How often each rule ran.
+---@field warnings string[]
+---@field passed? arena.scenario.MachineStep[] A case that did, in this process.
+---@field dropped? string Why the latest run that does not count was dropped.
 
 ---@param machine arena.scenario.Machine
 ---@param how arena.scenario.MachineRun
----@return arena.scenario.Failure?, arena.scenario.Trace
+---@return arena.scenario.MachineOutcome, arena.scenario.Trace
 local function play(machine, how)
-  local trace = Trace.new()
   how.timeout = how.timeout or machine.timeout
-  local found = (machine.isolate and isolate or play_here)(machine, how, trace)
-  engine.interrupts.obey()
-  if found and found.timed_out then
-    found.message = engine.failure.describe_hang(found, "step", how.timeout)
+  local outcome, trace
+  if machine.isolate then
+    outcome, trace = isolate(machine, how)
+  else
+    trace = Trace.new(how.is_for_report or false)
+    outcome = run.play(machine, how, trace)
   end
-  return found, trace
+  engine.interrupts.obey()
+  local found = outcome.failure --[[@as arena.scenario.MachineFailure?]]
+  if found then
+    found.trace, found.reach = trace, #trace.steps
+  end
+  return outcome, trace
 end
 
 ---@param machine arena.scenario.Machine
----@param first arena.scenario.Failure
----@param trace arena.scenario.Trace
+---@param first arena.scenario.MachineFailure
+---@param passed? arena.scenario.MachineStep[]
 ---@return arena.scenario.Finding
-local function minimize(machine, first, trace)
-  local timeout, kind = machine.timeout, {}
-  local hurry = first.timed_out
-    and timeout
-    and math.min(timeout, math.max(LEAST_PATIENCE, timeout * HURRY))
-  local function replay_in_a_hurry(case)
-    return play(machine, { case = case, timeout = hurry or nil })
+local function minimize(machine, first, passed)
+  local timeout, kind = machine.timeout, { passed = passed }
+  if timeout and first.timed_out then
+    timeout = math.min(timeout, math.max(LEAST_PATIENCE, timeout * HURRY))
   end
   function kind.run(case, is_hurried)
-    local found, replayed = play(machine, { case = case, timeout = is_hurried and hurry or nil })
-    return found and tables.with(found, { lines = replayed:lines(machine.setup ~= nil) })
+    local how = { case = case, is_hurried = is_hurried, timeout = is_hurried and timeout or nil }
+    how.is_for_report = not is_hurried
+    return play(machine, how).failure
   end
   function kind.shrink(case, goal)
-    return shrink(case, replay_in_a_hurry, goal)
+    shrink(case, function(candidate)
+      return kind.run(candidate, true)
+    end, goal)
   end
-  first.lines = trace:lines(machine.setup ~= nil)
-  return engine.minimize(kind, trace.steps, first, machine.shrink_seconds or 10)
+  local finding = engine.minimize(kind, first.trace.steps, first, machine.shrink_seconds or 10)
+  local found = finding.failure --[[@as arena.scenario.MachineFailure]]
+  finding.case, found.lines = found.trace.steps, story.lines(found.trace, machine.setup and "setup")
+  return finding
 end
 
----A kept case is a list of steps, each a rule's name and then its values. The first is for `setup`.
----@param steps arena.scenario.MachineStep[]
----@return table
-local function as_kept(steps)
-  local kept = {}
-  for i, step in ipairs(steps) do
-    kept[i] = tables.joined({ step.rule or "setup" }, step.values)
-  end
-  return kept
-end
-
----@param kept table
----@return arena.scenario.MachineStep[]? case Nothing if it is not one.
-local function from_kept(kept)
-  local case = {}
-  for i, step in ipairs(kept) do
-    if type(step) ~= "table" or type(step[1]) ~= "string" then
-      return nil
+---@param result arena.scenario.MachineResult
+---@param warning? string
+local function warn_once(result, warning)
+  for _, earlier in ipairs(result.warnings) do
+    if earlier == warning then
+      return
     end
-    case[i] = { rule = i > 1 and step[1] or nil, values = table.move(step, 2, #step, 1, {}) }
   end
-  return case[1] and kept[1][1] == "setup" and case or nil
+  result.warnings[#result.warnings + 1] = warning
+end
+
+---Plays one run, and adds it to the result.
+---@param machine arena.scenario.Machine
+---@param how arena.scenario.MachineRun
+---@param result arena.scenario.MachineResult
+---@return arena.scenario.MachineOutcome
+local function try(machine, how, result)
+  local outcome, trace = play(machine, how)
+  warn_once(result, outcome.warning)
+  for name, count in pairs(outcome.counts) do
+    result.counts[name] = result.counts[name] + count
+  end
+  result.dropped = outcome.dropped or result.dropped
+  if outcome.failure then
+    local found = outcome.failure --[[@as arena.scenario.MachineFailure]]
+    result.finding = minimize(machine, found, result.passed)
+  elseif not machine.isolate and not outcome.dropped then
+    result.passed = result.passed or trace.steps
+  end
+  return outcome
+end
+
+---@param machine arena.scenario.Machine
+---@param kept arena.scenario.Kept
+---@param result arena.scenario.MachineResult
+local function try_kept(machine, kept, result)
+  for _, entry in ipairs(kept.entries) do
+    local outcome = try(machine, { case = keeping.as_case(entry.case) }, result)
+    if result.finding then
+      result.finding.seed, result.finding.is_kept = entry.seed, true
+      return
+    elseif outcome.is_changed then
+      kept:warn(entry, "has a rule or a picked item that is gone, and so tests something else")
+    end
+  end
+end
+
+---@param machine arena.scenario.Machine
+---@param result arena.scenario.MachineResult
+local function try_seeds(machine, result)
+  for number = 1, machine.runs do
+    local seed = machine.seed + number - 1
+    try(machine, { seed = seed }, result)
+    if result.finding then
+      result.finding.seed = seed
+      return
+    end
+  end
+end
+
+---Raises if nothing was tested.
+---@param machine arena.scenario.Machine
+---@param result arena.scenario.MachineResult
+local function check_coverage(machine, result)
+  local idle = 0
+  for _, rule in ipairs(machine.ordered) do
+    if result.counts[rule.name] == 0 then
+      idle = idle + 1
+      warn_once(result, ("the rule '%s' never ran"):format(rule.name))
+    end
+  end
+  if idle == #machine.ordered then
+    local cause = result.dropped or "no rule's `when` was ever true"
+    error("no step ever ran, so nothing was tested: " .. cause, 0)
+  end
 end
 
 ---@param options arena.scenario.MachineOptions
----@return arena.scenario.Finding? finding
----@return table<string, integer> counts How often each rule ran.
----@return arena.scenario.Machine
+---@return arena.scenario.MachineResult
 return function(options)
-  local machine, counts = machine_of(options), {}
-  local kept = engine.Kept.open(options.keep, "machine", function(case)
-    return from_kept(case) ~= nil
-  end)
+  local machine, result = machine_of(options), { counts = {}, warnings = {} }
+  local kept = engine.Kept.open(machine.keep, "machine", keeping.as_case)
   for name in pairs(machine.named) do
-    counts[name] = 0
+    result.counts[name] = 0
   end
-  for number = 1, #kept.entries + machine.runs do
-    local entry = kept.entries[number]
-    local seed = entry and entry.seed or machine.seed + number - #kept.entries - 1
-    local found, trace =
-      play(machine, entry and { case = from_kept(entry.case) } or { seed = seed })
-    if found then
-      local finding = minimize(machine, found, trace)
-      finding.seed, finding.is_kept = seed, entry ~= nil
-      kept:add(finding, as_kept(finding.case))
-      return finding, counts, machine
-    end
-    for position = 2, #trace.steps do
-      local name = trace.steps[position].rule --[[@as string]]
-      counts[name] = counts[name] + 1
-    end
+  try_kept(machine, kept, result)
+  if not result.finding then
+    try_seeds(machine, result)
   end
-  return nil, counts, machine
+  if not result.finding then
+    check_coverage(machine, result)
+  else
+    kept:add(result.finding, keeping.as_kept(result.finding.case))
+  end
+  return result
 end

@@ -1,6 +1,7 @@
 -- The best case so far in the shrinking of a machine's failure, and the edits that passes try on
 -- it. A case is simpler if it has fewer steps, or else fewer values, or else an earlier one is
 -- simpler.
+local TYPES = require("arena.scenario.machine.values").TYPES
 local serialize = require("arena.host").tables.serialize
 
 ---Where a value is in the best case.
@@ -10,11 +11,10 @@ local serialize = require("arena.host").tables.serialize
 ---@field value any
 ---@field domain arena.scenario.Domain
 
----@alias arena.scenario.Replay
----| fun(case: arena.scenario.MachineStep[]): arena.scenario.Failure?, arena.scenario.Trace
+---@alias arena.scenario.Replay fun(case: arena.scenario.MachineStep[]): arena.scenario.Failure?
 
 ---@class arena.scenario.MachineSearch
----@field best arena.scenario.MachineStep[]
+---@field best arena.scenario.TracedStep[]
 ---@field goal arena.scenario.Goal
 ---@field private play arena.scenario.Replay
 ---@field private weights number[] Of the best.
@@ -22,20 +22,39 @@ local serialize = require("arena.host").tables.serialize
 local Search = {}
 Search.__index = Search
 
----@param steps arena.scenario.MachineStep[]
----@return number[]
+-- What the values weigh that a step drew after its last noted one.
+local OVERRUN = 2000
+
+---@param steps arena.scenario.TracedStep[]
+---@return number[] weights The count of steps, the count of values and letters, and each value's.
 local function weights_of(steps)
-  local weights = { #steps, 0 }
+  local weights, size = { #steps, 0 }, 0
   for _, step in ipairs(steps) do
+    size = size + #step.values + (step.is_overrun and OVERRUN or 0)
     for i, domain in ipairs(step.domains) do
-      domain.type.weigh(domain, step.values[i], weights)
+      local at = #weights
+      weights[at + 1], weights[at + 2], weights[at + 3] =
+        TYPES[domain.type].weigh(domain, step.values[i])
+      size = size + (domain.type == "string" and weights[at + 1] or 0)
     end
   end
-  weights[2] = #weights
+  weights[2] = size
   return weights
 end
 
----@param case arena.scenario.MachineStep[] A trace's steps.
+---@param weights number[]
+---@param others number[]
+---@return boolean
+local function is_lighter(weights, others)
+  for i, weight in ipairs(weights) do
+    if weight ~= others[i] then
+      return others[i] ~= nil and weight < others[i]
+    end
+  end
+  return false
+end
+
+---@param case arena.scenario.TracedStep[]
 ---@param play arena.scenario.Replay
 ---@param goal arena.scenario.Goal
 ---@return arena.scenario.MachineSearch
@@ -61,18 +80,14 @@ function Search:try(case)
   end
   self.tried[key] = true
   self.goal.progress:show("shrinking: %d steps", #self.best - 1)
-  local found, trace = self.play(case)
-  local weights = self.goal.accepts(found) and weights_of(trace.steps) or {}
-  for i, weight in ipairs(weights) do
-    if weight < self.weights[i] then
-      self.best, self.weights = trace.steps, weights
-      self.goal.improve(trace.steps, found --[[@as arena.scenario.Failure]])
-    end
-    if weight ~= self.weights[i] or self.weights == weights then
-      break
-    end
+  local found = self.play(case) --[[@as arena.scenario.MachineFailure]]
+  local weights = self.goal.accepts(found) and weights_of(found.trace.steps)
+  if not weights or not is_lighter(weights, self.weights) then
+    return false
   end
-  return self.weights == weights
+  self.best, self.weights = found.trace.steps, weights
+  self.goal.improve(self.best, found)
+  return true
 end
 
 ---@param first integer
@@ -111,7 +126,7 @@ function Search.with_value(case, place, value)
   return Search.spliced(case, place.step, place.index, place.index, value)
 end
 
----@param only? arena.scenario.DomainType
+---@param only? string A type of domain.
 ---@return arena.scenario.Place[] places Of the values that the rules saw, in order.
 function Search:places(only)
   local places = {}

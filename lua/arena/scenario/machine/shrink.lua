@@ -1,13 +1,14 @@
 -- Shrinks a machine's failing case. Passes propose simpler ones, coarsely first. Those that cost
 -- the square of its length run only when the others gain nothing.
 local Search = require("arena.scenario.machine.search")
-local domains = require("arena.scenario.machine.domains")
+local values = require("arena.scenario.machine.values")
 
-local INTEGER, STRING = domains.INTEGER, domains.STRING
 local spliced, with_value = Search.spliced, Search.with_value
 
 -- How far apart two steps, or two values, may be for a pass to change them together.
 local NEARBY = 12
+
+local LONG_STEP = 200
 
 ---@alias arena.scenario.MachinePass fun(search: arena.scenario.MachineSearch)
 
@@ -35,6 +36,17 @@ local function cut_steps(search)
   end)
 end
 
+---A step may fail with the simplest values, or not end whatever they are.
+---@type arena.scenario.MachinePass
+local function clear_long_steps(search)
+  for number = #search.best, 1, -1 do
+    local count = #(search.best[number] or search.best[1]).values
+    if count > LONG_STEP then
+      search:try(spliced(search.best, number, 1, count))
+    end
+  end
+end
+
 ---The nearest integers before a place, which may be the length of what is there.
 ---@param search arena.scenario.MachineSearch
 ---@param number integer
@@ -43,7 +55,7 @@ end
 ---@return arena.scenario.Place[]
 local function lengths_before(search, number, index, length)
   local equal, nearest = nil, nil
-  for _, place in ipairs(search:places(INTEGER)) do
+  for _, place in ipairs(search:places("integer")) do
     if place.step < number or (place.step == number and place.index < index) then
       equal, nearest = place.value == length and place or equal, place
     end
@@ -53,7 +65,7 @@ end
 
 ---@param search arena.scenario.MachineSearch
 ---@param number integer Of the step.
----@param list {starts: integer[], min: integer}
+---@param list arena.scenario.DrawnList
 ---@param first integer
 ---@param last integer
 local function cut_from_list(search, number, list, first, last)
@@ -71,7 +83,7 @@ end
 
 ---Calls `work` for each list, with a function that gives that list as it is by then.
 ---@param search arena.scenario.MachineSearch
----@param work fun(number: integer, current: fun(): {starts: integer[], min: integer})
+---@param work fun(number: integer, current: fun(): arena.scenario.DrawnList)
 local function each_list(search, work)
   local number = 1
   while search.best[number] do
@@ -100,7 +112,7 @@ end
 ---@param places arena.scenario.Place[] They have one value, and keep having one.
 local function lower_together(search, places)
   local first = places[1]
-  first.domain.type.lower(first.domain, first.value, function(value)
+  values.TYPES[first.domain.type].lower(first.domain, first.value, function(value)
     local case = search.best
     for _, place in ipairs(places) do
       case = with_value(case, place, value)
@@ -149,7 +161,7 @@ end
 ---@return boolean is_better
 local function cut_and_renumber(search, cut, is_beyond)
   local case = search.best
-  for _, place in ipairs(search:places(INTEGER)) do
+  for _, place in ipairs(search:places("integer")) do
     if place.value > place.domain.goal and is_beyond(place) then
       case = with_value(case, place, place.value - 1)
     end
@@ -175,8 +187,8 @@ end
 ---A string whose length was drawn first loses a letter only together with that.
 ---@type arena.scenario.MachinePass
 local function cut_counted_letters(search)
-  for _, place in ipairs(search:places(STRING)) do
-    local letters = domains.letters_of(place.domain, place.value)
+  for _, place in ipairs(search:places("string")) do
+    local letters = values.alphabet_of(place.domain):split(place.value)
     local lengths = #letters == place.domain.low
       and lengths_before(search, place.step, place.index, #letters)
     for _, length in ipairs(lengths or {}) do
@@ -206,7 +218,7 @@ local function cut_steps_with_amends(search)
     for other = number - 1, math.max(2, number - NEARBY), -1 do
       is_cut = is_cut or search:try(search:without_steps(other, other, cut()))
     end
-    for _, place in ipairs(is_cut and {} or search:places(INTEGER)) do
+    for _, place in ipairs(is_cut and {} or search:places("integer")) do
       local is_near = place.step == 1 or math.abs(place.step - number) <= NEARBY
       if not is_cut and is_near and place.value > place.domain.goal then
         is_cut = search:try(cut(with_value(search.best, place, place.value - 1)))
@@ -234,8 +246,8 @@ local function cut_values(search)
                 number,
                 first,
                 last,
-                step.domains[first].goal or "",
-                step.domains[last].goal or ""
+                step.domains[first].goal,
+                step.domains[last].goal
               )
             )
       end
@@ -264,7 +276,7 @@ local function change_pair(search, a, b)
     end
     local distance = (a.value - a.domain.goal) * sign
     if not move(distance) and move(1) then
-      domains.go_far(distance, move)
+      values.go_far(distance, move)
     end
     if search.best ~= best then
       return
@@ -275,23 +287,24 @@ end
 
 ---@type arena.scenario.MachinePass
 local function change_pairs(search)
-  local places, first = search:places(INTEGER), 1
+  local places, first = search:places("integer"), 1
   while places[first] do
     for second = first + 1, first + NEARBY do
       local best = search.best
       if places[second] and places[first].value ~= places[first].domain.goal then
         change_pair(search, places[first], places[second])
       end
-      places = search.best == best and places or search:places(INTEGER)
+      places = search.best == best and places or search:places("integer")
     end
     first = first + 1
   end
 end
 
-local QUICK = { cut_steps, cut_items, lower_equal_values, lower_values, change_pairs }
+local QUICK =
+  { cut_steps, clear_long_steps, cut_items, lower_equal_values, lower_values, change_pairs }
 local SLOW = { cut_steps_with_amends, cut_counted_items, cut_counted_letters, cut_values }
 
----@param case arena.scenario.MachineStep[]
+---@param case arena.scenario.TracedStep[]
 ---@param play arena.scenario.Replay
 ---@param goal arena.scenario.Goal
 return function(case, play, goal)

@@ -1,29 +1,55 @@
 -- What one run did: its steps, and what each of them drew. Its steps serve as a case to replay.
-local literal = require("arena.host").literal
+-- All that is added to a trace is plain data, if it is for a report.
 
 ---@class arena.scenario.MachineStep
 ---@field rule? string Nothing for `setup`, which is always the first.
 ---@field values any[]
----@field key? string The two as text, once shrinking has needed that.
----@field domains? arena.scenario.Domain[] Of each value. This and the rest are only in a trace.
----@field lists? {starts: integer[], min: integer}[] Where each item starts, and the end.
----@field shown? table[] What the rule was given: each as `{text}`, or as `{nil, value}`.
+---@field picked? table<integer, any> By a pick's place: its item, if that is no object.
+---@field key? string The rule and the values as text, once shrinking has needed that.
+
+---@class arena.scenario.TracedStep: arena.scenario.MachineStep
+---@field domains arena.scenario.Domain[] Of each value.
+---@field lists? arena.scenario.DrawnList[] An outer one comes after those inside it.
+---@field shown any[] What the rule was given. The first `shown_count` count.
+---@field shown_count integer
+---@field is_overrun? boolean It went on drawing long after its last value.
+---@field is_asked? boolean The run ended in this rule's `when`.
+
+---@alias arena.scenario.DrawnList {starts: integer[], min: integer} Of each item, and of its end.
 
 ---@class arena.scenario.Trace
----@field steps arena.scenario.MachineStep[]
----@field private step any The latest.
+---@field steps arena.scenario.TracedStep[]
+---@field step arena.scenario.TracedStep The latest.
+---@field is_for_report boolean What is shown is text then, and otherwise a copy of the value.
+---@field private asked? string
 local Trace = {}
 Trace.__index = Trace
 
+local MOST_SHOWN = 1000
+
+---@param is_for_report boolean
 ---@return arena.scenario.Trace
-function Trace.new()
-  return setmetatable({ steps = {} }, Trace)
+function Trace.new(is_for_report)
+  return setmetatable({ steps = {}, is_for_report = is_for_report }, Trace)
 end
 
 ---@param rule? string
 function Trace:add_step(rule)
-  self.step = { rule = rule, values = {}, domains = {}, shown = {} }
+  self.step = { rule = rule, values = {}, domains = {}, shown = {}, shown_count = 0 }
   self.steps[#self.steps + 1] = self.step
+end
+
+---@param rule? string The one whose `when` is running, or nothing once that has returned.
+function Trace:ask(rule)
+  self.asked = rule
+end
+
+---If the run ended in a `when`, a replay needs a step that asks it again.
+function Trace:finish()
+  if self.asked then
+    Trace.add_step(self, self.asked) -- not told to a parent, which finishes its own trace
+    self.step.is_asked, self.asked = true, nil
+  end
 end
 
 ---@param value any
@@ -34,37 +60,45 @@ function Trace:add_value(value, domain)
   step.values[count], step.domains[count] = value, domain
 end
 
----@return integer
-function Trace:count_values()
-  return #self.step.values
+---@param item string|number|boolean What the latest value has picked.
+function Trace:add_picked(item)
+  local step = self.step
+  if not step.is_overrun then
+    step.picked = step.picked or {}
+    step.picked[#step.values] = item
+  end
 end
 
 ---@param starts integer[]
 ---@param min integer
 function Trace:add_list(starts, min)
-  self.step.lists = self.step.lists or {}
-  table.insert(self.step.lists, { starts = starts, min = min })
-end
-
----@param shown table
-function Trace:show(shown)
-  table.insert(self.step.shown, shown)
-end
-
----@param has_setup boolean
----@return string[] lines Each step as a call, with its values.
-function Trace:lines(has_setup)
-  local lines = {}
-  for _, step in ipairs(self.steps) do
-    local values = {}
-    for i, shown in ipairs(step.shown) do
-      values[i] = shown[1] or literal(shown[2])
-    end
-    if step.rule or has_setup then
-      lines[#lines + 1] = ("%s(%s)"):format(step.rule or "setup", table.concat(values, ", "))
-    end
+  local step = self.step
+  if not step.is_overrun then
+    step.lists = step.lists or {}
+    table.insert(step.lists, { starts = starts, min = min })
   end
-  return lines[1] and lines or { "-- before any step" }
 end
+
+---Forgets the values after the first few, which a replay makes up in the same way.
+---@param count integer
+function Trace:overrun(count)
+  local step = self.step
+  for i = #step.values, count + 1, -1 do
+    step.values[i], step.domains[i] = nil, nil
+  end
+  step.is_overrun, step.lists, step.picked = true, nil, nil
+end
+
+---@param shown any
+---@param position integer Among what the step shows. It takes the place of all from there on.
+function Trace:show(shown, position)
+  local step = self.step
+  step.shown_count = position
+  if position <= MOST_SHOWN then
+    step.shown[position] = shown
+  end
+end
+
+Trace.MOST_SHOWN = MOST_SHOWN
 
 return Trace

@@ -1,6 +1,7 @@
 -- The back end for an allocator that is written in C: our end of the talk with
 -- src/subject/driver.c. It writes each call down as C.
 local Driver = require("arena.scenario.allocator.c.driver")
+local failure = require("arena.scenario.engine").failure
 local glue = require("arena.scenario.allocator.c.glue")
 local system = require("arena.host").system
 local with = require("arena.host").tables.with
@@ -132,7 +133,7 @@ end
 function Backend:cause_of_death(address)
   local ending = self.driver:close()
   if self.stopped_for == "hang" then
-    return ("was still running after %g s"):format(self.settings.timeout), "hang"
+    return "was still running after " .. failure.seconds(self.settings.timeout), "hang"
   elseif self.stopped_for == "bloat" then
     return ("was stopped for holding over %d MiB"):format(self.driver.memory_cap >> 20),
       "runaway"

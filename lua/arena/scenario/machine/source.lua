@@ -1,0 +1,210 @@
+-- Where a run's values come from: dice, or a case that is replayed. Each is noted in the trace, and
+-- a replayed one is first made to fit, so it is always within its bounds.
+--
+-- A step that has used up its case, or its budget, gets the simplest values. That ends a generator
+-- that calls itself. One that draws until it likes a value needs more, so after a while some values
+-- are random again, from dice that are the same each time. A step that outlasts those is a hang.
+local TYPES = require("arena.scenario.machine.values").TYPES
+local system = require("arena.host").system
+
+local BUDGET, SIMPLEST_DRAWS = 1 << 18, 2000
+local MOST_DRAWS, MOST_DRAWS_IN_A_HURRY = 1 << 21, 20000
+
+-- So many draws pass between two looks at the depth of the stack.
+local DRAWS_PER_LOOK = 256
+
+-- In calls. A step that is this deep has spent its budget: the first in a run, and then the others.
+-- One that goes on down with the simplest values would overflow the stack.
+local VERY_DEEP, DEEP, BOTTOMLESS = 1000, 120, 3000
+
+-- A list that must be this long adds so many draws for each item to the budget.
+local LONG_LIST, DRAWS_PER_ITEM = 1024, 8
+
+local NOTHING = {}
+
+---Why a step was ended from inside a draw. The rule may catch that error, so the source keeps it.
+---@class arena.scenario.Ending
+---@field kind "hang"|"dropped run"
+---@field reason string
+
+local Ending = {}
+
+---@return string
+function Ending:__tostring()
+  return self.reason
+end
+
+---@class arena.scenario.Source
+---@field trace arena.scenario.Trace
+---@field dice? arena.scenario.Dice Nothing in a replay, or once the step's budget is spent.
+---@field ending? arena.scenario.Ending
+---@field has_cut_a_loop? boolean A step spent its budget without calling itself.
+---@field has_lost_a_pick? boolean A kept item is no longer in its list.
+---@field private run_dice? arena.scenario.Dice
+---@field private late_dice arena.scenario.Dice
+---@field private given arena.scenario.MachineStep
+---@field private taken integer Draws, in this step.
+---@field private last_given integer
+---@field private next_look number
+---@field private extra integer Draws that long lists have added to the budget.
+---@field private most_draws integer
+---@field private floor integer Calls on the stack when the run began.
+---@field private most_calls integer
+---@field private earlier table<string, any[]> The values so far, by type.
+local Source = { BUDGET = BUDGET }
+Source.__index = Source
+
+---@return integer
+local function count_calls()
+  local level = 1
+  while debug.getinfo(level + 1, "") do
+    level = level + 1
+  end
+  return level
+end
+
+---@param trace arena.scenario.Trace
+---@param how arena.scenario.MachineRun
+---@return arena.scenario.Source
+function Source.new(trace, how)
+  return setmetatable({
+    trace = trace,
+    run_dice = how.seed and system.splitmix(how.seed),
+    most_draws = how.is_hurried and MOST_DRAWS_IN_A_HURRY or MOST_DRAWS,
+    floor = count_calls(),
+    most_calls = VERY_DEEP,
+    earlier = { integer = {}, float = {}, string = {} },
+  }, Source)
+end
+
+---@param given? arena.scenario.MachineStep To replay.
+---@return arena.scenario.Dice?
+function Source:start_step(given)
+  self.dice, self.taken, self.extra, self.ending = self.run_dice, 0, 0, nil
+  if given then
+    self.given, self.last_given, self.next_look = given, #given.values, math.huge
+  else
+    self.next_look = DRAWS_PER_LOOK
+  end
+  return self.dice
+end
+
+---Raises.
+---@param kind "hang"|"dropped run"
+---@param reason string
+function Source:end_step(kind, reason)
+  self.ending = self.ending or setmetatable({ kind = kind, reason = reason }, Ending)
+  error(self.ending)
+end
+
+---@param length integer Of a list that is about to be drawn.
+function Source:allow_for(length)
+  if length >= LONG_LIST and self.extra == 0 then
+    self.extra = length * DRAWS_PER_ITEM
+  end
+end
+
+---@private
+---@param calls integer
+---@return boolean
+function Source:is_deeper_than(calls)
+  return debug.getinfo(self.floor + calls, "") ~= nil
+end
+
+---@private
+function Source:look_at_budget()
+  self.next_look = self.next_look + DRAWS_PER_LOOK
+  if self.taken > BUDGET + self.extra or self:is_deeper_than(self.most_calls) then
+    if self:is_deeper_than(DEEP) then
+      self.most_calls = DEEP
+    elseif self.extra == 0 then
+      self.has_cut_a_loop = true
+    end
+    self.dice, self.next_look = nil, math.huge
+    self.given, self.last_given = { values = NOTHING }, self.taken - 1
+  end
+end
+
+---@private
+---@param domain arena.scenario.Domain
+---@return any
+function Source:late_value(domain)
+  local count = self.taken - self.last_given - SIMPLEST_DRAWS
+  if count == 1 then
+    self.trace:overrun(self.last_given)
+    self.late_dice = system.splitmix(0)
+  elseif count > self.most_draws + self.extra then
+    self:end_step("hang", "a hang: the last step went on drawing values")
+  elseif count % DRAWS_PER_LOOK == 0 and self:is_deeper_than(BOTTOMLESS) then
+    self:end_step("dropped run", "a generator calls itself even with the simplest values")
+  end
+  local kind = TYPES[domain.type]
+  return self.late_dice(1, 8) == 1 and kind.invent(domain, self.late_dice) or kind.fit(domain, nil)
+end
+
+---@private
+---@param domain arena.scenario.Domain
+---@param dice arena.scenario.Dice
+---@return any
+function Source:invent(domain, dice)
+  local earlier = self.earlier[domain.type]
+  local count = #earlier
+  local one = count > 0 and earlier[dice(1, count)] or nil
+  local value = TYPES[domain.type].invent(domain, dice, one)
+  earlier[count + 1] = value
+  return value
+end
+
+---@param domain arena.scenario.Domain
+---@param wanted? any What to give, in place of an invented value or one from the case.
+---@return any
+function Source:choose(domain, wanted)
+  local taken, value = self.taken + 1, wanted
+  self.taken = taken
+  if taken > self.next_look then
+    self:look_at_budget()
+    value = self.dice and wanted
+  end
+  if self.dice then
+    value = value or self:invent(domain, self.dice)
+  elseif taken <= self.last_given + SIMPLEST_DRAWS then
+    value = value or TYPES[domain.type].fit(domain, self.given.values[taken])
+  else
+    return self:late_value(domain)
+  end
+  self.trace:add_value(value, domain)
+  return value
+end
+
+---A kept case has the item that a pick gave, since the list may have changed.
+---@private
+---@param list any[]
+---@return integer? position
+function Source:find_kept_item(list)
+  local picked, place = self.given.picked, self.taken + 1
+  local item = picked and picked[place]
+  if item == nil or list[self.given.values[place]] == item then
+    return nil
+  end
+  for position = 1, #list do
+    if list[position] == item then
+      return position
+    end
+  end
+  self.has_lost_a_pick = true
+end
+
+---@param list any[] It is not empty.
+---@return integer position
+function Source:choose_position(list)
+  local dice, count = self.dice, #list
+  local position
+  if dice then
+    position = dice(1, 8) == 1 and select(dice(1, 2), 1, count) or dice(1, count)
+  else
+    position = self:find_kept_item(list)
+  end
+  return self:choose({ type = "integer", low = 1, high = count, goal = 1 }, position)
+end
+
+return Source

@@ -1,0 +1,96 @@
+-- Floats, but never NaN. One is simpler if it has fewer decimals, or else is nearer to the goal.
+local integers = require("arena.scenario.machine.values.integers")
+
+local MOST_DECIMALS, LARGE = 17, 1.7e308
+
+local floats = {}
+
+---@param domain arena.scenario.Domain
+---@param value number
+---@return number
+local function clamped(domain, value)
+  return math.max(domain.low, math.min(domain.high, value))
+end
+
+---@param domain arena.scenario.Domain
+---@param dice arena.scenario.Dice
+---@param earlier? number
+---@return number
+function floats.invent(domain, dice, earlier)
+  local way, share = dice(1, 16), (dice() >> 11) / (1 << 53)
+  local low, high = math.max(domain.low, -LARGE), math.min(domain.high, LARGE)
+  local value = low * (1 - share) + high * share
+  if way <= 3 then
+    value = earlier or value
+  elseif way <= 6 then
+    value = select(way - 3, domain.low, domain.high, domain.goal)
+  elseif way <= 8 then
+    value = value // 1
+  elseif way <= 10 then
+    value = domain.goal + (2 * share - 1) * 2.0 ^ dice(-20, 20)
+  end
+  return clamped(domain, value)
+end
+
+---@param domain arena.scenario.Domain
+---@param value any
+---@return number
+function floats.fit(domain, value)
+  if not math.type(value) or value ~= value then
+    return domain.goal
+  end
+  return clamped(domain, value * 1.0)
+end
+
+---@param value number
+---@return integer digits After the point, that it takes to write it, or one more than the most.
+local function decimals(value)
+  for digits = 0, MOST_DECIMALS do
+    if tonumber(("%." .. digits .. "f"):format(value)) == value then
+      return digits
+    end
+  end
+  return MOST_DECIMALS + 1
+end
+
+---@param domain arena.scenario.Domain
+---@param value number
+---@return number, number, number
+function floats.weigh(domain, value)
+  local distance = value == domain.goal and 0 or math.abs(value - domain.goal)
+  return decimals(value), distance, 1 / value < 0 and 1 or 0
+end
+
+---@param domain arena.scenario.Domain
+---@param value number
+---@param try fun(value: number): boolean
+function floats.lower(domain, value, try)
+  local function try_inside(other)
+    local is_kept = other ~= value and other == clamped(domain, other) and try(other)
+    value = is_kept and other or value
+    return is_kept
+  end
+  if try(domain.goal) then
+    return
+  end
+  for _, divisor in ipairs({ 1e300, 1e100, 1e10 }) do
+    try_inside(math.max(-LARGE, math.min(value, LARGE)) / divisor // 1)
+  end
+  for digits = 0, decimals(value) do
+    local scale = 10.0 ^ digits
+    if not try_inside(value * scale // 1 / scale) then
+      try_inside((value * scale // 1 + 1) / scale)
+    end
+    local units = decimals(value) <= digits and math.tointeger((value * scale + 0.5) // 1)
+    if units then
+      local goal = math.tointeger(domain.goal * scale // 1) or 0
+      local whole = { type = "integer", low = math.mininteger, high = math.maxinteger, goal = goal }
+      return integers.lower(whole, units, function(other)
+        return try_inside(other / scale)
+      end)
+    end
+  end
+  try_inside(value / 2)
+end
+
+return floats
