@@ -157,20 +157,30 @@ function scenario.check(options)
   return figures
 end
 
+---Raises the report of a failure, at the line that called the test.
+---@param result arena.scenario.MachineResult
+local function conclude(result)
+  if result.finding then
+    local found, remark = result.finding.failure, nil
+    if found.line and not found.traceback and not found.message:find(found.line, 1, true) then
+      remark = "that is the function at " .. found.line
+    end
+    local text = report(result.finding, nil, remark)
+    interrupts.obey(text)
+    error(text, 3)
+  end
+  for _, warning in ipairs(result.warnings) do
+    warn(warning)
+  end
+end
+
 ---Tests your own code with random steps. At a failure it raises an error with the shrunk steps.
 ---@param options arena.scenario.MachineOptions
 ---@return table<string, integer> counts How often each rule ran.
 function scenario.machine(options)
   local _ <close> = interrupts.note()
   local result = run_machine(options)
-  if result.finding then
-    local text = report(result.finding)
-    interrupts.obey(text)
-    error(text, 2)
-  end
-  for _, warning in ipairs(result.warnings) do
-    warn(warning)
-  end
+  conclude(result)
   return result.counts
 end
 

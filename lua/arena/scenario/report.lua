@@ -32,9 +32,6 @@ return function(finding, setting, remark)
     "    " .. table.concat(found.lines, "\n    "),
     engine.failure.text(found),
   }
-  if found.line and not found.traceback and not found.message:find(found.line, 1, true) then
-    table.insert(lines, "that is the function at " .. found.line)
-  end
   lines[#lines + 1] = remark
   lines[#lines + 1] = finding.keeping
   lines[#lines + 1] = finding.leaks_state and LEAK

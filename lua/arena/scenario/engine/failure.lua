@@ -2,20 +2,26 @@
 -- mostly holds the very values that shrinking changes.
 local literal = require("arena.host").literal
 local system = require("arena.host").system
+local with = require("arena.host").tables.with
 
 ---@class arena.scenario.Failure
 ---@field value any As it was raised.
 ---@field message string
 ---@field traceback? string Without the library's own frames.
 ---@field kind string Equal for two failures that are the same.
+---@field wording? arena.scenario.Wording Of a refusal, where one function may make several.
 ---@field lines? string[] What led to it.
 ---@field line? string The innermost of the user's own, as FILE:NUMBER.
 ---@field timed_out? boolean
 ---@field reach? integer How far its run came, which is the same each time unless state leaks.
 
+---@class arena.scenario.Wording
+---@field own_words table<string, true> Those of the message that are written in the function.
+---@field start string
+
 local failure = {}
 
----@type {value: any, kind: string, line: string?}?
+---@type {value: any, kind: string, line: string?, wording: arena.scenario.Wording?}?
 local announced
 
 ---@param value any
@@ -46,21 +52,37 @@ function failure.raise(value, kind)
   error(value, 0)
 end
 
----The words of a message that come from the function itself, and not from the values that it saw.
 ---@param message string
 ---@param test function
----@return string
-local function own_words(message, test)
+---@return arena.scenario.Wording
+local function wording_of(message, test)
   local dumped, code = pcall(string.dump, test, true)
-  local constants, words = {}, {}
+  local constants, own_words = {}, {}
   for word in (dumped and code or ""):gmatch("%a%a%a+") do
     constants[word] = true
   end
   for word in message:gmatch("%a%a%a+") do
-    words[#words + 1] = constants[word] and word or nil
+    own_words[word] = constants[word]
   end
-  -- A message that was made elsewhere is known by how it starts.
-  return words[1] and table.concat(words, " ") or message:match("^%a%a%a+ %a*") or ""
+  return { own_words = own_words, start = message:match("^%a%a%a+ %a*") or "" }
+end
+
+---A message may lose words, since the values in it may have been drawn from the function's own
+---constants. One that was made elsewhere is known by how it starts.
+---@param found arena.scenario.Failure
+---@param first arena.scenario.Failure
+---@return boolean
+function failure.is_the_same(found, first)
+  local wording, original = found.wording, first.wording
+  if found.kind ~= first.kind or not (wording and original) then
+    return found.kind == first.kind
+  end
+  for word in pairs(wording.own_words) do
+    if not original.own_words[word] then
+      return false
+    end
+  end
+  return next(wording.own_words) ~= nil or wording.start == original.start
 end
 
 ---@param verdict any What one of the user's functions returned, with `cause`.
@@ -87,7 +109,8 @@ function failure.demand(name, test, ...)
     local message = name .. " " .. failure.refusal(verdict, cause)
     local about = debug.getinfo(test, "S")
     local line = ("%s:%d"):format(about.short_src, about.linedefined)
-    announced = { value = message, kind = name .. line .. own_words(said, test), line = line }
+    local wording = wording_of(said, test)
+    announced = { value = message, kind = name .. line, line = line, wording = wording }
     error(message, 0)
   end
   return verdict
@@ -159,8 +182,7 @@ local function examine(value)
   local verdict = announced
   announced = nil
   if verdict and rawequal(verdict.value, value) then
-    local message = failure.describe(value)
-    return { value = value, message = message, kind = verdict.kind, line = verdict.line }
+    return with(verdict, { message = failure.describe(value) }) --[[@as arena.scenario.Failure]]
   end
   return traced(value, debug.traceback("", 2))
 end

@@ -1,6 +1,7 @@
 -- Confirms a failure, and has it shrunk without trading it for another.
 local Progress = require("arena.host").Progress
 local interrupts = require("arena.scenario.engine.interrupts")
+local is_the_same = require("arena.scenario.engine.failure").is_the_same
 local system = require("arena.host").system
 
 ---Runs a case. In a hurry it may wait less for a call, and so take a slow one for a hang.
@@ -76,7 +77,7 @@ end
 local function confirm_and_shrink(kind, finding, seconds)
   local case, first = finding.case, finding.failure
   local function accepts(found)
-    return found ~= nil and found.kind == first.kind
+    return found ~= nil and is_the_same(found, first)
   end
   local function confirmed(candidate, is_hurried)
     local found = kind.run(candidate, is_hurried)

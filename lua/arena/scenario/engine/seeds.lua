@@ -28,11 +28,13 @@ end
 ---@param options Options
 ---@param default_seed integer|"random"
 ---@return Options
+---@return boolean is_fresh Nobody chose the seed.
 function seeds.settle(options, default_seed)
   local given_seed, given_runs = from_environment("ARENA_SEED"), from_environment("ARENA_RUNS")
   local seed = given_seed or options["seed"] or default_seed
   local runs = given_runs or options["runs"] or 100
-  if seed == "random" then
+  local is_fresh = seed == "random"
+  if is_fresh then
     seed = fresh()
   end
   if not (math.type(seed) and math.tointeger(seed)) then
@@ -42,7 +44,7 @@ function seeds.settle(options, default_seed)
     local name = given_runs and "ARENA_RUNS" or "runs"
     error(("%s must be 1 or more, and a whole number, not %s"):format(name, runs), 0)
   end
-  return with(options, { seed = math.tointeger(seed), runs = math.tointeger(runs) })
+  return with(options, { seed = math.tointeger(seed), runs = math.tointeger(runs) }), is_fresh
 end
 
 ---@param options {seed: integer?, runs: integer?}

@@ -1,6 +1,5 @@
 -- What a rule draws its values from. It checks the arguments, asks the source for each choice, and
 -- tells the trace what the rule was given.
-local lengths = require("arena.scenario.machine.values").lengths
 local literal = require("arena.host").literal
 local story = require("arena.scenario.machine.story")
 
@@ -170,9 +169,7 @@ function Draw:list(min, max, item)
   min, max = check_lengths("list", min, max)
   check_maker("list", "the item", item)
   local source, position, list, starts = self.source, next_position(self), {}, {}
-  local most = self.depth == 0 and max or math.min(max, min + (64 >> self.depth))
-  local length = source.dice and lengths.ordinary(source.dice, min, most)
-  source:allow_for(min)
+  local length = source:plan_list(min, max, self.depth)
   self.depth = self.depth + 1
   for count = 0, max do
     starts[count + 1] = #self.trace.step.values + 1

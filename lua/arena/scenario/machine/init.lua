@@ -1,5 +1,6 @@
 -- Tests any Lua code with random steps that the user's own rules take. Options come in, and a
 -- finding or the counts of a pass go out. It uses values, engine and host.
+local Constants = require("arena.scenario.machine.values").Constants
 local Trace = require("arena.scenario.machine.trace")
 local engine = require("arena.scenario.engine")
 local isolate = require("arena.scenario.machine.isolate")
@@ -11,6 +12,10 @@ local story = require("arena.scenario.machine.story")
 
 -- While a hang is shrunk, a step gets this share of the timeout, but at least these seconds.
 local HURRY, LEAST_PATIENCE = 1 / 20, 0.02
+
+-- A rich run has awkward values and phases. Its seed is in a range that 1.3.0 never chose, so a
+-- seed that was stored then draws what it drew.
+local FIRST_RICH_SEED, RICH_SEEDS = 900000000000, 100000000000
 
 ---@class arena.scenario.MachineFailure: arena.scenario.Failure
 ---@field trace arena.scenario.Trace
@@ -116,11 +121,35 @@ local function try_kept(machine, kept, result)
 end
 
 ---@param machine arena.scenario.Machine
+---@return arena.scenario.Constants
+local function gather_constants(machine)
+  local roots = { machine.setup }
+  roots[#roots + 1] = machine.invariant
+  for _, rule in ipairs(machine.ordered) do
+    roots[#roots + 1] = rule.run
+    roots[#roots + 1] = rule.when
+  end
+  return Constants.gather(roots)
+end
+
+---@param machine arena.scenario.Machine
+---@param number integer Of the run.
+---@return integer seed, boolean is_rich
+local function seed_of(machine, number)
+  local rich = FIRST_RICH_SEED + (machine.seed + number - 1) % RICH_SEEDS
+  if number > 1 or machine.starts_rich or rich == machine.seed then
+    return rich, true
+  end
+  return machine.seed, false
+end
+
+---@param machine arena.scenario.Machine
+---@param constants arena.scenario.Constants
 ---@param result arena.scenario.MachineResult
-local function try_seeds(machine, result)
+local function try_seeds(machine, constants, result)
   for number = 1, machine.runs do
-    local seed = machine.seed + number - 1
-    try(machine, { seed = seed }, result)
+    local seed, is_rich = seed_of(machine, number)
+    try(machine, { seed = seed, constants = is_rich and constants or nil }, result)
     if result.finding then
       result.finding.seed = seed
       return
@@ -153,9 +182,10 @@ return function(options)
   for name in pairs(machine.named) do
     result.counts[name] = 0
   end
+  local constants = gather_constants(machine) -- before any run, which may change what is reached
   try_kept(machine, kept, result)
   if not result.finding then
-    try_seeds(machine, result)
+    try_seeds(machine, constants, result)
   end
   if not result.finding then
     check_coverage(machine, result)

@@ -1,4 +1,5 @@
--- Which rule takes each step of a run. Stored seeds depend on every throw made here.
+-- Which rule takes each step of a run. Stored seeds depend on every throw that is made for
+-- a run that is not rich.
 
 ---Some rules with their weights for one run.
 ---@alias arena.scenario.Mix {rules: arena.scenario.NamedRule[], weights: number[], total: number}
@@ -79,11 +80,65 @@ local function next_rule(mix, rules, dice, may_run)
   return one_of(mix_of(mix.rules, if_allowed), dice) or one_of(mix_of(rules, if_allowed), dice)
 end
 
+---A part of a run in which one rule takes nearly all the steps.
+---@class (private) arena.scenario.Phase
+---@field favourite arena.scenario.NamedRule
+---@field mix arena.scenario.Mix
+---@field length integer
+
+---A rule with a `when` mostly undoes something, so it is the likelier to follow another. It gets
+---the steps that it takes to undo all of that.
+---@param machine arena.scenario.Machine
+---@param dice arena.scenario.Dice
+---@param before? arena.scenario.Phase
+---@return arena.scenario.Phase
+local function next_phase(machine, dice, before)
+  local candidates = mix_of(machine.ordered, function(rule)
+    if before and rule == before.favourite then
+      return 0
+    end
+    return (before ~= nil) == (rule.when ~= nil) and 3 or 1
+  end)
+  local favourite, all = assert(one_of(candidates, dice)), mix_of(machine.ordered, unchanged)
+  local others = favourite.weight / all.total / select(dice(1, 3), 8, math.huge, math.huge)
+  local mix = mix_of(machine.ordered, function(rule)
+    return rule == favourite and 1 or others
+  end)
+  local steps = math.min(machine.steps, 1 << 30)
+  local length = dice(1 + steps // 8, 1 + (dice(1, 2) == 1 and steps or steps // 2))
+  if before and dice(1, 4) > 1 then
+    length = before.length + dice(0, 2)
+  end
+  return { favourite = favourite, mix = mix, length = length }
+end
+
+---@alias arena.scenario.NextRule fun(): arena.scenario.NamedRule? Nothing if no rule may run.
+
+---Fills a container and then drains it, which no one mix does.
 ---@param machine arena.scenario.Machine
 ---@param dice arena.scenario.Dice
 ---@param may_run arena.scenario.Permission
----@return fun(): arena.scenario.NamedRule? next_rule It gives nothing if no rule may run.
-return function(machine, dice, may_run)
+---@return arena.scenario.NextRule
+local function in_phases(machine, dice, may_run)
+  local phase, taken = next_phase(machine, dice), 0
+  return function()
+    if taken >= phase.length or (taken > 0 and not may_run(phase.favourite)) then
+      phase, taken = next_phase(machine, dice, phase), 0
+    end
+    taken = taken + 1
+    return next_rule(phase.mix, machine.ordered, dice, may_run)
+  end
+end
+
+---@param machine arena.scenario.Machine
+---@param dice arena.scenario.Dice
+---@param may_run arena.scenario.Permission
+---@param is_rich boolean
+---@return arena.scenario.NextRule
+return function(machine, dice, may_run, is_rich)
+  if is_rich and machine.ordered[2] and dice(1, 2) == 1 then
+    return in_phases(machine, dice, may_run)
+  end
   local mix = mix_for_a_run(machine.ordered, dice)
   return function()
     return next_rule(mix, machine.ordered, dice, may_run)

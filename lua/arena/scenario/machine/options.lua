@@ -21,6 +21,7 @@ local tables = require("arena.host").tables
 ---@field steps integer
 ---@field seed integer
 ---@field runs integer
+---@field starts_rich boolean Even the first run is, whatever its seed.
 
 ---@class arena.scenario.MachineOptions
 ---@field rules table<string, arena.scenario.Rule|arena.scenario.RuleFunction>
@@ -82,8 +83,9 @@ end
 ---@return arena.scenario.Machine
 return function(options)
   options_of.check_fields(options, OPTIONS, "option")
-  local machine = seeds.settle(options, "random") --[[@as arena.scenario.Machine]]
-  local may_end_early = true
+  local settled, is_fresh = seeds.settle(options, "random")
+  local machine, may_end_early = settled --[[@as arena.scenario.Machine]], true
+  machine.starts_rich = is_fresh
   machine.ordered, machine.named = {}, {}
   for _, name in ipairs(tables.keys(options.rules or {})) do
     local rule = rule_of(name, options.rules[name])

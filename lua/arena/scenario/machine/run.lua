@@ -7,6 +7,7 @@ local mix = require("arena.scenario.machine.mix")
 ---@class arena.scenario.MachineRun
 ---@field seed? integer Either this,
 ---@field case? arena.scenario.MachineStep[] or this.
+---@field constants? arena.scenario.Constants They make a run from a seed rich.
 ---@field timeout? number
 ---@field is_hurried? boolean
 ---@field is_for_report? boolean
@@ -89,9 +90,11 @@ function Run:replay(case)
 end
 
 function Run:explore()
-  local next_rule = mix(self.machine, assert(self.source:start_step()), function(rule)
+  local function may_run(rule)
     return self:may_run(rule)
-  end)
+  end
+  local dice = assert(self.source:start_step())
+  local next_rule = mix(self.machine, dice, may_run, self.how.constants ~= nil)
   self:set_up()
   for _ = 1, self.machine.steps do
     local rule = next_rule()

@@ -4,8 +4,10 @@
 -- A step that has used up its case, or its budget, gets the simplest values. That ends a generator
 -- that calls itself. One that draws until it likes a value needs more, so after a while some values
 -- are random again, from dice that are the same each time. A step that outlasts those is a hang.
-local TYPES = require("arena.scenario.machine.values").TYPES
 local system = require("arena.host").system
+local values = require("arena.scenario.machine.values")
+
+local AWKWARD, TYPES, lengths = values.AWKWARD, values.TYPES, values.lengths
 
 local BUDGET, SIMPLEST_DRAWS = 1 << 18, 2000
 local MOST_DRAWS, MOST_DRAWS_IN_A_HURRY = 1 << 21, 20000
@@ -13,11 +15,12 @@ local MOST_DRAWS, MOST_DRAWS_IN_A_HURRY = 1 << 21, 20000
 -- So many draws pass between two looks at the depth of the stack.
 local DRAWS_PER_LOOK = 256
 
--- In calls. A step that is this deep has spent its budget: the first in a run, and then the others.
--- One that goes on down with the simplest values would overflow the stack.
+-- In calls. A step that is this deep has spent its budget: the first figure is for a run that is
+-- not rich, until that has happened once. A step that goes on down with the simplest values
+-- would overflow the stack.
 local VERY_DEEP, DEEP, BOTTOMLESS = 1000, 120, 3000
 
--- A list that must be this long adds so many draws for each item to the budget.
+-- A list of this length adds so many draws for each item to the budget.
 local LONG_LIST, DRAWS_PER_ITEM = 1024, 8
 
 local NOTHING = {}
@@ -40,6 +43,8 @@ end
 ---@field ending? arena.scenario.Ending
 ---@field has_cut_a_loop? boolean A step spent its budget without calling itself.
 ---@field has_lost_a_pick? boolean A kept item is no longer in its list.
+---@field private provoker? arena.scenario.Provoker Only in a rich run.
+---@field private boldness integer How many of 8 values are to be awkward.
 ---@field private run_dice? arena.scenario.Dice
 ---@field private late_dice arena.scenario.Dice
 ---@field private given arena.scenario.MachineStep
@@ -67,7 +72,7 @@ end
 ---@param how arena.scenario.MachineRun
 ---@return arena.scenario.Source
 function Source.new(trace, how)
-  return setmetatable({
+  local source = setmetatable({
     trace = trace,
     run_dice = how.seed and system.splitmix(how.seed),
     most_draws = how.is_hurried and MOST_DRAWS_IN_A_HURRY or MOST_DRAWS,
@@ -75,6 +80,12 @@ function Source.new(trace, how)
     most_calls = VERY_DEEP,
     earlier = { integer = {}, float = {}, string = {} },
   }, Source)
+  if how.constants then
+    local dice = assert(source.run_dice)
+    source.provoker = { dice = dice, constants = how.constants, may_be_long = true }
+    source.boldness, source.most_calls = dice(2, 6), DEEP
+  end
+  return source
 end
 
 ---@param given? arena.scenario.MachineStep To replay.
@@ -85,6 +96,9 @@ function Source:start_step(given)
     self.given, self.last_given, self.next_look = given, #given.values, math.huge
   else
     self.next_look = DRAWS_PER_LOOK
+  end
+  if self.provoker then
+    self.provoker.may_be_long = true
   end
   return self.dice
 end
@@ -97,11 +111,23 @@ function Source:end_step(kind, reason)
   error(self.ending)
 end
 
----@param length integer Of a list that is about to be drawn.
-function Source:allow_for(length)
-  if length >= LONG_LIST and self.extra == 0 then
-    self.extra = length * DRAWS_PER_ITEM
+---@param min integer
+---@param max integer
+---@param depth integer How many lists it lies in. Those inside others are short.
+---@return integer? length Nothing unless values are being invented.
+function Source:plan_list(min, max, depth)
+  local dice, provoker, length = self.dice, self.provoker, nil
+  local room = depth > 0 and 64 >> depth or nil
+  if dice and provoker and dice(1, 32) <= self.boldness then
+    length = lengths.awkward(provoker, min, max, "list", room)
   end
+  if dice and not length then
+    length = lengths.ordinary(dice, min, room and math.min(max, min + room) or max)
+  end
+  if (length or min) >= LONG_LIST and self.extra == 0 then
+    self.extra = (length or min) * DRAWS_PER_ITEM
+  end
+  return length
 end
 
 ---@private
@@ -150,7 +176,11 @@ function Source:invent(domain, dice)
   local earlier = self.earlier[domain.type]
   local count = #earlier
   local one = count > 0 and earlier[dice(1, count)] or nil
-  local value = TYPES[domain.type].invent(domain, dice, one)
+  local provoker, value = self.provoker, nil
+  if provoker and dice(1, 8) <= self.boldness then
+    value = AWKWARD[domain.type](domain, provoker, one)
+  end
+  value = value or TYPES[domain.type].invent(domain, dice, one)
   earlier[count + 1] = value
   return value
 end

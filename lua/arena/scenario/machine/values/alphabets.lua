@@ -19,6 +19,13 @@ function Alphabet:split(text)
   return letters
 end
 
+---@param text string It is in the alphabet, and has at least so many letters.
+---@param count integer
+---@return string
+function Alphabet:first(text, count)
+  return text:sub(1, self.pattern == "." and count or utf8.offset(text, count + 1) - 1)
+end
+
 ---@param text string Its letters, perhaps with repeats.
 ---@param pattern string
 ---@return arena.scenario.Alphabet
@@ -60,6 +67,28 @@ end
 
 local BYTES = all_bytes()
 
+local ASCII, FIRST_SURROGATE, SURROGATES, CODE_POINTS = 0x80, 0xD800, 0x800, 0x110000
+
+---@return arena.scenario.Alphabet characters Unicode: ASCII as among the bytes, then the rest.
+local function all_characters()
+  local alphabet = listed(table.concat(BYTES.letters, "", 1, ASCII), utf8.charpattern)
+  alphabet.size, alphabet.count = CODE_POINTS - SURROGATES, utf8.len
+  setmetatable(alphabet.letters, {
+    __index = function(_, rank)
+      return utf8.char(rank <= FIRST_SURROGATE and rank - 1 or rank - 1 + SURROGATES)
+    end,
+  })
+  setmetatable(alphabet.ranks, {
+    __index = function(_, letter)
+      local code = utf8.len(letter) == 1 and utf8.codepoint(letter)
+      return code and (code < FIRST_SURROGATE and code + 1 or code + 1 - SURROGATES)
+    end,
+  })
+  return alphabet
+end
+
+local CHARACTERS = all_characters()
+
 ---@type table<string, arena.scenario.Alphabet>
 local known = setmetatable({}, { __mode = "v" })
 
@@ -68,7 +97,7 @@ local known = setmetatable({}, { __mode = "v" })
 return function(domain)
   local text = domain.alphabet
   if not text then
-    return BYTES
+    return domain.is_text and CHARACTERS or BYTES
   end
   local alphabet = known[text] or listed(text, utf8.len(text) and utf8.charpattern or ".")
   known[text] = alphabet

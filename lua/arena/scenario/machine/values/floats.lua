@@ -39,7 +39,10 @@ function floats.fit(domain, value)
   if not math.type(value) or value ~= value then
     return domain.goal
   end
-  return clamped(domain, value * 1.0)
+  value = value * 1.0
+  -- The two zeros are equal, and only a domain with numbers below zero has the negative one.
+  local is_inside = domain.low < value and value <= domain.high
+  return is_inside and value or clamped(domain, value)
 end
 
 ---@param value number
@@ -53,12 +56,40 @@ local function decimals(value)
   return MOST_DECIMALS + 1
 end
 
+---@param value number
+---@param digits integer Significant ones.
+---@return number
+local function rounded(value, digits)
+  return tonumber(("%." .. digits .. "g"):format(value)) or value
+end
+
 ---@param domain arena.scenario.Domain
 ---@param value number
 ---@return number, number, number
 function floats.weigh(domain, value)
   local distance = value == domain.goal and 0 or math.abs(value - domain.goal)
-  return decimals(value), distance, 1 / value < 0 and 1 or 0
+  local digits = decimals(value)
+  for significant = 1, digits > MOST_DECIMALS and MOST_DECIMALS or 0 do
+    digits = digits + (rounded(value, significant) ~= value and 1 or 0)
+  end
+  return digits, distance, 1 / value < 0 and 1 or 0
+end
+
+---For one that is too large or too small to count its units. A large one goes down by its bits,
+---which are in the order of its size.
+---@param value number
+---@param try fun(value: number): boolean
+local function lower_extreme(value, try)
+  local bits, least = ("i8"):unpack(("d"):pack(value)), math.abs(value) > 1 and 1.0 or 0.0
+  for digits = 1, MOST_DECIMALS do
+    if try(rounded(value, digits)) then
+      return
+    end
+  end
+  local distance = (bits & math.maxinteger) - ("i8"):unpack(("d"):pack(least))
+  integers.go_far(distance, function(steps)
+    return try((("d"):unpack(("i8"):pack(bits - steps))))
+  end)
 end
 
 ---@param domain arena.scenario.Domain
@@ -73,6 +104,7 @@ function floats.lower(domain, value, try)
   if try(domain.goal) then
     return
   end
+  try_inside(math.abs(value))
   for _, divisor in ipairs({ 1e300, 1e100, 1e10 }) do
     try_inside(math.max(-LARGE, math.min(value, LARGE)) / divisor // 1)
   end
@@ -90,7 +122,7 @@ function floats.lower(domain, value, try)
       end)
     end
   end
-  try_inside(value / 2)
+  lower_extreme(value, try_inside)
 end
 
 return floats
