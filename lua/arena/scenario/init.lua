@@ -5,10 +5,10 @@ local allocator = require("arena.scenario.allocator")
 local check_core = require("arena.scenario.core")
 local generate = require("arena.scenario.draw").generate
 local interrupts = require("arena.scenario.engine").interrupts
+local machine = require("arena.scenario.machine")
 local options_of = require("arena.host").options
 local player = require("arena.scenario.draw").player
 local report = require("arena.scenario.report")
-local run_machine = require("arena.scenario.machine")
 local seeds = require("arena.scenario.engine").seeds
 local shrink = require("arena.scenario.shrink").smallest
 local warn = require("arena.scenario.engine").warn
@@ -179,9 +179,20 @@ end
 ---@return table<string, integer> counts How often each rule ran.
 function scenario.machine(options)
   local _ <close> = interrupts.note()
-  local result = run_machine(options)
+  local result = machine.test(machine.of_rules(options))
   conclude(result)
   return result.counts
+end
+
+---Tests a function with random values. At a failure it raises an error with the shrunk values.
+---@param test fun(draw: arena.scenario.Draw): any?, any?
+---@param options? arena.scenario.ForAllOptions
+---@return integer runs That passed.
+function scenario.for_all(test, options)
+  local _ <close> = interrupts.note()
+  local result = machine.test(machine.of_a_test(test, options or {}))
+  conclude(result)
+  return result.runs
 end
 
 return scenario

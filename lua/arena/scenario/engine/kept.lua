@@ -6,7 +6,7 @@ local warn = require("arena.scenario.engine.warn")
 
 local HEADING, VERSION = "arena kept failures, version %s", 1
 local ADVICE = "# These are tried first. Commit this file, and delete a line to forget its failure."
-local IS_A_KIND = { machine = true, core = true, allocator = true }
+local IS_A_KIND = { machine = true, forall = true, core = true, allocator = true }
 local EXACT = { is_exact = true, most_depth = 20 }
 
 ---@alias arena.scenario.KeptEntry {seed: integer, case: table, line: integer}

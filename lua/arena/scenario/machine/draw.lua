@@ -1,14 +1,19 @@
--- What a rule draws its values from. It checks the arguments, asks the source for each choice, and
--- tells the trace what the rule was given.
+-- What a rule draws its values from. It asks the source for each choice, and tells the trace what
+-- the rule was given.
+local arguments = require("arena.scenario.machine.arguments")
+local keys_of = require("arena.host").tables.keys
 local literal = require("arena.host").literal
 local story = require("arena.scenario.machine.story")
 
-local GREATEST_MIN = 1 << 24
+local refuse = arguments.refuse
+
+---@alias arena.scenario.Maker fun(draw: arena.scenario.Draw): any
 
 ---@class arena.scenario.Draw
 ---@field package source arena.scenario.Source
 ---@field package trace arena.scenario.Trace
----@field package depth integer Of lists.
+---@field package depth integer How many lists and maps are being drawn, one inside another.
+---@field package open integer Those, and the calls of `value`.
 local Draw = {}
 Draw.__index = Draw
 
@@ -26,20 +31,10 @@ end
 ---@return T
 local function show(draw, value, position)
   local trace = draw.trace
-  if trace.is_for_report and not trace.step.is_overrun then
-    trace:show(literal(value), position or next_position(draw))
-  elseif draw.depth == 0 and not trace.step.is_overrun then
-    local shown = type(value) == "table" and story.copy(value) or value
-    trace:show(shown, trace.step.shown_count + 1)
+  if (draw.open == 0 or trace.is_for_report) and not trace.step.is_overrun then
+    trace:show(story.record(trace, value), position or trace.step.shown_count + 1)
   end
   return value
-end
-
----@param method string
----@param problem string
----@param ... any
-local function refuse(method, problem, ...)
-  error(("bad argument to draw:%s: %s"):format(method, problem:format(...)), 0)
 end
 
 ---@param draw any
@@ -50,68 +45,24 @@ local function check_colon(draw, method)
   end
 end
 
----@param method string
----@param name string
----@param value any
----@return integer
-local function check_integer(method, name, value)
-  local whole = math.type(value) and math.tointeger(value)
-  if not whole then
-    refuse(method, "%s must be an integer, not %s", name, literal(value))
-  end
-  return whole --[[@as integer]]
-end
-
----@param method string
----@param min any
----@param max any
----@return integer min, integer max
-local function check_lengths(method, min, max)
-  min, max = check_integer(method, "min", min), check_integer(method, "max", max)
-  if min > max then
-    refuse(method, "min is %d, which is above max, %d", min, max)
-  elseif min < 0 then
-    refuse(method, "min must be 0 or more, not %d", min)
-  elseif min > GREATEST_MIN then
-    refuse(method, "min may be at most %d, not %d", GREATEST_MIN, min)
-  end
-  return min, max
-end
-
----@param method string
----@param name string
----@param value any
-local function check_maker(method, name, value)
-  if type(value) ~= "function" then
-    refuse(method, "%s must be a function of draw, not %s", name, literal(value))
-  end
-end
-
----@param low integer
----@param high integer Included.
+---@param low? integer Without bounds it gives any integer.
+---@param high? integer Included.
 ---@return integer
 function Draw:integer(low, high)
   check_colon(self, "integer")
-  low, high = check_integer("integer", "low", low), check_integer("integer", "high", high)
-  if low > high then
-    refuse("integer", "low is %d, which is above high, %d", low, high)
-  end
+  low, high = arguments.integer_bounds(low, high)
   local goal = math.max(low, math.min(high, 0))
   return show(self, self.source:choose({ type = "integer", low = low, high = high, goal = goal }))
 end
 
----@param low number
----@param high number Included.
+---@param low? number Without bounds it gives any float but NaN.
+---@param high? number Included.
 ---@return number
 function Draw:float(low, high)
   check_colon(self, "float")
-  if not (math.type(low) and math.type(high) and low <= high) then
-    local problem = "low and high must be numbers in that order, not %s and %s"
-    refuse("float", problem, literal(low), literal(high))
-  end
-  local goal = math.max(low, math.min(high, 0)) + 0.0
-  local domain = { type = "float", low = low + 0.0, high = high + 0.0, goal = goal }
-  return show(self, self.source:choose(domain))
+  low, high = arguments.float_bounds(low, high)
+  local goal = math.max(low, math.min(high, 0.0))
+  return show(self, self.source:choose({ type = "float", low = low, high = high, goal = goal }))
 end
 
 local BOOLEAN = { type = "integer", low = 0, high = 1, goal = 0 }
@@ -121,6 +72,30 @@ function Draw:boolean()
   check_colon(self, "boolean")
   local dice = self.source.dice
   return show(self, self.source:choose(BOOLEAN, dice and dice(0, 1)) == 1)
+end
+
+---@param min? integer
+---@param max? integer
+---@param alphabet? string Its characters, if it is UTF-8, or else its bytes. Default: all bytes.
+---@return string
+function Draw:string(min, max, alphabet)
+  check_colon(self, "string")
+  min, max = arguments.optional_lengths("string", min, max)
+  if alphabet ~= nil and (type(alphabet) ~= "string" or alphabet == "") then
+    refuse("string", "the alphabet must be a string that is not empty, not %s", literal(alphabet))
+  end
+  local domain = { type = "string", low = min, high = max, goal = "", alphabet = alphabet }
+  return show(self, self.source:choose(domain))
+end
+
+---@param min? integer In characters.
+---@param max? integer
+---@return string text It is valid UTF-8.
+function Draw:text(min, max)
+  check_colon(self, "text")
+  min, max = arguments.optional_lengths("text", min, max)
+  local domain = { type = "string", low = min, high = max, goal = "", is_text = true }
+  return show(self, self.source:choose(domain))
 end
 
 local IS_PLAIN = { string = true, number = true, boolean = true }
@@ -133,32 +108,67 @@ function Draw:pick(list)
   if type(list) ~= "table" or #list == 0 then
     refuse("pick", "the list must be a table that is not empty, not %s", literal(list))
   end
-  local item, trace = list[self.source:choose_position(list)], self.trace
-  if trace.is_for_report and IS_PLAIN[type(item)] and item == item then
+  local position, trace = self.source:choose_position(list), self.trace
+  local item = list[position]
+  if item ~= nil and not IS_PLAIN[type(item)] then
+    story.introduce(trace, item, position)
+  elseif trace.is_for_report and item ~= nil and item == item then
     trace:add_picked(item)
   end
   return show(self, item)
 end
 
----@param min integer
----@param max integer
----@param alphabet? string Its characters, if it is UTF-8, or else its bytes. Default: all bytes.
----@return string
-function Draw:string(min, max, alphabet)
-  check_colon(self, "string")
-  min, max = check_lengths("string", min, max)
-  if alphabet ~= nil and (type(alphabet) ~= "string" or alphabet == "") then
-    refuse("string", "the alphabet must be a string that is not empty, not %s", literal(alphabet))
+---@generic K
+---@param map table<K, any> Its keys are numbers, strings or booleans.
+---@return K
+function Draw:key(map)
+  check_colon(self, "key")
+  local keys = type(map) == "table" and keys_of(map) or {}
+  if keys[1] == nil then
+    refuse("key", "it takes a table that is not empty, not %s", literal(map))
   end
-  local domain = { type = "string", low = min, high = max, goal = "", alphabet = alphabet }
-  return show(self, self.source:choose(domain))
+  for _, key in ipairs(keys) do
+    if not IS_PLAIN[type(key)] then
+      refuse("key", "a key that is a %s has no order that lasts: pick from a list", type(key))
+    end
+  end
+  return self:pick(keys)
 end
 
 local GOES_ON = { type = "integer", low = 1, high = 1, goal = 1, is_structural = true }
 local MAY_GO_ON = { type = "integer", low = 0, high = 1, goal = 0, is_structural = true }
 local ENDS = { type = "integer", low = 0, high = 0, goal = 0, is_structural = true }
 
----Before each item it draws whether the list goes on, so that an item can be cut out of a case.
+-- A map ends when so many keys in a row are in it already. One that is too small goes on longer.
+local MOST_MISSES, MISSES_PER_KEY = 10, 30
+
+---Before each item it draws whether there is one more, so that an item can be cut out of a case.
+---@param draw arena.scenario.Draw
+---@param min integer
+---@param max integer
+---@param add fun(number: integer): boolean Draws an item, and says whether it is a new one.
+local function draw_items(draw, min, max, add)
+  local source, starts, count, misses = draw.source, {}, 0, 0
+  local length = source:plan_list(min, max, draw.depth)
+  draw.depth, draw.open = draw.depth + 1, draw.open + 1
+  while true do
+    starts[#starts + 1] = #draw.trace.step.values + 1
+    local domain = count < min and GOES_ON or count < max and MAY_GO_ON or ENDS
+    local goes_on = source.dice and (count < min or count < length and misses < MOST_MISSES)
+    if source:choose(domain, source.dice and (goes_on and 1 or 0)) == 0 then
+      break
+    elseif add(count + 1) then
+      count, misses = count + 1, 0
+    elseif count < min and misses > MISSES_PER_KEY * (min + 3) then
+      source:end_step("dropped run", ("draw:map found no %d different keys"):format(min))
+    else
+      misses = misses + 1
+    end
+  end
+  draw.depth, draw.open = draw.depth - 1, draw.open - 1
+  draw.trace:add_list(starts, min)
+end
+
 ---@generic T
 ---@param min integer
 ---@param max integer
@@ -166,22 +176,89 @@ local ENDS = { type = "integer", low = 0, high = 0, goal = 0, is_structural = tr
 ---@return T[]
 function Draw:list(min, max, item)
   check_colon(self, "list")
-  min, max = check_lengths("list", min, max)
-  check_maker("list", "the item", item)
-  local source, position, list, starts = self.source, next_position(self), {}, {}
-  local length = source:plan_list(min, max, self.depth)
-  self.depth = self.depth + 1
-  for count = 0, max do
-    starts[count + 1] = #self.trace.step.values + 1
-    local domain = count < min and GOES_ON or count < max and MAY_GO_ON or ENDS
-    if source:choose(domain, source.dice and (count < length and 1 or 0)) == 0 then
-      break
-    end
-    list[count + 1] = item(self)
-  end
-  self.depth = self.depth - 1
-  self.trace:add_list(starts, min)
+  min, max = arguments.lengths("list", min, max)
+  arguments.maker("list", "the item", item)
+  local list, position = {}, next_position(self)
+  draw_items(self, min, max, function(number)
+    list[number] = item(self)
+    return true
+  end)
   return show(self, list, position)
+end
+
+---@param min integer Keys.
+---@param max integer
+---@param key arena.scenario.Maker
+---@param value arena.scenario.Maker
+---@return table
+function Draw:map(min, max, key, value)
+  check_colon(self, "map")
+  min, max = arguments.lengths("map", min, max)
+  arguments.maker("map", "the key", key)
+  arguments.maker("map", "the value", value)
+  local map, position = {}, next_position(self)
+  draw_items(self, min, max, function()
+    local new = key(self)
+    if new == nil or new ~= new then
+      refuse("map", "the key's function gave %s", new == nil and "nil" or "NaN")
+    elseif map[new] ~= nil then
+      return false
+    end
+    map[new] = value(self)
+    if map[new] == nil then
+      refuse("map", "the value's function gave nil")
+    end
+    return true
+  end)
+  return show(self, map, position)
+end
+
+---A generator may make its function anew at each call, so that is known by where it is written.
+---@type table<function, string>
+local makers = setmetatable({}, { __mode = "k" })
+
+---@generic T
+---@param make fun(draw: arena.scenario.Draw, ...: any): T
+---@param ... any For `make`.
+---@return T value The report shows this, in place of the draws that made it.
+function Draw:value(make, ...)
+  check_colon(self, "value")
+  arguments.maker("value", "its argument", make)
+  if not makers[make] then
+    local about = debug.getinfo(make, "S")
+    makers[make] = about.short_src .. ":" .. about.linedefined
+  end
+  local position, first = next_position(self), #self.trace.step.values + 1
+  self.open = self.open + 1
+  local value = make(self, ...)
+  self.open = self.open - 1
+  self.trace:add_span(first, makers[make])
+  return show(self, value, position)
+end
+
+---Adds a line to the report.
+---@generic T
+---@param name string
+---@param value T
+---@return T value
+function Draw:note(name, value)
+  check_colon(self, "note")
+  if type(name) ~= "string" then
+    refuse("note", "the name must be a string, not %s", literal(name))
+  end
+  self.trace:add_note(name, story.record(self.trace, value))
+  return value
+end
+
+---Unless the condition holds, this ends the step, or the run, as if it had not been tried.
+---@param condition any
+function Draw:assume(condition)
+  check_colon(self, "assume")
+  if not condition then
+    local about = debug.getinfo(2, "Sl")
+    local reason = ("draw:assume at %s:%d was false"):format(about.short_src, about.currentline)
+    self.source:end_step(self.trace.step.rule and "dropped step" or "dropped run", reason)
+  end
 end
 
 local draws = {}
@@ -189,13 +266,13 @@ local draws = {}
 ---@param source arena.scenario.Source
 ---@return arena.scenario.Draw
 function draws.new(source)
-  return setmetatable({ source = source, trace = source.trace, depth = 0 }, Draw)
+  return setmetatable({ source = source, trace = source.trace, depth = 0, open = 0 }, Draw)
 end
 
 ---An error may have left the step before this one inside a list.
 ---@param draw arena.scenario.Draw
 function draws.start_step(draw)
-  draw.depth = 0
+  draw.depth, draw.open = 0, 0
 end
 
 return draws

@@ -5,7 +5,7 @@ local Trace = require("arena.scenario.machine.trace")
 local engine = require("arena.scenario.engine")
 local isolate = require("arena.scenario.machine.isolate")
 local keeping = require("arena.scenario.machine.keeping")
-local machine_of = require("arena.scenario.machine.options")
+local machines = require("arena.scenario.machine.options")
 local run = require("arena.scenario.machine.run")
 local shrink = require("arena.scenario.machine.shrink")
 local story = require("arena.scenario.machine.story")
@@ -17,6 +17,8 @@ local HURRY, LEAST_PATIENCE = 1 / 20, 0.02
 -- seed that was stored then draws what it drew.
 local FIRST_RICH_SEED, RICH_SEEDS = 900000000000, 100000000000
 
+local MOST_DROPPED_FOR_EACH = 50
+
 ---@class arena.scenario.MachineFailure: arena.scenario.Failure
 ---@field trace arena.scenario.Trace
 
@@ -26,7 +28,10 @@ local FIRST_RICH_SEED, RICH_SEEDS = 900000000000, 100000000000
 ---@field counts table<string, integer> How often each rule ran.
 ---@field warnings string[]
 ---@field passed? arena.scenario.MachineStep[] A case that did, in this process.
----@field dropped? string Why the latest run that does not count was dropped.
+---@field runs integer That were not dropped.
+---@field dropped_runs integer
+---@field dropped_steps integer
+---@field reason? string For the latest drop.
 
 ---@param machine arena.scenario.Machine
 ---@param how arena.scenario.MachineRun
@@ -69,7 +74,7 @@ local function minimize(machine, first, passed)
   end
   local finding = engine.minimize(kind, first.trace.steps, first, machine.shrink_seconds or 10)
   local found = finding.failure --[[@as arena.scenario.MachineFailure]]
-  finding.case, found.lines = found.trace.steps, story.lines(found.trace, machine.setup and "setup")
+  finding.case, found.lines = found.trace.steps, story.lines(found.trace, machine.setup_name)
   return finding
 end
 
@@ -95,11 +100,12 @@ local function try(machine, how, result)
   for name, count in pairs(outcome.counts) do
     result.counts[name] = result.counts[name] + count
   end
-  result.dropped = outcome.dropped or result.dropped
+  result.dropped_steps = result.dropped_steps + outcome.dropped_steps
+  result.reason = outcome.reason or result.reason
   if outcome.failure then
     local found = outcome.failure --[[@as arena.scenario.MachineFailure]]
     result.finding = minimize(machine, found, result.passed)
-  elseif not machine.isolate and not outcome.dropped then
+  elseif not machine.isolate and not outcome.is_dropped then
     result.passed = result.passed or trace.steps
   end
   return outcome
@@ -114,6 +120,8 @@ local function try_kept(machine, kept, result)
     if result.finding then
       result.finding.seed, result.finding.is_kept = entry.seed, true
       return
+    elseif outcome.is_dropped then
+      kept:warn(entry, "is not tried to its end, as " .. outcome.reason)
     elseif outcome.is_changed then
       kept:warn(entry, "has a rule or a picked item that is gone, and so tests something else")
     end
@@ -143,17 +151,33 @@ local function seed_of(machine, number)
   return machine.seed, false
 end
 
+---A dropped run does not count, so another is tried in its place, within reason.
 ---@param machine arena.scenario.Machine
 ---@param constants arena.scenario.Constants
 ---@param result arena.scenario.MachineResult
 local function try_seeds(machine, constants, result)
-  for number = 1, machine.runs do
-    local seed, is_rich = seed_of(machine, number)
-    try(machine, { seed = seed, constants = is_rich and constants or nil }, result)
+  while result.runs < machine.runs and (result.dropped_runs - 100) // 10 < machine.runs do
+    local seed, is_rich = seed_of(machine, result.runs + result.dropped_runs + 1)
+    local outcome = try(machine, { seed = seed, constants = is_rich and constants or nil }, result)
     if result.finding then
       result.finding.seed = seed
       return
+    elseif outcome.is_dropped then
+      result.dropped_runs = result.dropped_runs + 1
+    else
+      result.runs = result.runs + 1
     end
+  end
+end
+
+---@param what string
+---@param kept integer
+---@param dropped integer
+---@param reason? string
+local function refuse_if_nearly_all(what, kept, dropped, reason)
+  if dropped > MOST_DROPPED_FOR_EACH * kept and (kept == 0 or dropped >= 100) then
+    local message = "%d of %d %s were dropped, so next to nothing was tested. In the last, %s"
+    error(message:format(dropped, kept + dropped, what, reason), 0)
   end
 end
 
@@ -161,24 +185,25 @@ end
 ---@param machine arena.scenario.Machine
 ---@param result arena.scenario.MachineResult
 local function check_coverage(machine, result)
-  local idle = 0
+  local steps = 0
   for _, rule in ipairs(machine.ordered) do
+    steps = steps + result.counts[rule.name]
     if result.counts[rule.name] == 0 then
-      idle = idle + 1
       warn_once(result, ("the rule '%s' never ran"):format(rule.name))
     end
   end
-  if idle == #machine.ordered then
-    local cause = result.dropped or "no rule's `when` was ever true"
-    error("no step ever ran, so nothing was tested: " .. cause, 0)
+  refuse_if_nearly_all("runs", result.runs, result.dropped_runs, result.reason)
+  refuse_if_nearly_all("steps", steps, result.dropped_steps, result.reason)
+  if steps == 0 and machine.steps > 0 then
+    error("no step ever ran, so nothing was tested: no rule's `when` was ever true", 0)
   end
 end
 
----@param options arena.scenario.MachineOptions
+---@param machine arena.scenario.Machine
 ---@return arena.scenario.MachineResult
-return function(options)
-  local machine, result = machine_of(options), { counts = {}, warnings = {} }
-  local kept = engine.Kept.open(machine.keep, "machine", keeping.as_case)
+local function test(machine)
+  local result = { counts = {}, warnings = {}, runs = 0, dropped_runs = 0, dropped_steps = 0 }
+  local kept = engine.Kept.open(machine.keep, machine.kind, keeping.as_case)
   for name in pairs(machine.named) do
     result.counts[name] = 0
   end
@@ -187,10 +212,12 @@ return function(options)
   if not result.finding then
     try_seeds(machine, constants, result)
   end
-  if not result.finding then
-    check_coverage(machine, result)
-  else
+  if result.finding then
     kept:add(result.finding, keeping.as_kept(result.finding.case))
+  else
+    check_coverage(machine, result)
   end
   return result
 end
+
+return { test = test, of_rules = machines.of_rules, of_a_test = machines.of_a_test }

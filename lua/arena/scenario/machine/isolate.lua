@@ -10,7 +10,18 @@ local tables = require("arena.host").tables
 -- A loop in Lua ends by its own watch, with its line. This much later it must be one in C.
 local GRACE = 2
 
-local TOLD = { "add_step", "ask", "add_value", "add_picked", "add_list", "overrun", "show" }
+local TOLD = {
+  "add_step",
+  "ask",
+  "add_value",
+  "add_picked",
+  "add_list",
+  "add_span",
+  "add_note",
+  "drop",
+  "overrun",
+  "show",
+}
 
 ---@param tell fun(bytes: string)
 ---@param method string
@@ -94,11 +105,11 @@ local function play_in_a_copy(machine, how, methods)
   if outcome then
     return outcome, trace
   elseif not has_hung then
-    return { failure = death(ending, step), counts = {} }, trace
+    return { failure = death(ending, step), counts = {}, dropped_steps = 0 }, trace
   end
   local hang = { kind = run.kind_of_hang(step), message = "", timed_out = true }
   hang.message = failure.describe_hang(hang, "step", how.timeout)
-  return { failure = hang, counts = {} }, trace
+  return { failure = hang, counts = {}, dropped_steps = 0 }, trace
 end
 
 ---@param machine arena.scenario.Machine

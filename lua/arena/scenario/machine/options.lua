@@ -1,4 +1,5 @@
--- Checks the user's options, and makes a machine of them.
+-- Checks the user's options, and makes a machine of them. That of `for_all` has no steps, and the
+-- test as its `setup`.
 local options_of = require("arena.host").options
 local seeds = require("arena.scenario.engine").seeds
 local tables = require("arena.host").tables
@@ -21,6 +22,9 @@ local tables = require("arena.host").tables
 ---@field steps integer
 ---@field seed integer
 ---@field runs integer
+---@field kind "machine"|"forall" As the file of kept failures has it.
+---@field setup_name? string In a report.
+---@field setup_title string For a message.
 ---@field starts_rich boolean Even the first run is, whatever its seed.
 
 ---@class arena.scenario.MachineOptions
@@ -36,19 +40,30 @@ local tables = require("arena.host").tables
 ---@field isolate? boolean Runs each case in a child process, so that a crash is a failure.
 ---@field shrink_seconds? number Default 10.
 
-local OPTIONS = {
-  rules = "table",
-  setup = "function",
-  teardown = "function",
-  invariant = "function",
+---@class arena.scenario.ForAllOptions
+---@field runs? integer Default 1,000.
+---@field seed? integer|"random" Default: a fresh one.
+---@field keep? string A file to which failures are added. Those in it are tried first.
+---@field timeout? number Seconds for a run.
+---@field isolate? boolean Runs each case in a child process, so that a crash is a failure.
+---@field shrink_seconds? number Default 10.
+
+local WITHOUT_STEPS = {
   runs = "number",
-  steps = "number",
   seed = "number or string",
   keep = "string",
   timeout = "number",
   isolate = "boolean",
   shrink_seconds = "number",
 }
+
+local WITH_STEPS = tables.with(WITHOUT_STEPS, {
+  rules = "table",
+  setup = "function",
+  teardown = "function",
+  invariant = "function",
+  steps = "number",
+})
 
 local RULE_FIELDS = { run = "function", when = "function", weight = "number" }
 
@@ -79,14 +94,40 @@ local function rule_of(name, given)
   return tables.with(rule, { name = name, title = ("the rule '%s'"):format(name), weight = weight })
 end
 
+---@param options table
+---@return arena.scenario.Machine machine With no rule yet.
+local function settled(options)
+  if options.timeout and options.timeout <= 0 then
+    error("timeout must be more than 0 seconds", 0)
+  end
+  local machine, is_fresh = seeds.settle(options, "random")
+  machine.ordered, machine.named, machine.starts_rich = {}, {}, is_fresh
+  return machine
+end
+
+local machines = {}
+
+---@param test fun(draw: arena.scenario.Draw): any?, any?
+---@param options arena.scenario.ForAllOptions
+---@return arena.scenario.Machine
+function machines.of_a_test(test, options)
+  if type(test) ~= "function" then
+    error(("for_all takes a function of draw, and then options, not a %s"):format(type(test)), 0)
+  end
+  options_of.check_fields(options, WITHOUT_STEPS, "option")
+  local machine = settled(tables.with(options, { runs = options.runs or 1000 }))
+  machine.kind, machine.steps, machine.starts_rich = "forall", 0, true
+  machine.setup, machine.setup_name, machine.setup_title = test, "test", "the test"
+  return machine
+end
+
 ---@param options arena.scenario.MachineOptions
 ---@return arena.scenario.Machine
-return function(options)
-  options_of.check_fields(options, OPTIONS, "option")
-  local settled, is_fresh = seeds.settle(options, "random")
-  local machine, may_end_early = settled --[[@as arena.scenario.Machine]], true
-  machine.starts_rich = is_fresh
-  machine.ordered, machine.named = {}, {}
+function machines.of_rules(options)
+  options_of.check_fields(options, WITH_STEPS, "option")
+  local machine, may_end_early = settled(options), true
+  machine.kind, machine.setup_title = "machine", "setup"
+  machine.setup_name = options.setup and "setup"
   for _, name in ipairs(tables.keys(options.rules or {})) do
     local rule = rule_of(name, options.rules[name])
     machine.named[name] = rule
@@ -100,10 +141,10 @@ return function(options)
     error("option 'rules' must have a rule, of a weight above 0", 0)
   elseif machine.steps == 0 then
     error("steps must be 1 or more", 0)
-  elseif options.timeout and options.timeout <= 0 then
-    error("timeout must be more than 0 seconds", 0)
   elseif not may_end_early then
     seeds.check_steps(machine.steps)
   end
   return machine
 end
+
+return machines

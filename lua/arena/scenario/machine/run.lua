@@ -16,7 +16,9 @@ local mix = require("arena.scenario.machine.mix")
 ---@class arena.scenario.MachineOutcome
 ---@field failure? arena.scenario.Failure
 ---@field counts table<string, integer> How often each rule ran.
----@field dropped? string Why the run does not count.
+---@field is_dropped? boolean The run does not count.
+---@field dropped_steps integer
+---@field reason? string For the latest drop.
 ---@field warning? string
 ---@field is_changed? boolean The case had a step or a pick that no longer exists.
 
@@ -28,6 +30,8 @@ local mix = require("arena.scenario.machine.mix")
 ---@field draw arena.scenario.Draw
 ---@field outcome arena.scenario.MachineOutcome
 ---@field state any Nothing until `setup` has returned.
+---@field taken integer Steps, with those that were dropped or passed over.
+---@field next_rule arena.scenario.NextRule|false
 local Run = {}
 Run.__index = Run
 
@@ -60,7 +64,7 @@ function Run:set_up(given)
   local setup = self.machine.setup
   self.trace:add_step(nil)
   self.source:start_step(given)
-  self.state = setup and failure.demand("setup", setup, self.draw) or {}
+  self.state = setup and failure.demand(self.machine.setup_title, setup, self.draw) or {}
   self:end_step()
 end
 
@@ -76,11 +80,15 @@ function Run:take_step(rule, given)
   counts[rule.name] = (counts[rule.name] or 0) + 1
 end
 
----@param case arena.scenario.MachineStep[]
-function Run:replay(case)
-  self:set_up(case[1])
-  for position = 2, #case do
+---After a dropped step it is called again, and goes on.
+function Run:replay()
+  local case = assert(self.how.case)
+  if not self.state then
+    self:set_up(case[1])
+  end
+  for position = self.taken + 2, #case do
     local rule = self.machine.named[case[position].rule]
+    self.taken = self.taken + 1
     if not rule then
       self.outcome.is_changed = true
     elseif self:may_run(rule) then
@@ -89,19 +97,39 @@ function Run:replay(case)
   end
 end
 
+---Likewise.
 function Run:explore()
-  local function may_run(rule)
-    return self:may_run(rule)
+  local machine = self.machine
+  if not self.state then
+    local function may_run(rule)
+      return self:may_run(rule)
+    end
+    local dice = assert(self.source:start_step())
+    self.next_rule = machine.steps > 0 and mix(machine, dice, may_run, self.how.constants ~= nil)
+    self:set_up()
   end
-  local dice = assert(self.source:start_step())
-  local next_rule = mix(self.machine, dice, may_run, self.how.constants ~= nil)
-  self:set_up()
-  for _ = 1, self.machine.steps do
-    local rule = next_rule()
+  while self.taken < machine.steps do
+    local rule = self.next_rule()
     if not rule then
       return
     end
+    self.taken = self.taken + 1
     self:take_step(rule)
+  end
+end
+
+---@return arena.scenario.Failure?
+function Run:take_steps()
+  local how, source, outcome = self.how, self.source, self.outcome
+  while true do
+    local found = failure.catch_within(how.timeout, how.case and Run.replay or Run.explore, self)
+    local ending = source.ending
+    if not (found and ending and ending.kind == "dropped step") or found.timed_out then
+      return found
+    end
+    self.trace:drop()
+    outcome.dropped_steps, outcome.reason = outcome.dropped_steps + 1, ending.reason
+    source.ending = nil
   end
 end
 
@@ -132,7 +160,7 @@ function Run:judge(found)
     found.timed_out = true
     found.message = ending.reason .. (found.line and ", at " .. found.line or "")
   elseif ending then
-    self.outcome.dropped = ending.reason
+    self.outcome.is_dropped, self.outcome.reason = true, ending.reason
     return nil
   end
   if found and found.timed_out then
@@ -148,12 +176,11 @@ local OVERDRAWN = "a step drew more than %d values, and got mostly the simplest 
 ---@param trace arena.scenario.Trace
 ---@return arena.scenario.MachineOutcome
 local function play(machine, how, trace)
-  local source, outcome = Source.new(trace, how), { counts = {} }
+  local source, outcome = Source.new(trace, how), { counts = {}, dropped_steps = 0 }
   local run = { machine = machine, how = how, trace = trace, source = source, outcome = outcome }
-  run.draw = draws.new(source)
+  run.draw, run.taken = draws.new(source), 0
   setmetatable(run, Run)
-  local take_steps = how.case and Run.replay or Run.explore
-  local found = failure.catch_within(how.timeout, take_steps, run, how.case)
+  local found = run:take_steps()
   trace:finish()
   outcome.failure = run:judge(found)
   outcome.is_changed = outcome.is_changed or source.has_lost_a_pick

@@ -4,6 +4,7 @@
 -- A step that has used up its case, or its budget, gets the simplest values. That ends a generator
 -- that calls itself. One that draws until it likes a value needs more, so after a while some values
 -- are random again, from dice that are the same each time. A step that outlasts those is a hang.
+local failure = require("arena.scenario.engine").failure
 local system = require("arena.host").system
 local values = require("arena.scenario.machine.values")
 
@@ -27,7 +28,7 @@ local NOTHING = {}
 
 ---Why a step was ended from inside a draw. The rule may catch that error, so the source keeps it.
 ---@class arena.scenario.Ending
----@field kind "hang"|"dropped run"
+---@field kind "hang"|"dropped run"|"dropped step"
 ---@field reason string
 
 local Ending = {}
@@ -104,11 +105,14 @@ function Source:start_step(given)
 end
 
 ---Raises.
----@param kind "hang"|"dropped run"
+---@param kind "hang"|"dropped run"|"dropped step"
 ---@param reason string
 function Source:end_step(kind, reason)
   self.ending = self.ending or setmetatable({ kind = kind, reason = reason }, Ending)
-  error(self.ending)
+  if kind == "hang" then
+    error(self.ending)
+  end
+  failure.raise(self.ending, kind) -- it needs no traceback, which takes longer than the step
 end
 
 ---@param min integer

@@ -1,19 +1,31 @@
 -- Writes a trace as the lines of a report: each step as a call, with what it drew.
 local MOST_SHOWN = require("arena.scenario.machine.trace").MOST_SHOWN
 local literal = require("arena.host").literal
+local source_line = require("arena.host").text.source_line
 
 local SHOWN_OF_AN_OVERRUN, MOST_COPIED_TABLES = 10, 1000
+local BRIEF = { most_bytes = 60, most_depth = 1 }
 
 local story = {}
 
----A rule may change a table that it drew. To write each one down at once would slow every run, so
----a run that is not for a report only copies it. Objects with a metatable are not copied.
+---@param trace arena.scenario.Trace
 ---@param value any
----@return any
-function story.copy(value)
+---@return string
+local function text_of(trace, value)
+  return literal(value, {
+    name_of = function(object)
+      return trace.names[object]
+    end,
+  })
+end
+
+---@param trace arena.scenario.Trace
+---@param value table
+---@return table copy It shares the objects in it that were picked, or have a metatable.
+local function copy_of(trace, value)
   local left = MOST_COPIED_TABLES
   local function copy(original)
-    if left == 0 or getmetatable(original) ~= nil then
+    if left == 0 or trace.names[original] or getmetatable(original) ~= nil then
       return original
     end
     left = left - 1
@@ -23,7 +35,55 @@ function story.copy(value)
     end
     return new
   end
-  return type(value) == "table" and copy(value) or value
+  return copy(value)
+end
+
+---A rule may change a table that it drew. To write each one down at once would slow every run, so
+---a run that is not for a report only copies it.
+---@param trace arena.scenario.Trace
+---@param value any
+---@return any shown What the trace keeps, in order to show it.
+function story.record(trace, value)
+  if trace.is_for_report then
+    return text_of(trace, value)
+  end
+  return type(value) == "table" and copy_of(trace, value) or value
+end
+
+---@param object any
+---@return string? text The start of what its `__tostring` gives.
+local function own_name(object)
+  local metatable = debug.getmetatable(object)
+  if not (metatable and rawget(metatable, "__tostring")) then
+    return nil
+  end
+  local has_worked, text = pcall(tostring, object)
+  return has_worked and source_line(text:match("[^\r\n]*")) or nil
+end
+
+---Gives a picked object its name in the report. It may be large, or linked to all the others, and
+---what matters is which one it was. Its label is its first position, if no other has that.
+---@param trace arena.scenario.Trace
+---@param object any
+---@param position integer
+function story.introduce(trace, object, position)
+  local name = trace.is_for_report and own_name(object)
+  if name or trace.names[object] then
+    trace.names[object] = name or trace.names[object]
+    return
+  end
+  local number = trace.labels[position] and #trace.labels + 1 or position
+  trace.labels[number], trace.names[object] = true, "#" .. number
+  if trace.is_for_report and type(object) == "table" and next(object) ~= nil then
+    trace:add_note("#" .. number, literal(object, BRIEF))
+  end
+end
+
+---@param trace arena.scenario.Trace
+---@param shown any
+---@return string
+local function text_of_shown(trace, shown)
+  return trace.is_for_report and shown or text_of(trace, shown)
 end
 
 ---@param trace arena.scenario.Trace
@@ -33,7 +93,7 @@ local function arguments_of(trace, step)
   local count = math.min(step.shown_count, step.is_overrun and SHOWN_OF_AN_OVERRUN or MOST_SHOWN)
   local texts = {}
   for i = 1, count do
-    texts[i] = trace.is_for_report and step.shown[i] or literal(step.shown[i])
+    texts[i] = text_of_shown(trace, step.shown[i])
   end
   if count < step.shown_count then
     table.insert(texts, "...")
@@ -51,7 +111,11 @@ function story.lines(trace, first_name)
     if step.is_asked then
       table.insert(lines, ("-- and then the `when` of %s"):format(name))
     elseif name then
-      table.insert(lines, ("%s(%s)"):format(name, arguments_of(trace, step)))
+      local remark = step.is_dropped and " -- dropped" or ""
+      table.insert(lines, ("%s(%s)%s"):format(name, arguments_of(trace, step), remark))
+    end
+    for _, note in ipairs(step.notes or {}) do
+      table.insert(lines, ("-- %s = %s"):format(note.name, text_of_shown(trace, note.shown)))
     end
   end
   return lines[1] and lines or { "-- before any step" }

@@ -10,6 +10,9 @@
 ---@class arena.scenario.TracedStep: arena.scenario.MachineStep
 ---@field domains arena.scenario.Domain[] Of each value.
 ---@field lists? arena.scenario.DrawnList[] An outer one comes after those inside it.
+---@field spans? arena.scenario.Span[] Likewise.
+---@field notes? {name: string, shown: any}[]
+---@field is_dropped? boolean
 ---@field shown any[] What the rule was given. The first `shown_count` count.
 ---@field shown_count integer
 ---@field is_overrun? boolean It went on drawing long after its last value.
@@ -17,7 +20,12 @@
 
 ---@alias arena.scenario.DrawnList {starts: integer[], min: integer} Of each item, and of its end.
 
+---The values that one `draw:value` took, and where its function is written.
+---@alias arena.scenario.Span {first: integer, last: integer, maker: string}
+
 ---@class arena.scenario.Trace
+---@field names table<any, string> Of the objects that were picked.
+---@field labels table<integer, true> The numbers that are in use among those.
 ---@field steps arena.scenario.TracedStep[]
 ---@field step arena.scenario.TracedStep The latest.
 ---@field is_for_report boolean What is shown is text then, and otherwise a copy of the value.
@@ -30,7 +38,8 @@ local MOST_SHOWN = 1000
 ---@param is_for_report boolean
 ---@return arena.scenario.Trace
 function Trace.new(is_for_report)
-  return setmetatable({ steps = {}, is_for_report = is_for_report }, Trace)
+  local trace = { steps = {}, names = {}, labels = {}, is_for_report = is_for_report }
+  return setmetatable(trace, Trace)
 end
 
 ---@param rule? string
@@ -79,6 +88,30 @@ function Trace:add_list(starts, min)
   end
 end
 
+---@param first integer Of its values, which end with the latest.
+---@param maker string
+function Trace:add_span(first, maker)
+  local step = self.step
+  if not step.is_overrun then
+    step.spans = step.spans or {}
+    table.insert(step.spans, { first = first, last = #step.values, maker = maker })
+  end
+end
+
+---@param name string
+---@param shown any
+function Trace:add_note(name, shown)
+  local step = self.step
+  step.notes = step.notes or {}
+  if #step.notes < MOST_SHOWN then
+    table.insert(step.notes, { name = name, shown = shown })
+  end
+end
+
+function Trace:drop()
+  self.step.is_dropped = true
+end
+
 ---Forgets the values after the first few, which a replay makes up in the same way.
 ---@param count integer
 function Trace:overrun(count)
@@ -86,7 +119,7 @@ function Trace:overrun(count)
   for i = #step.values, count + 1, -1 do
     step.values[i], step.domains[i] = nil, nil
   end
-  step.is_overrun, step.lists, step.picked = true, nil, nil
+  step.is_overrun, step.lists, step.spans, step.picked = true, nil, nil, nil
 end
 
 ---@param shown any

@@ -103,17 +103,14 @@ end
 ---@param number integer Of a step.
 ---@param first integer
 ---@param last integer
----@param ... any These take the place of its values from `first` to `last`.
+---@param new any[] These take the place of its values from `first` to `last`.
 ---@return arena.scenario.MachineStep[]
-function Search.spliced(case, number, first, last, ...)
+function Search.replaced(case, number, first, last, new)
   local old, copy = case[number], table.move(case, 1, #case, 1, {})
   if old then
-    local values =
-      table.move({ ... }, 1, select("#", ...), first, table.move(old.values, 1, first - 1, 1, {}))
-    copy[number] = {
-      rule = old.rule,
-      values = table.move(old.values, last + 1, #old.values, #values + 1, values),
-    }
+    local values = table.move(new, 1, #new, first, table.move(old.values, 1, first - 1, 1, {}))
+    table.move(old.values, last + 1, #old.values, #values + 1, values)
+    copy[number] = { rule = old.rule, values = values }
   end
   return copy
 end
@@ -123,7 +120,7 @@ end
 ---@param value any
 ---@return arena.scenario.MachineStep[]
 function Search.with_value(case, place, value)
-  return Search.spliced(case, place.step, place.index, place.index, value)
+  return Search.replaced(case, place.step, place.index, place.index, { value })
 end
 
 ---@param only? string A type of domain.

@@ -1,9 +1,10 @@
 -- Shrinks a machine's failing case. Passes propose simpler ones, coarsely first. Those that cost
 -- the square of its length run only when the others gain nothing.
-local Search = require("arena.scenario.machine.search")
+local Search = require("arena.scenario.machine.shrink.search")
+local hoisting = require("arena.scenario.machine.shrink.hoisting")
 local values = require("arena.scenario.machine.values")
 
-local spliced, with_value = Search.spliced, Search.with_value
+local replaced, with_value = Search.replaced, Search.with_value
 
 -- How far apart two steps, or two values, may be for a pass to change them together.
 local NEARBY = 12
@@ -42,7 +43,7 @@ local function clear_long_steps(search)
   for number = #search.best, 1, -1 do
     local count = #(search.best[number] or search.best[1]).values
     if count > LONG_STEP then
-      search:try(spliced(search.best, number, 1, count))
+      search:try(replaced(search.best, number, 1, count, {}))
     end
   end
 end
@@ -70,7 +71,7 @@ end
 ---@param last integer
 local function cut_from_list(search, number, list, first, last)
   local starts, count = list.starts, last - first + 1
-  local shorter = spliced(search.best, number, starts[first], starts[last + 1] - 1)
+  local shorter = replaced(search.best, number, starts[first], starts[last + 1] - 1, {})
   if #starts - 1 - count >= list.min then
     return search:try(shorter)
   end
@@ -176,7 +177,7 @@ local function cut_counted_items(search)
       local starts = current().starts
       local _ = starts[item + 1]
         and cut_and_renumber(search, function(case)
-          return spliced(case, number, starts[item], starts[item + 1] - 1)
+          return replaced(case, number, starts[item], starts[item + 1] - 1, {})
         end, function(place)
           return place.step == number and place.value - place.domain.goal >= item
         end)
@@ -227,31 +228,32 @@ local function cut_steps_with_amends(search)
   end
 end
 
+---@param search arena.scenario.MachineSearch
+---@param number integer
+---@param first integer
+---@return boolean is_better
+local function cut_values_from(search, number, first)
+  local best, domains = search.best, search.best[number].domains
+  for last = #domains <= 40 and #domains or math.min(#domains, first + 1), first, -1 do
+    local simplest = { domains[first].goal, domains[last].goal }
+    if search:try(replaced(best, number, first, last, {})) then
+      return true
+    elseif last > first and search:try(replaced(best, number, first, last, simplest)) then
+      return true
+    end
+  end
+  return false
+end
+
 ---Cutting any few values joins two lists, or lifts a branch of what a rule draws by recursion.
 ---@type arena.scenario.MachinePass
 local function cut_values(search)
   for number = #search.best, 1, -1 do
     local first = 1
     while search.best[number] and first <= #search.best[number].values do
-      local count, is_cut = #search.best[number].values, false
-      for last = math.min(count, first + (count <= 40 and count or 1)), first, -1 do
-        local step = search.best[number]
-        is_cut = is_cut or search:try(spliced(search.best, number, first, last))
-        is_cut = is_cut
-          or last > first
-            and last < first + 3 * NEARBY
-            and search:try(
-              spliced(
-                search.best,
-                number,
-                first,
-                last,
-                step.domains[first].goal,
-                step.domains[last].goal
-              )
-            )
+      if not cut_values_from(search, number, first) then
+        first = first + 1
       end
-      first = is_cut and first or first + 1
     end
   end
 end
@@ -300,9 +302,17 @@ local function change_pairs(search)
   end
 end
 
-local QUICK =
-  { cut_steps, clear_long_steps, cut_items, lower_equal_values, lower_values, change_pairs }
-local SLOW = { cut_steps_with_amends, cut_counted_items, cut_counted_letters, cut_values }
+local QUICK = {
+  cut_steps,
+  clear_long_steps,
+  hoisting.inner_values,
+  cut_items,
+  lower_equal_values,
+  lower_values,
+  change_pairs,
+}
+local SLOW =
+  { cut_steps_with_amends, cut_counted_items, cut_counted_letters, hoisting.items, cut_values }
 
 ---@param case arena.scenario.TracedStep[]
 ---@param play arena.scenario.Replay
