@@ -50,11 +50,13 @@ describe("the example", function()
     expect.contains(output, "2 successes / 0 failures / 0 errors")
   end)
 
-  it("cache_spec.lua passes under busted", function()
-    local output =
-      shell.output("ARENA_SEED=1 " .. shell.lua .. " spec/run.lua examples/cache_spec.lua")
-    expect.contains(output, "2 successes / 0 failures / 0 errors")
-  end)
+  for name, count in pairs({ cache = 2, serializer = 2, first_fit = 1 }) do
+    it(name .. "_spec.lua passes under busted", function()
+      local command = "ARENA_SEED=1 %s spec/run.lua examples/%s_spec.lua"
+      local output = shell.output(command:format(shell.lua, name))
+      assert.matches(count .. " success%a* / 0 failures / 0 errors", output)
+    end)
+  end
 
   it("c_api.c stores, fails and walks", function()
     assert.equal(

@@ -26,7 +26,8 @@ local BROKEN_UTF8 = words("\x80 \xC3 \xE2\x82 \xF0\x9F\x98 \xC0\x80 \xED\xA0\x80
 local PLAIN = words("a a a b A z 0 1")
 table.move({ "\r\n", "\r\n", "\r\n", "\n\n", "  " }, 1, 5, #SEQUENCES + 1, SEQUENCES)
 
----@alias arena.scenario.PieceMaker fun(provoker: arena.scenario.Provoker, earlier?: string): string?
+---@alias arena.scenario.PieceMaker
+---| fun(provoker: arena.scenario.Provoker, earlier?: string): string?
 
 ---@param list string[]
 ---@return arena.scenario.PieceMaker
