@@ -1,11 +1,12 @@
-BENCH ?= binary scaling churn trace instructions memory module records rows scenarios machine guard grader blame
+BENCH ?= binary scaling churn trace instructions memory module records rows scenarios machine planted guard grader blame
 CHURNS := $(addprefix $(BUILD)/spec/bench/churn,_mimalloc _asan) $(BUILD)/spec/bench/churn
 
 bench:
 	$(call need,cc lua busted mimalloc xxd valgrind c++ aarch64)
 	@$(MAKE) -s V=1 modules $(CHURNS) $(call built,spec/bench/stopwatch spec/bench/trace spec/support/plain)
 	@$(call cross_build,aarch64,aarch64) && $(call cross_build,aarch64,aarch64-portable) CPPFLAGS=-DARENA_PORTABLE
-	@for name in $(BENCH); do $(IN_SPECS) spec/bench/$$name.lua || exit; done
+	$(if $(filter planted,$(BENCH)),$(call from_conda,hypothesis=6.170.1))
+	@for name in $(BENCH); do HYPOTHESIS='$(TOOLS)/hypothesis-6.170.1/bin/python' $(IN_SPECS) spec/bench/$$name.lua || exit; done
 
 # Only the link has -fsanitize, so that ASan's allocator is measured and not its instrumentation.
 $(BUILD)/spec/bench/churn_asan: LIBS = -fsanitize=address

@@ -2,6 +2,7 @@
 local awkward = {}
 
 local ATTEMPTS = 3
+local NEIGHBOURS = { -1, 0, 0, 1 }
 local WIDTHS = { 7, 8, 15, 16, 24, 31, 32, 53, 63 }
 
 ---@param dice arena.scenario.Dice
@@ -39,8 +40,8 @@ function awkward.integer(domain, provoker)
   for _ = 1, size > 16 and ATTEMPTS or 0 do -- a few values are all drawn anyway
     local value = landmark(provoker, size)
     if value then
-      local is_negative = high <= 0 or (low < 0 and dice(1, 3) == 1)
-      value = (is_negative and -value or value) + dice(-1, 1)
+      local is_negative = high <= 0 or (low < 0 and dice(1, 4) == 1)
+      value = (is_negative and -value or value) + one_of(dice, NEIGHBOURS)
       if low <= value and value <= high then
         return value
       end

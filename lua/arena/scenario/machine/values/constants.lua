@@ -50,11 +50,13 @@ local function folded(tokens, at)
   return has_worked and value or nil
 end
 
+---The smallest whole numbers are in all code, and are drawn anyway.
 ---@param ring arena.scenario.Ring
 ---@param number? number
 local function add_number(ring, number)
-  if number and number == number and number ~= 0 and number ~= 1 then
-    add(ring, math.tointeger(number) or number)
+  local whole = math.tointeger(number)
+  if number and number == number and not (whole and math.ult(whole, 5)) then
+    add(ring, whole or number)
   end
 end
 
