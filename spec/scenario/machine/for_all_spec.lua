@@ -89,6 +89,44 @@ describe("for_all", function()
     end)
   end
 
+  it("lifts a table whose items lie at the limit of the depth", function()
+    local code = TREE:format("draw:value(tree, depth - 1)")
+      .. "local function find(node) assert(type(node) ~= 'table' or node[1] ~= 7 or node[2] ~= 7) "
+      .. "for _, child in ipairs(type(node) == 'table' and node or {}) do find(child) end end "
+      .. "find(draw:value(tree, 3))"
+    for seed = 1000, 20000, 1000 do
+      assert.equal("test({7, 7})", (failing(code, { seed = seed })))
+    end
+  end)
+
+  it("draws records that are nearly equal, whether or not by draw:value", function()
+    local code = "local function date() return draw:integer(1900, 2100) * 1e4 + "
+      .. "draw:integer(1, 12) * 100 + draw:integer(1, 28), draw:integer(0, 86399) end "
+    local by_fields = "local a, s = date() local b, t = date() "
+    local by_value = "local function time() return { date() } end "
+      .. "local a, s = table.unpack(draw:value(time)) local b, t = table.unpack(draw:value(time)) "
+    for _, way in ipairs({ by_fields, by_value }) do
+      for seed = 1000, 5000, 1000 do
+        failing(code .. way .. "return a ~= b or s == t or a % 100 < 9", { seed = seed })
+      end
+    end
+  end)
+
+  it("knows an error by its two lines at any depth", function()
+    local code = "local function dive(n) if n == 0 then error('deep') end dive(n - 1) end\n"
+      .. "local n = draw:integer(0, 1000)\nif n == 3 then dive(%d) end\nif n > 9 then dive(%d) end"
+    for _, depth in ipairs({ 0, 4, 8, 9, 30, 500 }) do
+      local steps, report = failing(code:format(depth, depth), { seed = 2 })
+      assert.same({ "test(10)", "test:4" }, { steps, report:match("(test:%d)[^\n]*\nrepeat it") })
+    end
+  end)
+
+  it("warns if so many runs were dropped that fewer were made", function()
+    local test = test_of("for _ = 1, 4 do draw:assume(draw:boolean()) end")
+    local said, runs = machines.warnings(scenario.for_all, test, { runs = 100, seed = 1 })
+    expect.contains(said, ("only %d of 100 runs were made"):format(runs))
+  end)
+
   for message, code in pairs({
     ["were dropped, so next to nothing was tested. In the last, draw:assume at test:1"] = "draw"
       .. ":assume(draw:integer(0, 1e6) == 4321)",

@@ -155,6 +155,7 @@ function Run:apply_laws(on, event)
         kind = law.sentence .. (raised and raised.kind or ""),
         message = ("broken law: %s\n%s"):format(law.sentence, detail),
         traceback = raised and raised.traceback,
+        outer_line = raised and raised.outer_line,
         timed_out = on == "hang",
         has_started = self.has_started,
       }

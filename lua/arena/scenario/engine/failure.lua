@@ -1,17 +1,16 @@
 -- Catches an error, and knows it by its kind and its place. Its message does not count, since that
 -- mostly holds the very values that shrinking changes.
 local literal = require("arena.host").literal
+local stack = require("arena.scenario.engine.stack")
 local system = require("arena.host").system
 local with = require("arena.host").tables.with
 
----@class arena.scenario.Failure
+---@class arena.scenario.Failure: arena.scenario.Stack
 ---@field value any As it was raised.
 ---@field message string
----@field traceback? string Without the library's own frames.
 ---@field kind string Equal for two failures that are the same.
 ---@field wording? arena.scenario.Wording Of a refusal, where one function may make several.
 ---@field lines? string[] What led to it.
----@field line? string The innermost of the user's own, as FILE:NUMBER.
 ---@field timed_out? boolean
 ---@field reach? integer How far its run came, which is the same each time unless state leaks.
 
@@ -74,8 +73,11 @@ end
 ---@return boolean
 function failure.is_the_same(found, first)
   local wording, original = found.wording, first.wording
-  if found.kind ~= first.kind or not (wording and original) then
-    return found.kind == first.kind
+  local has_moved = first.outer_line and found.outer_line and first.outer_line ~= found.outer_line
+  if found.kind ~= first.kind or has_moved then
+    return false
+  elseif not (wording and original) then
+    return true
   end
   for word in pairs(wording.own_words) do
     if not original.own_words[word] then
@@ -116,76 +118,36 @@ function failure.demand(name, test, ...)
   return verdict
 end
 
-local NOT_THE_USERS =
-  { "arena/scenario/[%w_/]+%.lua", "arena/host/[%w_/]+%.lua", "luassert/", "busted/" }
-
----@param place string A chunk's name, or a line of a traceback.
----@return boolean
-function failure.is_the_users(place)
-  for _, pattern in ipairs(NOT_THE_USERS) do
-    if place:find(pattern) then
-      return false
-    end
-  end
-  return true
-end
-
----@param traceback string
----@return string[] frames, string[] lines Of the user's own code, the innermost first.
-local function users_frames(traceback)
-  local frames, lines = {}, {}
-  for frame in traceback:gmatch("\n\t([^\n]*)") do
-    if frame:find("^%[C%]: in .*xpcall'") or frame:find("^%[C%]: in .*watched_call'") then
-      break
-    end
-    local is_ours = frame:find("^%(%.%.%.tail") or not failure.is_the_users(frame)
-    local only_raises = frame:find("^%[C%]: in %a+ '[%a.]*error'") or frame == "[C]: in ?"
-    if not is_ours and (lines[1] or not only_raises) then
-      frames[#frames + 1], lines[#lines + 1] = frame, frame:match("^(.-:%d+):")
-    end
-  end
-  return frames, lines
-end
-
 ---Its place is the innermost line and the outermost. What lies between may be recursion.
----@param found arena.scenario.Failure
----@param lines string[]
----@return string
-local function kind_of(found, lines)
-  local message = found.message
-  if not lines[1] then
-    return failure.without_numbers(message)
-  end
-  local sort = message:match("attempt to %a+")
-    or message:match("bad argument")
-    or message:match("stack overflow")
-  return table.concat({ lines[1], lines[#lines], sort or type(found.value) }, " ")
-end
-
 ---@param value any
----@param traceback string
+---@param calls arena.scenario.Stack
 ---@return arena.scenario.Failure
-local function traced(value, traceback)
-  local found = { value = value, message = failure.describe(value) }
-  local frames, lines = users_frames(traceback)
-  if lines[1] then
-    frames[#frames] = frames[#frames]:gsub(": in local '%w+'$", "") -- that name is ours
-    found.traceback = "stack traceback:\n\t" .. table.concat(frames, "\n\t")
+local function traced(value, calls)
+  local message = failure.describe(value)
+  local sort = message:match("attempt to %a+") or message:match("bad argument") or type(value)
+  local kind = calls.line and calls.line .. " " .. sort or failure.without_numbers(message)
+  if message:find("stack overflow", 1, true) then -- it strikes at any line of the circle
+    kind = "stack overflow"
   end
-  found.kind, found.line = kind_of(found, lines), lines[1]
+  local found = with(calls, { message = message, kind = kind }) --[[@as arena.scenario.Failure]]
+  found.value = value
   return found
 end
 
----@param value any
----@return arena.scenario.Failure
-local function examine(value)
-  local verdict = announced
-  announced = nil
-  if verdict and rawequal(verdict.value, value) then
-    return with(verdict, { message = failure.describe(value) }) --[[@as arena.scenario.Failure]]
+---@param catcher function
+---@return fun(value: any): arena.scenario.Failure handler
+local function examiner(catcher)
+  return function(value)
+    local verdict = announced
+    announced = nil
+    if verdict and rawequal(verdict.value, value) then
+      return with(verdict, { message = failure.describe(value) }) --[[@as arena.scenario.Failure]]
+    end
+    return traced(value, stack.here(catcher))
   end
-  return traced(value, debug.traceback("", 2))
 end
+
+local examine, examine_watched = examiner(xpcall), examiner(system.watched_call)
 
 ---@param has_returned boolean
 ---@param found any
@@ -216,12 +178,12 @@ function failure.catch_within(seconds, work, ...)
   if not seconds then
     return failure.catch(work, ...)
   end
-  local has_returned, found, traceback = system.watched_call(seconds, examine, work, ...)
+  local has_returned, found, traceback = system.watched_call(seconds, examine_watched, work, ...)
   if not traceback then
     return outcome(has_returned, found)
   end
-  local hang = traced("the time is up", traceback)
-  hang.kind, hang.timed_out = "hang", true -- it strikes at any line of the loop
+  local hang = traced("the time is up", stack.of_a_hang(traceback))
+  hang.kind, hang.timed_out, hang.outer_line = "hang", true, nil -- it strikes at any line
   return hang
 end
 

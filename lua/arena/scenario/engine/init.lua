@@ -7,5 +7,6 @@ return {
   interrupts = require("arena.scenario.engine.interrupts"),
   minimize = require("arena.scenario.engine.minimize"),
   seeds = require("arena.scenario.engine.seeds"),
+  stack = require("arena.scenario.engine.stack"),
   warn = require("arena.scenario.engine.warn"),
 }

@@ -229,6 +229,7 @@ function Draw:value(make, ...)
     makers[make] = about.short_src .. ":" .. about.linedefined
   end
   local position, first = next_position(self), #self.trace.step.values + 1
+  self.source:consider_a_copy(makers[make])
   self.open = self.open + 1
   local value = make(self, ...)
   self.open = self.open - 1

@@ -194,6 +194,10 @@ local function check_coverage(machine, result)
   end
   refuse_if_nearly_all("runs", result.runs, result.dropped_runs, result.reason)
   refuse_if_nearly_all("steps", steps, result.dropped_steps, result.reason)
+  if result.runs < machine.runs then
+    local warning = "only %d of %d runs were made, as %d were dropped. In the last, %s"
+    warn_once(result, warning:format(result.runs, machine.runs, result.dropped_runs, result.reason))
+  end
   if steps == 0 and machine.steps > 0 then
     error("no step ever ran, so nothing was tested: no rule's `when` was ever true", 0)
   end

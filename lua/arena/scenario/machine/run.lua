@@ -164,7 +164,7 @@ function Run:judge(found)
     return nil
   end
   if found and found.timed_out then
-    found.kind = kind_of_hang(self.trace.step)
+    found.kind, found.outer_line = kind_of_hang(self.trace.step), nil
   end
   return found
 end

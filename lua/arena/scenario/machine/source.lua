@@ -24,6 +24,9 @@ local VERY_DEEP, DEEP, BOTTOMLESS = 1000, 120, 3000
 -- A list of this length adds so many draws for each item to the budget.
 local LONG_LIST, DRAWS_PER_ITEM = 1024, 8
 
+-- How far back a value is sought that may have begun a record like the one that is being drawn.
+local LONGEST_RECORD = 16
+
 local NOTHING = {}
 
 ---Why a step was ended from inside a draw. The rule may catch that error, so the source keeps it.
@@ -45,7 +48,8 @@ end
 ---@field has_cut_a_loop? boolean A step spent its budget without calling itself.
 ---@field has_lost_a_pick? boolean A kept item is no longer in its list.
 ---@field private provoker? arena.scenario.Provoker Only in a rich run.
----@field private boldness integer How many of 8 values are to be awkward.
+---@field private boldness integer How many of 8 numbers, or of 6 strings, are to be awkward.
+---@field private echo? {at: integer, last: integer} The values of this step that it is copying.
 ---@field private run_dice? arena.scenario.Dice
 ---@field private late_dice arena.scenario.Dice
 ---@field private given arena.scenario.MachineStep
@@ -99,7 +103,7 @@ function Source:start_step(given)
     self.next_look = DRAWS_PER_LOOK
   end
   if self.provoker then
-    self.provoker.may_be_long = true
+    self.provoker.may_be_long, self.echo = true, nil
   end
   return self.dice
 end
@@ -172,6 +176,47 @@ function Source:late_value(domain)
   return self.late_dice(1, 8) == 1 and kind.invent(domain, self.late_dice) or kind.fit(domain, nil)
 end
 
+---Two records that are drawn apart are never equal, nor nearly so. So now and then one is a copy.
+---@param maker string Of the value that is about to be made.
+function Source:consider_a_copy(maker)
+  local dice, spans = self.dice, self.trace.step.spans
+  if dice and self.provoker and spans and not self.echo and dice(1, 4) == 1 then
+    local span = spans[dice(0, 1) == 0 and #spans or dice(1, #spans)]
+    self.echo = span.maker == maker and { at = span.first, last = span.last } or nil
+  end
+end
+
+---The same for a record that is drawn field by field, which is known by the bounds of its first.
+---@private
+---@param domain arena.scenario.Domain
+function Source:seek_a_record(domain)
+  local domains = self.trace.step.domains
+  for at = #domains - 1, math.max(1, #domains - LONGEST_RECORD), -1 do
+    local other = domains[at]
+    if other.type == domain.type and other.low == domain.low and other.high == domain.high then
+      self.echo = { at = at, last = #domains }
+      return
+    end
+  end
+end
+
+---@private
+---@param domain arena.scenario.Domain
+---@param dice arena.scenario.Dice
+---@return any value Nothing where the copy is to differ, or has ended.
+function Source:copy(domain, dice)
+  local step, echo = self.trace.step, assert(self.echo)
+  local at = echo.at
+  if at > echo.last or step.domains[at].type ~= domain.type then
+    self.echo = nil
+    return nil
+  end
+  echo.at = at + 1
+  if domain.is_structural or dice(1, 6) > 1 then
+    return TYPES[domain.type].fit(domain, step.values[at])
+  end
+end
+
 ---@private
 ---@param domain arena.scenario.Domain
 ---@param dice arena.scenario.Dice
@@ -181,7 +226,7 @@ function Source:invent(domain, dice)
   local count = #earlier
   local one = count > 0 and earlier[dice(1, count)] or nil
   local provoker, value = self.provoker, nil
-  if provoker and dice(1, 8) <= self.boldness then
+  if provoker and dice(1, domain.type == "string" and 6 or 8) <= self.boldness then
     value = AWKWARD[domain.type](domain, provoker, one)
   end
   value = value or TYPES[domain.type].invent(domain, dice, one)
@@ -199,8 +244,12 @@ function Source:choose(domain, wanted)
     self:look_at_budget()
     value = self.dice and wanted
   end
-  if self.dice then
-    value = value or self:invent(domain, self.dice)
+  local dice = self.dice
+  if dice then
+    if taken > 2 and self.provoker and not (value or self.echo) and dice(1, 12) == 1 then
+      self:seek_a_record(domain)
+    end
+    value = self.echo and self:copy(domain, dice) or value or self:invent(domain, dice)
   elseif taken <= self.last_given + SIMPLEST_DRAWS then
     value = value or TYPES[domain.type].fit(domain, self.given.values[taken])
   else

@@ -76,6 +76,10 @@ function story.introduce(trace, object, position)
   trace.labels[number], trace.names[object] = true, "#" .. number
   if trace.is_for_report and type(object) == "table" and next(object) ~= nil then
     trace:add_note("#" .. number, literal(object, BRIEF))
+  elseif trace.is_for_report and type(object) == "function" then
+    local about = debug.getinfo(object, "S")
+    local place = about.what == "C" and "in C" or about.short_src .. ":" .. about.linedefined
+    trace:add_note("#" .. number, ("function <%s>"):format(place))
   end
 end
 

@@ -101,6 +101,7 @@ end
 
 -- These matter most where they are the whole string, as a key or a name.
 local WHOLE = { from(KEYWORDS), from(KEYWORDS), from(NUMERALS), from(UTF8), constant, constant }
+local ONLY_DELIMITERS = { from(DELIMITERS) }
 local ONLY_CONSTANTS = { constant, constant, constant, part_of_a_constant }
 
 local MOST_PIECES, MOST_JOINED = 4, 32
@@ -112,11 +113,13 @@ local MOST_PIECES, MOST_JOINED = 4, 32
 local function some_pieces(alphabet, provoker, earlier)
   local dice, pieces = provoker.dice, {}
   local makers, count = MAKERS, dice(1, MOST_PIECES)
-  local way = dice(1, 6)
+  local way = dice(1, 8)
   if way == 1 then
     makers, count = WHOLE, 1
   elseif way == 2 then
     makers = ONLY_CONSTANTS
+  elseif way <= 4 then
+    makers, count = ONLY_DELIMITERS, dice(2, MOST_PIECES)
   end
   for i = 1, count do
     local piece = makers[dice(1, #makers)](provoker, earlier)
