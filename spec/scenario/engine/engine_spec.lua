@@ -26,6 +26,23 @@ describe("the engine", function()
     assert.same({ 10, 10, false }, { finding.case, log[#log], finding.is_cut_short })
   end)
 
+  it("goes back to a case that fails, if the simplest failed only while it was shrunk", function()
+    local is_shrinking = false
+    local kind = {}
+    function kind.run(case)
+      return (case >= 10 or is_shrinking) and { kind = "large" } or nil
+    end
+    function kind.shrink(_, goal)
+      is_shrinking = true
+      for _, case in ipairs({ 50, 12, 9 }) do
+        goal.improve(case, kind.run(case))
+      end
+      is_shrinking = false
+    end
+    local finding = engine.minimize(kind, 99, kind.run(99), 1)
+    assert.same({ 12 }, { finding.case, finding.is_flaky })
+  end)
+
   it("says when a failure does not repeat, and when time ran out", function()
     assert.is_true(engine.minimize(numbers({}), 3, { kind = "large" }, 10).is_flaky)
     assert.is_true(engine.minimize(numbers({}), 99, { kind = "large" }, 0).is_cut_short)

@@ -137,7 +137,12 @@ describe("the constants of the code under test", function()
         return seen
       end
       scenario.machine({ rules = { note = note }, seed = 1, setup = setup })
-      assert_all(seen, { 0x5EED5 + 1, -86400, "key=value", 'long "one"', 'key=valuelong "one"' })
+      assert_all(seen, { 0x5EED5 + 1, -86400, "key=value", 'long "one"' })
+      local is_pieced = false
+      for value in pairs(seen) do
+        is_pieced = is_pieced or tostring(value):find("valuelong") or tostring(value):find('e"key')
+      end
+      assert.is_truthy(is_pieced)
       assert.is_nil(seen[555555])
     end)
   end

@@ -33,14 +33,15 @@ local system = require("arena.host").system
 ---@field is_kept? boolean It came from the file of kept failures.
 ---@field keeping? string What came of adding it to that.
 
-local OUT_OF_TIME = {}
+local OUT_OF_TIME, MOST_REMEMBERED = {}, 16
 
 ---@param kind arena.scenario.Kind
 ---@param finding arena.scenario.Finding It gets each simpler case.
 ---@param accepts fun(found: arena.scenario.Failure?): boolean
 ---@param seconds number
+---@return any[] cases That it had before, the latest last.
 local function shrink_within(kind, finding, accepts, seconds)
-  local progress <close> = Progress.new()
+  local progress <close>, earlier = Progress.new(), {}
   local deadline, goal = system.now() + seconds, { accepts = accepts, progress = progress }
   function goal.check_time()
     if system.now() >= deadline then
@@ -48,6 +49,10 @@ local function shrink_within(kind, finding, accepts, seconds)
     end
   end
   function goal.improve(case, found)
+    if #earlier > MOST_REMEMBERED then
+      table.remove(earlier, 2)
+    end
+    table.insert(earlier, finding.case)
     finding.case, finding.failure = case, found
   end
   local has_ended, problem = pcall(kind.shrink, finding.case, goal)
@@ -55,6 +60,7 @@ local function shrink_within(kind, finding, accepts, seconds)
   if not has_ended and problem ~= OUT_OF_TIME then
     error(problem, 0)
   end
+  return earlier
 end
 
 ---With state that lasts from run to run, a failure comes sooner when it is run again, and a case
@@ -85,12 +91,14 @@ local function confirm_and_shrink(kind, finding, seconds)
   end
   local found = confirmed(case, true) or confirmed(case)
   finding.leaks_state = found and leaks_state(kind, first, found)
-  if found and kind.shrink then
-    shrink_within(kind, finding, accepts, seconds)
-  end
+  local earlier = found and kind.shrink and shrink_within(kind, finding, accepts, seconds) or {}
   found = found and confirmed(finding.case)
-  if not found and first.timed_out and finding.case ~= case then -- the short case was merely slow
-    finding.case, found = case, confirmed(case)
+  -- The simplest may lie on an edge that has moved: a hurried timeout, or the depth of the stack.
+  local back = 1
+  while not found and earlier[1] do
+    local position = math.max(1, #earlier - back + 1)
+    finding.case, found = earlier[position], confirmed(earlier[position])
+    earlier, back = table.move(earlier, 1, position - 1, 1, {}), 2 * back
   end
   if found then
     finding.failure = found

@@ -13,7 +13,8 @@ local function words(text)
   return list
 end
 
-local DELIMITERS = { "\n", "\n", "\r", "\0", "\t", " ", " ", '"', "'", "\\", "\\", "[", "]", "%" }
+local DELIMITERS = words("\r \0 \t \" ' \\ \\ [ ] ] %")
+table.move({ "\n", "\n", " " }, 1, 3, #DELIMITERS + 1, DELIMITERS)
 local SIGNS = words("( ) { } < > ^ $ . . * + - - ? = , ; : / / # & | _ @ ` ~ ! \v \f \27 \127")
 local SEQUENCES = words([==[ [[ ]] [=[ ]=] -- \\ \" \n \u0041 \0 %% %1 %s %20 .. ../ // /* */
   <!-- &amp; ${a} '' "" () {} [] ]==])
@@ -153,6 +154,11 @@ return function(domain, provoker, earlier)
   local text = table.concat(pieces)
   if dice(1, 4) > (pieces[2] and 1 or 3) then
     text = joined(dice, pieces, dice(2, 6 * dice(1, 2)))
+  end
+  -- Code treats the ends of a string apart: it trims them, or puts its own delimiters there.
+  local way, delimiter = dice(1, 8), DELIMITERS[dice(1, #DELIMITERS)]
+  if pieces[2] and way <= 3 and alphabet.count(delimiter) then
+    text = way == 1 and delimiter .. text or text .. delimiter
   end
   local count = assert(alphabet.count(text))
   local length = dice(1, 4) == 1 and lengths.awkward(provoker, domain.low, domain.high, "string")
