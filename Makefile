@@ -17,7 +17,7 @@ lua_config = $(shell for name in lua$(LUA_VERSION) lua-$(LUA_VERSION) lua$(subst
                  pkg-config $(1) $$name 2>/dev/null && exit; done; echo $(2))
 LUA_CFLAGS ?= $(call lua_config,--cflags,-I/usr/include/lua$(LUA_VERSION))
 LUA_LIBS ?= $(call lua_config,--libs,-llua$(LUA_VERSION))
-MODULE_FLAGS ?= $(if $(filter Darwin,$(shell uname)),-bundle -undefined dynamic_lookup,-shared)
+MODULE_FLAGS ?= $(if $(filter Darwin,$(shell uname)),-bundle -undefined dynamic_lookup -liconv,-shared)
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin

@@ -1,4 +1,5 @@
 -- Reading and writing. Every failure raises an error that names the file and the cause.
+local decode = require("arena.host.text").decode
 local source_line = require("arena.host.text").source_line
 local system = require("arena.host.system")
 
@@ -35,10 +36,17 @@ function files.read(path)
 end
 
 ---@param path string
+---@return string text In UTF-8, if the file is in that or in UTF-16.
+function files.read_text(path)
+  local text, cause = decode(files.read(path))
+  return text or error(("cannot read %s: %s"):format(path, cause), 0)
+end
+
+---@param path string
 ---@param wanted integer
 ---@return string? quote That line of a source file, with its number.
 function files.quote_line(path, wanted)
-  local readable, source = pcall(files.read, path)
+  local readable, source = pcall(files.read_text, path)
   local number = 0
   for line in (readable and source or ""):gmatch("[^\n]*\n?") do
     number = number + 1

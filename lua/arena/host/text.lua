@@ -1,4 +1,6 @@
--- Makes other people's bytes safe to show.
+-- Turns other people's bytes into text, and makes them safe to show.
+local system = require("arena.host.system")
+
 local text = {}
 
 local WIDTH = 120
@@ -7,6 +9,22 @@ local WIDTH = 120
 ---@return string
 local function spelled(byte)
   return ("\\x%02X"):format(byte:byte())
+end
+
+---@param bytes string
+---@return boolean
+function text.is_utf16(bytes)
+  return bytes:find("^\xFF\xFE") ~= nil or bytes:find("^\xFE\xFF") ~= nil
+end
+
+---@param bytes string A file's.
+---@return string? text Without a byte-order mark.
+---@return string? cause
+function text.decode(bytes)
+  if text.is_utf16(bytes) then
+    return system.to_utf8(bytes, "UTF-16")
+  end
+  return (bytes:gsub("^\u{FEFF}", ""))
 end
 
 ---Valid UTF-8 with no control character but the tab and the line end, so also valid in XML.

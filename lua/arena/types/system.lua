@@ -35,6 +35,11 @@ function system.environment() end
 ---@return true?, string? message
 function system.write(fd, text) end
 
+---@param bytes string
+---@param encoding string As iconv names it.
+---@return string? text, string? cause
+function system.to_utf8(bytes, encoding) end
+
 ---Adds all of the text to the end of a file, or none of it.
 ---@param path string
 ---@param text string

@@ -14,5 +14,6 @@ int luaopen_arena_host_system(lua_State *L) {
     luaL_setfuncs(L, range_functions, 0);
     luaL_setfuncs(L, splitmix_functions, 0);
     luaL_setfuncs(L, interrupt_functions, 0);
+    luaL_setfuncs(L, text_functions, 0);
     return 1;
 }

@@ -6,6 +6,6 @@
 
 extern const luaL_Reg program_functions[], file_functions[], worker_functions[],
     partner_functions[], watch_functions[], range_functions[], splitmix_functions[],
-    interrupt_functions[];
+    interrupt_functions[], text_functions[];
 
 #endif
