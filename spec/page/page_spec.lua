@@ -1,4 +1,5 @@
 local arena = require("arena")
+local allocators = require("spec.support.allocators")
 local expect = require("spec.support.expect")
 local scenario = require("arena.scenario")
 local shell = require("spec.support.shell")
@@ -197,6 +198,17 @@ end)
 describe("the heap's #page", function()
   local TRACE = "a 0 100\na 1 100\na 2 100\nf 1\n# a larger one\na 3 200\na 4 400\nf 0\n"
 
+  local WITHOUT_REALLOC = "-- -Dsubject_realloc=a -Dmm_realloc=b -Dmyrealloc=c -Dheap_realloc=d "
+    .. "-Drealloc=e"
+  local ON_PAGES = [[
+#include <sys/mman.h>
+void *malloc(size_t n) {
+    size_t *p = mmap(0, n + 16, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return p == MAP_FAILED ? 0 : (*p = n + 16, p + 2);
+}
+void free(size_t *p) { munmap(p - 2, p[-2]); }
+]]
+
   local function heap_page(flags)
     local trace, page = shell.directory() .. "/<img src=x>.txt", shell.path(".html")
     local command = "%s check examples/free_list.c --trace %s --html %s %s"
@@ -223,6 +235,51 @@ describe("the heap's #page", function()
       press("ArrowLeft"); text("#call"); text("#state");]]
       )
     )
+  end)
+
+  local function replayed(file, calls, flags)
+    local trace, page = shell.write(shell.path(), calls), shell.path(".html")
+    local words = ("--trace %s --html %s %s"):format(trace, page, flags or "")
+    return allocators.check(file, words).traces[1], shell.read(page)
+  end
+
+  for form in ("adapter,lab,lab64,myinit,heap_setup,file and line,sbrk,mmap"):gmatch("[^,]+") do
+    it("has the report's figures under " .. form .. ", with and without realloc", function()
+      for _, flags in ipairs({ "", WITHOUT_REALLOC }) do
+        local row, page = replayed(allocators.file(form), "a 0 300\na 1 50\nr 0 900\nf 1\n", flags)
+        local summary = drive(page, [[text("#summary");]])[1]:gsub(",", "")
+        local figures = "Utilisation %.1f%%: at most %d bytes were live in a heap of %d."
+        expect.contains(summary, figures:format(100 * row.utilisation, row.peak, row.heap))
+      end
+    end)
+  end
+
+  it("gives a refused trace no utilisation, and draws what the request met", function()
+    local actions = [[text("#summary"); text("#moment"); text("#state");]]
+    local notes = drive(heap_page("--size 988"), actions)
+    assert.matches("^Not every request was served[^%%]*$", notes[1])
+    assert.equal("before", notes[2])
+    assert.matches("in a heap of 988%..* 388 in the largest hole", notes[3])
+  end)
+
+  it("charges no request with what the start took", function()
+    local _, page = replayed(allocators.file("lab"), "a 0 300\n")
+    local notes = drive(page, [[text("#mark-count"); text("#summary");]])
+    assert.same({ "0 calls", "Its start took all of that." }, { notes[1], notes[2]:match("Its.*") })
+  end)
+
+  it("counts no memory as a hole before it is mapped, or after", function()
+    local file = shell.write(shell.path(".c"), ON_PAGES)
+    local _, page = replayed(file, "a 0 8176\na 1 8176\nf 0\na 2 40944\n")
+    local notes = drive(page, [[text("#marks tr:last-child td");]])
+    local free, largest = notes[1]:match("^line 4 40,944 (%d+) (%d+) ")
+    assert.is_true(tonumber(free) <= 16 and tonumber(largest) <= 16)
+  end)
+
+  it("spells a size that is too large for a number", function()
+    local page = shell.path(".html")
+    allocators.check("examples/free_list.c", "--runs 1 --html " .. page .. " -- -DFORGETFUL")
+    assert.not_matches("9,223", table.concat(drive(shell.read(page), [[text("main");]])))
   end)
 
   it("shows a failure's shrunk calls", function()

@@ -60,6 +60,20 @@ void *mm_calloc(size_t k, size_t n) {
 bool mm_checkheap(int line) { return own_check() == 0; }
 ]]
 
+local AUTOLAB = [[
+#include "memlib.h"
+#define malloc mm_malloc
+#define free mm_free
+int mm_init(void) {
+    if ((unsigned)(size_t)mem_heap_lo() != 0 || mem_sbrk(64 << 20) == (void *)-1) return -1;
+    return own_init(mem_heap_lo(), 1 << 20);
+}
+void *malloc(size_t n) { return own_alloc(n); }
+void free(void *p) { own_release(p); }
+void *mm_realloc(void *p, size_t n) { return own_resize(p, n); }
+void mm_checkheap(int verbose) {}
+]]
+
 local MYINIT = [[
 #include "allocator.h"
 #include "debug_break.h"
@@ -117,6 +131,7 @@ end
 
 local FORMS = {
   lab64 = course(LAB64),
+  autolab = course(AUTOLAB),
   myinit = course(MYINIT),
   heap_setup = course(HEAP_SETUP),
   ["file and line"] = course(FILE_AND_LINE),

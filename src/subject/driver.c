@@ -46,9 +46,11 @@ enum {
     RESTART,
     WEIGH
 };
-enum { DONE, ANSWER, UNWRITABLE, SKIPPED, CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME };
+enum { DONE, ANSWER, UNWRITABLE, SKIPPED, CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME, UNMAPPED };
 enum { WATCHES_CONTENTS = 1, WATCHES_ZEROS = 2, ASKS_CHECKER = 4, IS_THOROUGH = 8, IS_RACING = 16 };
+enum { HAS_NO_JUNK = 32 };
 enum { PERIOD = 251, INACCESSIBLE = 256, MOST_FRAMES = 40, MOST_TOUCHES = 4096 };
+enum { LOST_THE_CHANNEL = 124, MOST_DESCRIPTORS = 4096, PAGE = 4096 };
 enum { MOST_BLOCKS = 1 << 23, AT_ONCE = 512, MOST_NANOSECONDS_UNSENT = 1000000 };
 
 /* Comparing every block after every call would be quadratic. So each call earns some bytes, and all
@@ -102,7 +104,7 @@ static int has_faulted;
 static void flush(void) {
     for (size_t sent = 0; sent < unsent_size;) {
         ssize_t done = write(channel, unsent + sent, unsent_size - sent);
-        if (done < 0 && errno != EINTR) _exit(0);
+        if (done < 0 && errno != EINTR) _exit(errno == EBADF ? LOST_THE_CHANNEL : 0);
         if (done > 0) sent += (size_t)done;
     }
     unsent_size = 0;
@@ -121,12 +123,33 @@ static void answer(uint8_t what, uint64_t a, uint64_t b, uint64_t c) {
     memcpy(unsent + unsent_size, &(reply){what, {0}, a, b, c}, sizeof(reply));
     unsent_size += what == DONE ? 1 : sizeof(reply);
     uint64_t now = nanoseconds();
-    if (what <= SKIPPED && !(flags & IS_THOROUGH) && now - flushed_at < MOST_NANOSECONDS_UNSENT &&
+    if ((what <= SKIPPED || what == UNMAPPED) && !(flags & IS_THOROUGH) &&
+        now - flushed_at < MOST_NANOSECONDS_UNSENT &&
         unsent_size + 2 * sizeof(reply) < sizeof unsent)
         return;
     flush();
     flushed_at = now;
 }
+
+/* ---- The linker sends the allocator's calls here, to spare the channel. ---- */
+
+/* NOLINTBEGIN: the linker has chosen these names */
+int __real_close(int descriptor);
+
+int __wrap_close(int descriptor) {
+    return descriptor == channel ? 0 : __real_close(descriptor);
+}
+
+int __wrap_close_range(unsigned first, unsigned last, int how) {
+    for (unsigned i = first; how == 0 && i <= last && i < MOST_DESCRIPTORS; i++)
+        __wrap_close((int)i);
+    return 0;
+}
+
+void __wrap_closefrom(int first) {
+    __wrap_close_range((unsigned)first, MOST_DESCRIPTORS, 0);
+}
+/* NOLINTEND */
 
 /* ---- Deaths ---- */
 
@@ -150,7 +173,7 @@ static void on_exit_call(void) {
 
 static void on_signal(int number, siginfo_t *info, void *context) {
     (void)context;
-    if (is_probing && number != SIGALRM) {
+    if (is_probing && (number == SIGSEGV || number == SIGBUS)) {
         fault = info->si_addr;
         siglongjmp(escape, 1);
     }
@@ -176,13 +199,14 @@ static void before_fork(void) {
 
 static void in_forked_child(void) {
     die_with(forking);
-    close(channel);
+    __real_close(channel);
     channel = -1;
 }
 
+/* SIGXCPU is how the other end asks where a call hangs. Programs leave it alone. */
 static void catch_deaths(void) {
-    static const int signals[] = {SIGSEGV, SIGBUS,  SIGABRT, SIGFPE,
-                                  SIGILL,  SIGTRAP, SIGALRM, SIGXFSZ};
+    static const int signals[] = {SIGSEGV, SIGBUS,  SIGABRT, SIGFPE, SIGILL,
+                                  SIGTRAP, SIGALRM, SIGXCPU, SIGXFSZ};
     enum { STACK = 1 << 16 };
     static char stack[STACK];
     sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = STACK}, NULL);
@@ -299,7 +323,7 @@ static void initialise(void) {
     int status = 0;
     int has_started = glue_init(&status);
     if (channel < 0) _exit(0);
-    answer(ANSWER, (uint64_t)has_started, (uint64_t)status, 0);
+    answer(ANSWER, (uint64_t)has_started, (uint64_t)status, (uintptr_t)model_end);
 }
 
 static void restart(void) {
@@ -315,7 +339,7 @@ static void start(const order *o) {
     most_live = o->b;
     blocks = model_open_table(MOST_BLOCKS * sizeof *blocks);
     live = model_open_table(MOST_BLOCKS * sizeof *live);
-    char *heap = glue_open((size_t)o->a);
+    char *heap = glue_open((size_t)o->a, flags & HAS_NO_JUNK ? 0 : MODEL_JUNK);
     if (flags & IS_RACING) model_warm(heap, (size_t)o->b);
     answer(ANSWER, (uintptr_t)heap, (uintptr_t)model_start, sizeof(void *));
     flush();
@@ -351,6 +375,15 @@ static void request(unsigned what, const order *o, block *b, size_t size) {
     if (what == REALLOC) inspect_block(b);
 }
 
+/* For the picture of the heap, in which memory that went back to the system is no hole. */
+static int is_unmapped(const block *b) {
+    if (b->size < PAGE ||
+        (b->start >= (unsigned char *)model_start && b->start < (unsigned char *)model_end))
+        return 0;
+    unsigned char *last = b->start + b->size - 1;
+    return msync(last - (uintptr_t)last % PAGE, 1, MS_ASYNC) != 0 && errno == ENOMEM;
+}
+
 /* Returns whether it did anything to the heap. */
 static int use_block(unsigned what, const order *o, block *b) {
     if (what >= REALLOC && (b->place == 0 || (what == WRITE && b->size == 0))) return 0;
@@ -360,7 +393,7 @@ static int use_block(unsigned what, const order *o, block *b) {
         delist(b);
         glue_free(b->start);
         after_call();
-        answer(DONE, 0, 0, 0);
+        answer(is_unmapped(b) ? UNMAPPED : DONE, 0, 0, 0);
     } else if (what == WRITE) {
         b->written = o->a != 0 && o->a < b->size ? (size_t)o->a : b->size;
         b->first = (uint8_t)head_byte(o, 2);
@@ -434,7 +467,7 @@ __attribute__((constructor(101))) static void fork_for_each_run(void) {
         mmap(NULL, sizeof(int), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     die_with(getppid());
     pid_t self = getpid();
-    signal(SIGALRM, SIG_IGN);
+    signal(SIGXCPU, SIG_IGN);
     int status = 0;
     do {
         *has_ended_well = 0;

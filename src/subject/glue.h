@@ -5,8 +5,9 @@
 
 #include <stddef.h>
 
-/* Opens the memory that the convention has. Returns the part that is handed over, or NULL. */
-char *glue_open(size_t size);
+/* Opens the memory that the convention has. Returns the part that is handed over, or NULL. Memory
+ * that its course does not promise to be zeros is filled with the byte `junk`. */
+char *glue_open(size_t size, int junk);
 
 /* These two say whether all is well, and give what the allocator's function returned. */
 int glue_init(int *result);

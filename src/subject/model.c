@@ -77,8 +77,9 @@ int model_brk(void *end) {
     return model_sbrk((intptr_t)((uintptr_t)end - (uintptr_t)old)) == old ? 0 : -1;
 }
 
-void model_open_lab(size_t size, int fill) {
-    model_start = model_end = prepared = reserve_densely(0x50000000, size);
+void model_open_lab(uint64_t address, size_t size, int fill) {
+    uint64_t hint = address == 0 || sizeof(void *) == 4 ? 0x50000000 : address - MARGIN;
+    model_start = model_end = prepared = reserve_densely(hint, size);
     limit = model_start + size;
     growth_fill = fill;
     is_lab = 1;

@@ -25,8 +25,9 @@ void model_open_break(size_t most, int fill);
 void *model_sbrk(intptr_t increment);
 int model_brk(void *end);
 
-/* Opens the malloc lab's heap, below 2 GiB if it can: many solutions keep pointers in 4 bytes. */
-void model_open_lab(size_t size, int fill);
+/* Opens the malloc lab's heap, at that address if it can. With 0, or at 32 bits, it lies below
+ * 2 GiB: many solutions keep pointers in 4 bytes. */
+void model_open_lab(uint64_t address, size_t size, int fill);
 void *model_grow_lab(intptr_t increment);
 void model_reset_lab(void);
 

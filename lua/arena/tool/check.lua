@@ -8,7 +8,7 @@ local text = require("arena.host").text
 local view = require("arena.view")
 local workers = require("arena.host").workers
 
-local STATUSES = { passed = 0, skipped = 2 }
+local STATUSES = { passed = 0, skipped = 2, unreadable = 2 }
 
 ---@type arena.tool.Verb
 local check = {
@@ -140,7 +140,7 @@ function check.run(given)
   local checked = workers.alone(function()
     return examine(given)
   end)
-  files.print(given.json and json(checked.fields) .. "\n" or checked.text)
+  files.print(given.json and json(checked.fields, { counts = true }) .. "\n" or checked.text)
   if checked.source then
     files.write(given.save, checked.source)
   end

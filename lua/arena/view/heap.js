@@ -7,9 +7,11 @@ const {title, names} = JSON.parse(byId("about").textContent);
 const number = (value) => value.toLocaleString("en");
 const bytes = (count) => counted(count, "byte");
 
-let shown, map, moveLine, at;
+let shown, map, moveLine, at, state;
 
 const nameOf = (n) => (shown.lines ? `line ${number(shown.lines[n])}` : `call ${number(n + 1)}`);
+
+const askedAt = (n) => shown.spelled?.[n + 1] ?? number(shown.sizes[n]);
 
 function callAt(n) {
   if (shown.statements) return shown.statements[n];
@@ -24,7 +26,8 @@ function reasonAt(n) {
   const {free, largest} = shown.stateBefore(n);
   const outcome =
       shown.isRefused(n) ? "was refused" : `grew the heap by ${bytes(shown.growthAt(n))}`;
-  return `A request for ${bytes(shown.sizes[n])} ${outcome}, with ${bytes(free)} free, and ` +
+  const asked = shown.spelled?.[n + 1] ? `${askedAt(n)} bytes` : bytes(shown.sizes[n]);
+  return `A request for ${asked} ${outcome}, with ${bytes(free)} free, and ` +
          `${number(largest.size)} in the largest hole.`;
 }
 
@@ -32,13 +35,23 @@ function reasonAt(n) {
 const tellingCall = () =>
     shown.marks.find((n) => shown.isRefused(n)) ?? shown.marks.at(-1) ?? shown.count - 1;
 
+// The figures are those of the report, which has no utilisation for a trace that was not served.
+function figures() {
+  const live = `${bytes(shown.peak)} were live, in a heap of ${number(shown.heap)}.`;
+  if (shown.utilisation === undefined)
+    return shown.lines ? "Not every request was served, so there is no utilisation." :
+                         `At most ${live}`;
+  const copies = " It has no realloc, so the chart also counts each old block until it is freed.";
+  return `Utilisation ${(100 * shown.utilisation).toFixed(1)}%: at most ${live}` +
+         (shown.mostLive > shown.peak ? copies : "");
+}
+
 function summary() {
-  if (shown.fault || shown.heap === 0) return "";
+  if (shown.fault) return "";
+  if (shown.marks.length === 0) return `${figures()} Its start took all of that.`;
   const n = tellingCall();
   const event = shown.isRefused(n) ? "The first refusal" : "The last growth";
-  return `Utilisation ${(100 * shown.peak / shown.heap).toFixed(1)}%: at most ` +
-         `${bytes(shown.peak)} were live, in a heap of ${number(shown.heap)}. ` +
-         `${event} is at ${nameOf(n)}. ${reasonAt(n)}`;
+  return `${figures()} ${event} is at ${nameOf(n)}. ${reasonAt(n)}`;
 }
 
 function showMarks() {
@@ -49,27 +62,40 @@ function showMarks() {
     const {free, largest} = shown.stateBefore(n);
     const row = addElement(byId("marks"), "tr", shown.isRefused(n) ? "refused" : "");
     const outcome = shown.isRefused(n) ? "refused" : number(shown.growthAt(n));
-    for (const cell of [nameOf(n), ...[shown.sizes[n], free, largest.size].map(number), outcome])
+    for (const cell of [nameOf(n), askedAt(n), number(free), number(largest.size), outcome])
       addElement(row, "td", "", cell);
     row.classList.toggle("current", n === at);
     row.onclick = () => goTo(n);
   }
 }
 
+// Only the list scrolls, and not the page.
+function markCall() {
+  const list = byId("calls");
+  for (const item of list.children) item.classList.toggle("current", item.value === at + 1);
+  const item = list.querySelector(".current");
+  if (!item) return;
+  const lowest = item.offsetTop + item.offsetHeight - list.clientHeight;
+  list.scrollTop = Math.min(item.offsetTop, Math.max(list.scrollTop, lowest));
+}
+
 function goTo(n) {
   if (shown.count === 0) return;
   at = Math.max(0, Math.min(n, shown.count - 1));
-  const state = shown.stateAfter(at);
+  state = shown.stateAt(at);
   const reason = shown.marks[shown.markAt(at)] === at ? ` ${reasonAt(at)}` : "";
   byId("slider").value = at + 1;
   byId("position").textContent = `${number(at + 1)} of ${number(shown.count)}`;
+  byId("moment").textContent = state.after === at ? "after" : "before";
   byId("call").textContent = callAt(at);
+  const heap = state.memory.reduce((sum, {start, end}) => sum + end - start, 0);
+  const isExcess = state.after === at && shown.spelled?.[at + 1];
+  const excess = isExcess ? ` That leaves out this call's ${askedAt(at)} bytes.` : "";
   byId("state").textContent =
-      `Live: ${bytes(shown.live[at])} in ${counted(state.blocks, "block")}` +
-      `, in a heap of ${number(state.heap)}.${reason}`;
+      `Live: ${bytes(shown.live[state.after] ?? 0)} in ${counted(state.blocks, "block")}` +
+      `, in a heap of ${number(heap)}.${excess}${reason}`;
   byId("pointed").textContent = "";
-  for (const item of byId("calls").children)
-    item.classList.toggle("current", item.value === at + 1);
+  markCall();
   moveLine(at);
   map.draw(at, state);
   showMarks();
@@ -77,17 +103,14 @@ function goTo(n) {
 
 function point(event) {
   const place = Math.max(shown.floor, map.placeUnder(event));
-  let [start, end, found] = [shown.floor, shown.heaps[at], undefined];
-  shown.eachBlock(at, (from, size, block) => {
-    if (from > place)
-      end = Math.min(end, from);
-    else if (from + size > place)
-      found = `A block of ${bytes(size)}, from ${nameOf(block)}.`;
-    else
-      start = Math.max(start, from + size);
+  const hole = state.holes.find(({start, size}) => start <= place && place < start + size);
+  let found = hole ? `A hole of ${bytes(hole.size)}.` : "Not part of the heap at this call.";
+  shown.eachBlock(state.after, (start, size, block) => {
+    if (start <= place && place < start + size)
+      found =
+          `A block of ${askedAt(block)} ${size === 1 ? "byte" : "bytes"}, from ${nameOf(block)}.`;
   });
-  byId("pointed").textContent =
-      found ?? (place < end ? `A hole of ${bytes(end - start)}.` : "Not part of the heap yet.");
+  byId("pointed").textContent = found;
 }
 
 function listCalls() {
@@ -107,6 +130,7 @@ function redraw(n) {
 function show(index) {
   shown = new HeapHistory(JSON.parse(document.querySelectorAll(".history")[index].textContent));
   map = new HeapMap(byId("map"), shown);
+  state = undefined;
   for (const id of ["map", "marks", "call", "state", "position"]) byId(id).replaceChildren();
   showAlert(byId("verdict"), shown.fault);
   byId("summary").textContent = summary();
@@ -150,7 +174,7 @@ byId("forward").onclick = () => goTo(at + 1);
 byId("earlier").onclick = () => goTo(earlierMark());
 byId("later").onclick = () => goTo(laterMark());
 byId("curves").onclick = byId("curves").onpointermove = seek;
-byId("map").onclick = byId("map").onpointermove = point;
+byId("map").onclick = byId("map").onpointermove = (event) => state && point(event);
 addEventListener("keydown", stepByKey);
 addEventListener("resize", () => redraw(at));
 show(0);

@@ -48,22 +48,25 @@ class HeapMap {
                       0;
     this.width = Math.max(1, Math.floor(startDrawing(svg)));
     this.cells = this.width * MAP_ROWS;
-    this.scale = this.cells / Math.max(1, history.heap, reach);
-    const {covered, seams} = this.coverage(n);
+    this.scale = this.cells / Math.max(1, history.extent, reach, state.memory.at(-1)?.end ?? 0);
+    const {covered, seams} = this.coverage(state.after);
     const kindOf = (cell) => (covered[cell] > 0.8 ? "data" :
                               covered[cell] > 0.1 ? "mixed" :
                                                     "hole");
     const paths = {hole: "", mixed: "", data: "", seam: seams};
-    const end = Math.min(this.cells, Math.ceil(state.heap * this.scale));
-    for (let first = Math.floor(history.floor * this.scale), cell = first + 1; cell <= end;
-         cell++) {
-      if (cell < end && kindOf(cell) === kindOf(first)) continue;
-      paths[kindOf(first)] += this.outline(first, cell);
-      first = cell;
+    for (const stretch of state.memory) {
+      const end = Math.min(this.cells, Math.ceil(stretch.end * this.scale));
+      let first = Math.floor(Math.max(history.floor, stretch.start) * this.scale);
+      for (let cell = first + 1; cell <= end; cell++) {
+        if (cell < end && kindOf(cell) === kindOf(first)) continue;
+        paths[kindOf(first)] += this.outline(first, cell);
+        first = cell;
+      }
     }
     for (const [kind, d] of Object.entries(paths)) addShape(svg, "path", kind, {d});
     if (state.largest.size > 0) this.addBytes("largest", state.largest.start, state.largest.size);
-    if (history.places[n] >= 0) this.addBytes("chosen", history.places[n], history.sizes[n]);
+    const chosen = state.after === n ? "chosen" : "coming";
+    if (history.places[n] >= 0) this.addBytes(chosen, history.places[n], history.sizes[n]);
   }
 
   placeUnder(event) {

@@ -58,6 +58,13 @@ describe("a trace", function()
     assert.same({ 1, 2, 2 }, read("f 3\nr 4 100\nf 4", true).blocks)
   end)
 
+  it("is read as the Autolab lab's driver does, if it has a header", function()
+    local trace = read("1\n3\n4\n0\nf -1\nr 0 8\nf 0\na 1\n")
+    assert.same({ { 1, 2, 2, 4 }, { 0, 8, 0, 8 } }, { trace.blocks, trace.sizes })
+    expect.raises(":5: id 0 is not live", read, "1\n1\n1\n0\nf 0\n")
+    expect.raises(":5: 'a 0' is not", read, "1\n1\n1\n0\na 0\n")
+  end)
+
   it("is told from a folder's other files, unless it is named like one", function()
     local folder = shell.directory()
     for name, text in pairs({ README = "a trace\n", one = CALLS, speeds = "1\n2\n3\n4\n5\n" }) do
@@ -66,7 +73,7 @@ describe("a trace", function()
     local traces, left_out = read_traces({ folder })
     assert.same({ 1, "one", { "README", "speeds" } }, { #traces, traces[1].name, left_out })
     shell.write(folder .. "/two.rep", "damaged")
-    expect.raises("two.rep:1:", read_traces, { folder })
+    expect.contains(read_traces({ folder })[2].problem, "two.rep:1:")
     expect.raises("no trace in the folder", read_traces, { shell.directory() })
   end)
 end)
@@ -156,6 +163,45 @@ describe("#slow replaying traces", function()
     local row, result = replay(allocators.file("sbrk"), CALLS, "--smallest")
     assert.same({ "passed" }, { row.verdict, row.smallest })
     expect.contains(result.notes[1], "not ours to size")
+  end)
+
+  it("gives NULL only to an allocator whose course does", function()
+    local traps = { "void mm_free(void *p) {", "void mm_free(void *p) { if (!p) __builtin_trap();" }
+    local calls = "1\n1\n3\n0\nf -1\nr 0 8\nf 0\n"
+    assert.equal("passed", replay(allocators.file("lab", traps), calls).verdict)
+    assert.equal("crash", replay(allocators.file("autolab"), calls).verdict)
+  end)
+
+  it("lists a folder's bad file with its line, and replays the others", function()
+    local folder = shell.directory()
+    shell.write(folder .. "/bad.rep", "a 0 1\nf 1\n")
+    shell.write(folder .. "/good.rep", CALLS)
+    local result = allocators.check("examples/free_list.c", "--trace " .. folder)
+    local bad, good = table.unpack(result.traces)
+    assert.same({ "unreadable", 2, "passed" }, { bad.verdict, bad.line, good.verdict })
+    assert.equal(2, result.exit)
+    assert.equal(1, allocators.check("examples/free_list.c", "--align 64 --trace " .. folder).exit)
+  end)
+
+  it("is not headed PASSED where the course's driver would fail it", function()
+    local file = allocators.file("lab")
+    local trace = trace_of("a 0 100\na 1 15000000")
+    local run = shell.run(("%s check %s --trace %s"):format(shell.tool, shell.quote(file), trace))
+    assert.matches("^NOT SERVED: the course's driver fails 1 of 1", run.output)
+    assert.equal(0, run.status)
+  end)
+
+  it("skips one whose first fault, seen closely, is of a skipped law", function()
+    local source = [[
+      static char *top, *last; static int count;
+      int subject_init(void *memory, unsigned long size) { top = memory; return 0; }
+      void *subject_malloc(unsigned long n) { return ++count == 10 ? last : (last = top += n); }
+      void subject_free(void *p) {}
+      int subject_check(void) { if (count >= 9) __builtin_trap(); return 0; }]]
+    local calls = ("a %d 16\n"):rep(12):format(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12)
+    local row, result = replay(shell.write(shell.path(".c"), source), calls, "--skip crash")
+    assert.same({ "skipped", 2 }, { row.verdict, result.exit })
+    assert.equal("object", getmetatable(result.counts).__jsontype)
   end)
 
   it("ends with status 2 at a bad line", function()

@@ -94,7 +94,7 @@ static void kill_partner(const partner *p) {
 
 static int alarm_partner(lua_State *L) {
     const partner *p = luaL_checkudata(L, 1, PARTNER);
-    if (p->process > 0) kill(-p->process, SIGALRM);
+    if (p->process > 0) kill(-p->process, SIGXCPU);
     return 0;
 }
 

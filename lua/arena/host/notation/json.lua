@@ -17,8 +17,9 @@ end
 
 ---A table with no key but 1 to n is an array.
 ---@param value string|number|boolean|table
+---@param objects? table<string, true> Its fields that are objects even when they are empty.
 ---@return string
-local function encode(value)
+local function encode(value, objects)
   if type(value) ~= "table" then
     return type(value) == "string" and encode_string(value) or tostring(value)
   end
@@ -30,7 +31,8 @@ local function encode(value)
     return "[" .. table.concat(items, ",") .. "]"
   end
   for key, item in pairs(value) do
-    items[#items + 1] = encode_string(key) .. ":" .. encode(item)
+    local is_empty_object = objects and objects[key] and next(item) == nil
+    items[#items + 1] = encode_string(key) .. ":" .. (is_empty_object and "{}" or encode(item))
   end
   table.sort(items)
   return "{" .. table.concat(items, ",") .. "}"

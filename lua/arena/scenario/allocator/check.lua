@@ -66,6 +66,18 @@ function Check:play(case, timeout, is_thorough)
   return Run.play(self.open(settings), settings, case.steps)
 end
 
+---Plays a finding's case again, under the law that it broke.
+---@param finding arena.scenario.Finding
+---@param changes? table To the settings.
+---@return arena.scenario.Run
+function Check:replay(finding, changes)
+  local violation, case = finding.failure --[[@as arena.scenario.Violation]], finding.case
+  local settings = with(case.settings or {}, changes or {})
+  settings.waived = with(self.settings.waived, { [violation.law.name] = false })
+  local timeout = violation.timed_out and 10 * PATIENCE or nil
+  return self:play(with(case, { settings = settings }), timeout, true)
+end
+
 ---@param first arena.scenario.Violation
 ---@return arena.scenario.Kind
 function Check:kind_for(first)

@@ -7,6 +7,8 @@ local text = require("arena.host").text
 local trace_table = require("arena.scenario.allocator.trace").table
 
 local MOST_CALLS = 40
+local UNWRITTEN = ". It passes where new memory holds zeros, and here that holds 0xBE, so the "
+  .. "allocator reads memory that it never wrote"
 
 ---@class arena.scenario.Report
 ---@field subject arena.scenario.Native
@@ -15,6 +17,8 @@ local MOST_CALLS = 40
 ---@field settings arena.scenario.Settings
 ---@field traces? arena.scenario.TraceRow[] If those took the place of drawn scenarios.
 ---@field left_out? string[] The other files of their folders.
+---@field needs_junk table<arena.scenario.Finding, boolean> It passes on zeros.
+---@field shown_by table<arena.scenario.Finding, arena.scenario.Native> On the course's memory.
 ---@field histories? arena.scenario.History[] If they were asked for.
 local Report = {}
 Report.__index = Report
@@ -25,10 +29,9 @@ Report.__index = Report
 ---@param settings arena.scenario.Settings
 ---@return arena.scenario.Report
 function Report.new(subject, findings, figures, settings)
-  return setmetatable(
-    { subject = subject, findings = findings, figures = figures, settings = settings },
-    Report
-  )
+  local report = { subject = subject, findings = findings, figures = figures, settings = settings }
+  report.needs_junk, report.shown_by = {}, {}
+  return setmetatable(report, Report)
 end
 
 ---@param finding arena.scenario.Finding
@@ -41,6 +44,7 @@ function Report:what_was_seen(finding)
     violation.detail,
     place and (", at %s:%d in %s"):format(place.file, place.line, place.name) or "",
     size ~= self.settings.size and (", on a heap of %d bytes"):format(size) or "",
+    self.needs_junk[finding] and UNWRITTEN or "",
     finding.is_flaky and " (flaky: it did not fail the same way when run again)" or "",
     finding.is_cut_short and " (the time for shrinking ran out: fewer calls may do)" or "",
   })),
@@ -161,11 +165,25 @@ function Report:tell_notes()
   return (lines[1] and "\n" or "") .. table.concat(lines)
 end
 
----@return string verdict "passed", "skipped" if no trace was replayed, or the first failure's law.
+---@param verdict string
+---@return integer
+function Report:count_traces(verdict)
+  local count = 0
+  for _, row in ipairs(self.traces or {}) do
+    count = count + (row.verdict == verdict and 1 or 0)
+  end
+  return count
+end
+
+---@return string verdict "passed", the first failure's law, "unreadable" if a trace was, or
+---"skipped" if none was replayed.
 function Report:verdict()
   local first = self.findings[1] and self.findings[1].failure --[[@as arena.scenario.Violation?]]
   if first then
     return first.law.name
+  end
+  if self:count_traces("unreadable") > 0 then
+    return "unreadable"
   end
   return self.traces and self.figures.runs == 0 and "skipped" or "passed"
 end
@@ -176,6 +194,12 @@ function Report:tell_traces()
     self:setup_rows(), self.figures, "NO VERDICT: no trace was replayed\n"
   if self.findings[1] then
     heading = self:tell_failures()
+  elseif self:verdict() == "unreadable" then
+    local words = "NO VERDICT: %d of %d traces cannot be read. The others broke no law\n"
+    heading = words:format(self:count_traces("unreadable"), #self.traces)
+  elseif self.settings.must_serve and self:count_traces("refused") > 0 then
+    local words = "NOT SERVED: the course's driver fails %d of %d traces, for a refused request\n"
+    heading = words:format(self:count_traces("refused"), #self.traces)
   elseif figures.runs > 0 then
     local some = figures.runs < #self.traces and figures.runs .. " of " or ""
     local plural = #self.traces == 1 and "" or "s"
@@ -243,9 +267,15 @@ end
 ---@param path string Where it is to be saved.
 ---@return string source, string command That builds it.
 function Report:program(path)
-  local source, command = self.subject:program_for(self.findings[1], path)
+  local subject = self.shown_by[self.findings[1]] or self.subject
+  local source, command = subject:program_for(self.findings[1], path)
   local seen, violation = self:what_was_seen(self.findings[1])
   local heading = "// %s.\n// Build it with: %s\n"
+  for _, file in ipairs(subject.sources) do
+    if file.input ~= file.path then
+      heading = "// %s.\n// Save the sources as UTF-8, and build it with: %s\n"
+    end
+  end
   return heading:format(explanation(seen, violation), text.inline(command)) .. source, command
 end
 

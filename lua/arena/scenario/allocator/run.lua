@@ -100,6 +100,8 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field requests integer Since the heap was last started.
 ---@field used integer Bytes of its heap that it has reached.
 ---@field growth table<integer, integer> The same, after each call that raised it.
+---@field reaches table<integer, integer> How far into its region each such call reached.
+---@field has_unmapped table<integer, true> By call: its block went back to the system.
 ---@field lowest integer With `highest`: between them lay all blocks since the heap was started.
 ---@field highest integer
 ---@field most_blocks integer That were live at once, likewise.
@@ -166,15 +168,23 @@ function Run:apply_laws(on, event)
   return true
 end
 
+---@param region arena.scenario.Region
+---@param stop integer
+function Run:reach(region, stop)
+  local reach, before = stop - region.start, self.reached[region] or 0
+  if reach > before then
+    self.reached[region], self.reaches[self.judged] = reach, reach
+    self.used = self.used + reach - before
+    self.growth[self.judged] = self.used
+  end
+end
+
 ---Notes how much of its heap the allocator has reached. Where that is not known, pages count.
 ---@param block arena.scenario.Request
 function Run:note_reach(block)
   local region, reached, used = block.region, self.reached, self.used
   if region then
-    local reach = (region.kind == "grown" and region.stop or block.stop) - region.start
-    if reach > (reached[region] or 0) then
-      reached[region], self.used = reach, self.used + reach - (reached[region] or 0)
-    end
+    self:reach(region, region.kind == "grown" and region.stop or block.stop)
   elseif block.size <= self.settings.size then
     for page = block.address // PAGE, (block.stop - 1) // PAGE do
       reached[page], self.used = PAGE, self.used + PAGE - (reached[page] or 0)
@@ -300,6 +310,8 @@ function Run:judge(number)
   if trouble then
     self:apply_laws(trouble.kind, trouble)
     self.is_over = true
+  elseif op == "start" and call.region then
+    self:reach(call.region, call.region.stop)
   elseif is_made and call.size then
     self:judge_answer(call --[[@as arena.scenario.Request]])
   end
@@ -462,6 +474,7 @@ function Run.play(backend, settings, steps)
   run.laws, run.judged, run.variables = laws.under(settings), 0, 0
   run.calls, run.made, run.named, run.reached, run.sizes = {}, {}, {}, {}, {}
   run.tally, run.used, run.growth, run.weights = coverage.nothing(), 0, {}, {}
+  run.reaches, run.has_unmapped = {}, {}
   run.deadline = settings.seconds and system.now() + settings.seconds
   run:submit({ op = "start" })
   if run:catch_up() then

@@ -214,7 +214,7 @@ function schedule.try_all(check, convention, runs)
   local settings = check.settings
   local scale, backend = measure(check, convention)
   local ordinary = cases.ordinary(scale.size, settings.ordinary)
-  if not (settings.is_size_fixed or settings.pool or settings.most_live) then
+  if not (settings.is_size_fixed or settings.keeps_size or settings.pool or settings.most_live) then
     function check.works_in(size)
       return size >= LEAST_SHRUNK_HEAP and not check:play(with(ordinary, { size = size })).violation
     end

@@ -18,6 +18,7 @@ local with = tables.with
 local LEAST_SECONDS, SECONDS_FOR_EACH_RUN = 10, 0.1
 local LONG_SEED = 7 -- its scenario is the one that a picture of a pass shows
 local MOST_LIVE_IN_A_TRACE = 256 << 20
+local STUB = "%s only returns NULL, so it was not tested. That fails a course that asks for it"
 local NOT_OURS_TO_SIZE = "no smallest heap was sought, since the allocator finds its own memory, "
   .. "which is not ours to size; `heap` is what it took"
 
@@ -30,7 +31,14 @@ local function rule_out_a_missing_start(check, subject)
   if not run or run.named[1] then
     return
   end
-  local seen = run.violation and run.violation.detail:gsub("^the last call ", "") or "gave NULL"
+  local violation, seen = run.violation, "gave NULL"
+  local place = violation and subject:place_of(violation.trouble and violation.trouble.frames)
+  if violation then
+    seen = violation.detail:gsub("^the last call ", "")
+  end
+  if place then
+    seen = ("%s, at %s:%d in %s"):format(seen, place.file, place.line, place.name)
+  end
   local text = "no verdict: its very first call, %s(1), %s.\n%s"
   error(text:format(subject.functions.alloc, seen, advice), 0)
 end
@@ -79,8 +87,9 @@ local function prepare_replay(check, subject, options)
     capacity, settings.most_live = settings.size, not is_ours and settings.size or nil
   end
   settings.largest = capacity
-  settings.must_serve = settings.can_restart and not settings.is_size_fixed
+  settings.must_serve = subject.assumed.restart ~= nil and not settings.is_size_fixed
   local replaying = { check = check, has = subject.functions, capacity = capacity }
+  replaying.takes_null = convention.takes_null or not convention.never.null
   replaying.finds_smallest = options.smallest and is_ours or false
   replaying.may_grow = replaying.finds_smallest and not (settings.is_size_fixed or convention.size)
   replaying.histories = options.histories and {} or nil
@@ -118,27 +127,18 @@ local function with_failures(check, report)
   local histories = {}
   for number, finding in ipairs(report.findings) do
     local seen, violation = report:what_was_seen(finding)
-    local law, waived = violation.law, check.settings.waived
-    waived[law.name] = nil
+    local law = violation.law
     local name = ("failure %d: %s"):format(number, law.name)
-    histories[number] = trace.history(check:play(finding.case, nil, true), name)
+    histories[number] = trace.history(check:replay(finding), name)
     histories[number].fault = ("%s: %s"):format(law.sentence, seen)
-    waived[law.name] = true
   end
   return tables.joined(histories, report.histories or {})
 end
 
 ---@param subject arena.scenario.Native
----@param options arena.scenario.ToolOptions
----@return arena.scenario.Report
-local function report_on(subject, options)
-  local own = subject.options
-  local limits = { size = options.size or own.size, timeout = options.timeout or own.timeout }
-  limits.skip = own.skip
-  local settings = settings_of(with(options, limits), subject.convention)
-  settings.align, settings.merges, settings.reuses = own.align, own.merges, own.merges
-  settings.refuses_zero = subject.convention.refuses_zero
-  settings.shrink_seconds = options.shrink_seconds or 5
+---@param settings arena.scenario.Settings It learns how to end the idle driver.
+---@return arena.scenario.Check, table closer
+local function open_check(subject, settings)
   local idle = {}
   function settings.close()
     local driver = idle[system.process_id()]
@@ -146,13 +146,71 @@ local function report_on(subject, options)
       driver:close()
     end
   end
-  local _ <close> = setmetatable({}, { __close = settings.close })
   local check = Check.new(function(for_run)
     return c.Backend.new(subject, idle, for_run)
   end, settings)
+  return check, setmetatable({}, { __close = settings.close })
+end
+
+---Our memory is harsher than a course's: it has junk, and inaccessible pages around it.
+---@param check arena.scenario.Check
+---@param report arena.scenario.Report It learns what each finding needs.
+---@return arena.scenario.Native? variant On the course's memory, if a finding does not hold there.
+local function try_on_other_memory(check, report)
+  local subject = report.subject
+  for _, finding in ipairs(subject:gets_junk() and report.findings or {}) do
+    local on_zeros = check:replay(finding, { has_no_junk = true })
+    report.needs_junk[finding] = not finding.is_flaky and not on_zeros.violation
+  end
+  local variant = report.findings[1] and check.settings.keeps_size and subject:on_course_memory()
+  if not variant then
+    return nil
+  end
+  local other, _ <close> = open_check(variant, with(check.settings, { keep = false }))
+  for _, finding in ipairs(report.findings) do
+    local seen = other:replay(finding).violation
+    local first = finding.failure --[[@as arena.scenario.Violation]]
+    if seen and seen.law.name == first.law.name then
+      report.shown_by[finding] = variant
+    elseif not report.needs_junk[finding] and not finding.is_flaky then
+      return variant
+    end
+  end
+end
+
+---@param subject arena.scenario.Native
+---@param options arena.scenario.ToolOptions
+---@return arena.scenario.Report
+local function report_on(subject, options)
+  local own, convention = subject.options, subject.convention
+  local limits = { size = options.size or own.size, timeout = options.timeout or own.timeout }
+  limits.skip = own.skip
+  local settings = settings_of(with(options, limits), convention)
+  settings.align, settings.merges, settings.reuses = own.align, own.merges, own.merges
+  settings.refuses_zero = convention.refuses_zero
+  settings.shrink_seconds = options.shrink_seconds or 5
+  settings.keeps_size = not limits.size and subject:has_a_course_memlib()
+  if subject.stubs.realloc and not options.traces then
+    local absent = tables.joined(subject.absent, { subject.functions.realloc })
+    local functions = with(subject.functions, { realloc = false })
+    subject = subject:with({ functions = functions, absent = absent })
+  end
+  local check, _ <close> = open_check(subject, settings)
   rule_out_a_missing_start(check, subject)
   local report = (options.traces and replay_traces or draw_scenarios)(check, subject, options)
+  local variant = try_on_other_memory(check, report)
+  if variant then
+    local other = report_on(variant, options)
+    local note = "this is on the course's own memlib.c. On ours, which lies between inaccessible "
+      .. "pages, it breaks `%s`: %s"
+    local seen = report:what_was_seen(report.findings[1])
+    table.insert(other.figures.notes, note:format(report:verdict(), seen))
+    return other
+  end
   report.histories = options.histories and with_failures(check, report) or nil
+  if subject.stubs.realloc and not options.traces then
+    table.insert(report.figures.notes, STUB:format(convention.functions.realloc))
+  end
   if subject.rivals[1] then
     local note = "only %s was tested, and not the other allocators in %s"
     local rivals = table.concat(subject.rivals, ", ")

@@ -23,9 +23,11 @@ local ORDERS = {
   weigh = 11,
 }
 local DONE, ANSWER, UNWRITABLE, SKIPPED = 0, 1, 2, 3
-local CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME, GONE = 4, 5, 6, 7, 8, -1
+local CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME, UNMAPPED, GONE = 4, 5, 6, 7, 8, 9, -1
 local WATCHES_CONTENTS, WATCHES_ZEROS, ASKS_CHECKER, IS_THOROUGH, IS_RACING = 1, 2, 4, 8, 16
-local REPLY_SIZE, PERIOD, INACCESSIBLE, NO_MEMORY = 32, 251, 256, 125
+local HAS_NO_JUNK = 32
+local REPLY_SIZE, PERIOD, INACCESSIBLE = 32, 251, 256
+local LOST_THE_CHANNEL, NO_MEMORY = 124, 125 -- exit statuses
 local LEAST_NAME = -8 -- of a block; the driver counts them from there
 local SENT_AT_ONCE, STARTING_SECONDS, DYING_SECONDS = 256, 30, 1
 local MARGIN = 1 << 21 -- inaccessible, on each side of memory that we supply
@@ -60,6 +62,7 @@ function Backend.new(subject, idle, settings)
     | (has.check and not waived.check and ASKS_CHECKER or 0)
     | (settings.is_thorough and IS_THOROUGH or 0)
     | (settings.warmed and IS_RACING or 0)
+    | (settings.has_no_junk and HAS_NO_JUNK or 0)
   local limit = settings.warmed or settings.most_live or -1
   local order = pack("jjj", ORDERS.start | flags << 8, settings.size, limit)
   local backend = { subject = subject, settings = settings, has = has, idle = idle }
@@ -111,7 +114,7 @@ function Backend:receive(timeout)
   if not received and unsent ~= "ended" and not self.stopped_for then
     self.stopped_for = unsent
     self.process:alarm() -- it sends what it has kept back, and then dies and says where
-    return self:receive(DYING_SECONDS)
+    return self:receive(math.min(DYING_SECONDS, 2 * timeout)) -- it may have blocked the signal
   elseif not received then
     return GONE, 0, 0, 0
   end
@@ -141,6 +144,8 @@ function Backend:cause_of_death(address)
     return ("was stopped for writing over %d MiB"):format(Driver.FILE_CAP >> 20), "runaway"
   elseif ending.status == NO_MEMORY and not address then
     error("there is no memory for a heap of that size", 0)
+  elseif ending.status == LOST_THE_CHANNEL and not address then
+    error("no verdict: it closes descriptors by system calls of its own, and ours among them", 0)
   elseif ending.status then
     return "called exit, with status " .. ending.status
   elseif ending.signal == "SIGSEGV" and math.ult(address or -1, 4096) then
@@ -170,8 +175,9 @@ function Backend:death(what, a, b)
   return not line, trouble
 end
 
+---@param call? arena.scenario.Call It learns of the memory that the start took.
 ---@return boolean is_shown, arena.scenario.Trouble?
-function Backend:start()
+function Backend:start(call)
   local what, heap, start, word = self:receive(STARTING_SECONDS)
   if what ~= ANSWER then
     error(("cannot run the allocator: before main, it %s"):format((self:cause_of_death())), 0)
@@ -192,9 +198,11 @@ function Backend:start()
     or self.given
     or { kind = "grown", name = name, start = start, stop = start + size }
   self.word = word
-  local reply, has_started, status = self:receive(self.settings.timeout)
+  local reply, has_started, status, stop = self:receive(self.settings.timeout)
   if reply ~= ANSWER then
     return self:death(reply, has_started, status)
+  elseif call and stop > start then
+    call.region, self.grown.stop = self.grown, stop
   end
   return has_started == 0, has_started == 0 and self:no_start(status) or nil
 end
@@ -234,11 +242,14 @@ function Backend:perform(call, _, run)
     self.position = self.position + 1
     return true
   elseif call.op == "start" then
-    return self:start()
+    return self:start(call)
   end
   local what, a, b, c = self:receive(self.settings.timeout)
   if what == DONE or what == SKIPPED then
     return what == DONE
+  elseif what == UNMAPPED then
+    run.has_unmapped[run.judged] = true
+    return true
   elseif what == ANSWER and call.op == "weigh" then
     call.weight = a
     return true

@@ -2,6 +2,7 @@
 local Toolchain = require("arena.scenario.allocator.c.toolchain")
 local bits = require("arena.scenario.allocator.c.bits")
 local compile = require("arena.host").compile
+local course = require("arena.scenario.allocator.c.course")
 local files = require("arena.host").files
 local glue = require("arena.scenario.allocator.c.glue")
 local lines_of = require("arena.host").lines
@@ -9,12 +10,14 @@ local options_of = require("arena.host").options
 local program = require("arena.host").program
 local recognise = require("arena.scenario.allocator.c.recognise")
 local sources = require("arena.scenario.allocator.c.sources")
+local system = require("arena.host").system
 local tables = require("arena.host").tables
 
 -- No optimiser may turn the allocator's malloc and memset into a call of its calloc, and old
 -- programs define their globals in headers. A `main` that is dropped needs nothing that it calls.
 local FLAGS = { "-g", "-w", "-fno-builtin", "-fcommon", "-ffunction-sections" }
 local LINK_FLAGS = { "-no-pie", "-Wl,--gc-sections", "-pthread", "-lm" }
+local SPARING_THE_CHANNEL = "-Wl,--wrap=close,--wrap=close_range,--wrap=closefrom"
 local DRIVER_FLAGS = { "-w", "-O0", "-g0", "-std=gnu11", "-funwind-tables", "-fno-sanitize=all" }
 
 ---@class arena.scenario.NativeOptions
@@ -40,6 +43,7 @@ local OPTIONS = {
 
 ---@class arena.scenario.Native: arena.scenario.Allocator, arena.scenario.Choice
 ---@field options arena.scenario.NativeOptions
+---@field assumed arena.scenario.Convention Its convention, before the files of its course spoke.
 ---@field scratch string
 ---@field program string
 ---@field flags string[] For its sources.
@@ -60,14 +64,16 @@ Native.__gc = Native.__close
 ---@param main string A file of C that calls the allocator.
 ---@param output string
 ---@param extra string[] More to link, or more flags.
+---@param field "input"|"path" That names each source.
 ---@return string[] commands
-function Native:commands(main, output, extra)
+function Native:commands(main, output, extra, field)
   local commands, inputs = {}, {}
-  for number, source in ipairs(tables.joined({ { path = main, language = "c" } }, self.sources)) do
-    local input = { "-x", source.language, source.path, "-x", "none" }
+  local first = { [field] = main, language = "c" }
+  for number, source in ipairs(tables.joined({ first }, self.sources)) do
+    local input = { "-x", source.language, source[field], "-x", "none" }
     if source.language ~= self.language then
       local object = ("%s.%d.o"):format(output, number)
-      local compiling = { "-c", "-x", "c", source.path, "-o", object }
+      local compiling = { "-c", "-x", "c", source[field], "-o", object }
       table.insert(commands, self.toolchain:command("c", tables.joined(self.flags, compiling)))
       input = { object }
     end
@@ -113,27 +119,68 @@ function Native:link()
   files.write(main, glue.functions(self))
   local compiling = { "-iquote" .. glue.kit(), "-c", driver .. ".c", "-o", driver .. ".o" }
   local ours = tables.joined(self.convention.flags or {}, DRIVER_FLAGS)
-  local extra = { driver .. ".o", self.language == "c" and "-static-libgcc" or nil }
+  local extra = { driver .. ".o", SPARING_THE_CHANNEL }
+  extra[#extra + 1] = self.language == "c" and "-static-libgcc" or nil
   local failed = self.toolchain:run(self.toolchain:command("c", compiling, ours))
-    or self:run_all(self:commands(main, self.program, extra))
+    or self:run_all(self:commands(main, self.program, extra, "input"))
   if failed then -- a function that is only ever `inline` links by the old rules
     self.flags = tables.joined(flags, { "-fgnu89-inline" })
-    if self:run_all(self:commands(main, self.program, extra)) then
+    if self:run_all(self:commands(main, self.program, extra, "input")) then
+      self.flags = flags
       return failed
     end
   end
   self:find_pools(driver .. ".o")
 end
 
+---@param changes table
+---@return arena.scenario.Native variant It shares this one's folder, and is not yet linked.
+function Native:with(changes)
+  local variant = tables.with(self, tables.with(changes, { twin_of = self }))
+  return setmetatable(variant, Native) --[[@as arena.scenario.Native]]
+end
+
+---@return arena.scenario.Native? variant The same, with its course's memlib.c in place of ours.
+function Native:on_course_memory()
+  local model = not self.is_on_course_memory and course.memory_model(self)
+  if not model then
+    return nil
+  end
+  local defined, own = model[1].defined, {}
+  for _, source in ipairs(self.sources) do
+    own[#own + 1] = not source.defined.mem_init and source or nil
+  end
+  local memory = defined.mem_sbrk and "lab" or "own"
+  local changes = { library = false, memory = memory }
+  changes.restart = defined.mem_reset_brk and self.convention.restart or false
+  local variant = self:with({
+    program = self.program .. "-course",
+    sources = sources.without_twins(tables.joined(own, model)),
+    convention = tables.with(self.convention, changes),
+    memory = memory,
+    is_on_course_memory = true,
+  })
+  return not variant:link() and variant or nil
+end
+
+---A course's memlib.c may have functions that ours lacks.
+---@return arena.scenario.Native? subject, {problem: string, log: string}? error
+function Native:link_for_its_course()
+  self.convention = course.adapt(self.assumed, self)
+  local failed = self:link()
+  if not failed then
+    return self
+  end
+  local variant = self:on_course_memory()
+  return variant, not variant and failed or nil
+end
+
 ---@return arena.scenario.Native? twin The same, at another word length that its course may use.
 function Native:twin()
   local toolchain = self.second and self.second()
-  if not toolchain then
-    return nil
-  end
-  local changes = { toolchain = toolchain, program = self.scratch .. "/twin", twin_of = self }
-  local twin = setmetatable(tables.with(self, changes), Native) --[[@as arena.scenario.Native]]
-  return not twin:link() and twin or nil
+  local original = self.is_on_course_memory and rawget(self, "twin_of") or self
+  local changes = { toolchain = toolchain, program = self.scratch .. "/twin" }
+  return toolchain and (original:with(changes):link_for_its_course())
 end
 
 ---@param frames? integer[]
@@ -142,11 +189,28 @@ function Native:place_of(frames)
   local lines = frames and lines_of(self.program, frames) or {}
   for number = 1, #(frames or {}) do
     local line = lines[number]
-    local file = line and line.file or "/usr/"
-    if not (file:find("^/usr/") or file:find("libgcc/") or file:find("%-glue%.c$")) then
+    for _, source in ipairs(line and self.sources or {}) do
+      if source.input ~= source.path and system.real_path(line.file) == source.input then
+        line.file = source.path
+      end
+    end
+    local path = line and system.real_path(line.file)
+    local is_ours = path and path:sub(1, #self.scratch + 1) == self.scratch .. "/"
+    if path and not is_ours and not path:find("^/usr/.*include/") then
       return tables.with(line, { name = line.name:gsub("^own_", "") })
     end
   end
+end
+
+---@return boolean
+function Native:has_a_course_memlib()
+  return self.assumed.memory == "lab" and course.file_beside(self.root, "memlib.c") ~= nil
+end
+
+---@return boolean
+function Native:gets_junk()
+  local is_supplied = self.memory ~= "own" or self.convention.most_break ~= nil
+  return is_supplied and not self.convention.is_zeroed and not self.is_on_course_memory
 end
 
 ---@return string? advice If it may be that nothing has started it.
@@ -163,7 +227,7 @@ end
 function Native:program_for(finding, path)
   local violation = finding.failure --[[@as arena.scenario.Violation]]
   local sanitizer = { (violation.claim or ""):match("%-fsanitize=address") }
-  local commands = self:commands(path, (path:gsub("%.c$", "")), sanitizer)
+  local commands = self:commands(path, (path:gsub("%.c$", "")), sanitizer, "path")
   return glue.program(self, finding), table.concat(commands, " && ")
 end
 
@@ -238,20 +302,22 @@ end
 
 ---@param subject arena.scenario.Native
 ---@param paths string[]
+---@return arena.scenario.Native? linked It, or a variant of it.
 ---@return {problem: string, log: string}? error
 local function build(subject, paths)
-  local all, includes = sources.gather(paths)
+  local all, includes = sources.gather(paths, subject.scratch)
   local toolchain = Toolchain.new(subject.scratch, subject.options.cc or {})
   if bits.is_given(toolchain, "-m32") then
     toolchain = toolchain:for_32_bits("c") or error("-m32 needs " .. Toolchain.FOR_32_BITS, 0)
   end
   local failed = read_names(all, includes, toolchain, subject.options.prefix)
+    or recognise.unbuilt(all, subject.options.prefix)
   if failed then
-    return failed
+    return nil, failed
   end
   local allocator = recognise.allocator(all, subject.options)
   if allocator.root.error then
-    return allocator.root.error
+    return nil, allocator.root.error
   end
   for key, value in pairs(tables.with(allocator, bits.choose(allocator, toolchain))) do
     subject[key] = value
@@ -260,8 +326,9 @@ local function build(subject, paths)
     subject.language = source.language == "c++" and "c++" or subject.language
   end
   subject.flags = tables.joined(flags_for(includes, subject.convention), renamings(subject))
-  failed = subject:link()
-  return failed and first_cause(failed, all)
+  subject.assumed = subject.convention
+  local linked, unlinked = subject:link_for_its_course()
+  return linked, unlinked and first_cause(unlinked, all)
 end
 
 local native = {}
@@ -290,13 +357,13 @@ function native.build(paths, options)
   local scratch = program.make_workshop()
   local subject = setmetatable({ options = options, scratch = scratch, language = "c" }, Native)
   subject.program = scratch .. "/subject"
-  local has_returned, failed = pcall(build, subject, paths)
-  if has_returned and not failed then
-    return subject
+  local has_returned, linked, failed = pcall(build, subject, paths)
+  if has_returned and linked then
+    return linked
   end
   Native.__close(subject)
   if not has_returned then
-    error(failed, 0)
+    error(linked, 0)
   end
   ---@cast failed {problem: string, log: string}
   return nil, failed.problem, failed.log

@@ -7,19 +7,25 @@
 ---@field arguments string For `alloc` and `free`, with %s for the usual one.
 ---@field is_well? string What must hold of %s, its result.
 
+---@class arena.scenario.Shape
+---@field result? string A pattern.
+---@field parameters? integer
+---@field beside? string A function that its file defines too, as the text has it.
+
 ---@class arena.scenario.Convention
 ---@field name string
 ---@field title string
 ---@field functions table<string, string> Its name for each kind of call.
 ---@field required string[] The kinds by which it is recognised.
----@field shape? {result: string?, parameters: integer?} Of the first of those.
+---@field shape? arena.scenario.Shape Of the first of those.
 ---@field unasked? table<string, true> Kinds that nobody misses.
 ---@field signatures table<string, arena.scenario.Signature> By kind.
 ---@field memory "given"|"lab"|"own" Handed to `init`, taken with mem_sbrk, or found by itself.
 ---@field is_zeroed? boolean The course's memory starts as zeros, so an allocator may count on it.
 ---@field size? integer Of the heap.
+---@field address? integer Of a lab's heap, if it is not to lie below 2 GiB.
 ---@field size_for_traces? integer If its course gives more than drawn scenarios can fill quickly.
----@field takes_null? boolean In its scripts, an id that is not live stands for NULL.
+---@field takes_null? boolean Its traces' NULL is passed on, and in a script any id may be that.
 ---@field most_break? integer Of a course's own sbrk.
 ---@field align? integer Of every block. Default: a pointer's size.
 ---@field never table<string, true> What it is never asked, such as "huge", "zero" or "null".
@@ -45,6 +51,26 @@ local LAB_FUNCTIONS = {
 local LAB_RECOVERY = 7 / 16
 
 local with = require("arena.host").tables.with
+
+---@type arena.scenario.Convention
+local CLASSIC_LAB = {
+  name = "lab",
+  title = "the classic malloc lab",
+  functions = LAB_FUNCTIONS,
+  required = { "init", "alloc", "free" },
+  unasked = { calloc = true, aligned_alloc = true },
+  signatures = { init = { type = "int %s(void)", arguments = "", is_well = "%s >= 0" } },
+  memory = "lab",
+  size = 20 << 20,
+  align = 8,
+  never = { huge = true, zero = true, null = true },
+  recovery = LAB_RECOVERY,
+  restart = "mem_reset_brk();",
+  library = "memlib.c",
+  supplied = "mem_sbrk",
+  flags = { "-DDRIVER" },
+  may_need_32_bits = true,
+}
 
 ---@type arena.scenario.Convention[]
 local conventions = {
@@ -83,6 +109,7 @@ local conventions = {
     memory = "lab",
     is_zeroed = true,
     size = 100 << 20,
+    address = 0x800000000,
     align = 16,
     never = { huge = true, zero = true, null = true },
     recovery = LAB_RECOVERY,
@@ -91,24 +118,16 @@ local conventions = {
     supplied = "mem_sbrk",
     flags = { "-DDRIVER", "-DSUBJECT_LAB64" },
   },
-  {
-    name = "lab",
-    title = "the classic malloc lab",
-    functions = LAB_FUNCTIONS,
-    required = { "init", "alloc", "free" },
-    unasked = { calloc = true, aligned_alloc = true },
-    signatures = { init = { type = "int %s(void)", arguments = "", is_well = "%s >= 0" } },
-    memory = "lab",
-    size = 20 << 20,
-    align = 8,
-    never = { huge = true, zero = true, null = true },
-    recovery = LAB_RECOVERY,
-    restart = "mem_reset_brk();",
-    library = "memlib.c",
-    supplied = "mem_sbrk",
-    flags = { "-DDRIVER" },
-    may_need_32_bits = true,
-  },
+  with(CLASSIC_LAB, {
+    name = "autolab",
+    title = "the Autolab malloc lab",
+    shape = { beside = "malloc" },
+    unasked = { aligned_alloc = true },
+    size = 100 << 20,
+    address = 0x800000000,
+    takes_null = true,
+  }),
+  CLASSIC_LAB,
   {
     name = "myinit",
     title = "myinit, as in Stanford's CS107",

@@ -20,15 +20,22 @@ $headers
 $declarations
 static char *heap;
 static size_t heap_size;
-char *glue_open(size_t size) { heap_size = size; $opening return heap; }
+static void *ended(void *result) { $ending return result; }
+char *glue_open(size_t size, int junk) { heap_size = size; $opening return heap; }
 int glue_init(int *result) { $first $init }
 int glue_check(int *result) { $check }
 void glue_stop(void) { $stop }
-void *glue_alloc(size_t size) { return $alloc; }
-void *glue_calloc(size_t a, size_t size) { return $calloc; }
-void *glue_aligned_alloc(size_t a, size_t size) { return $aligned_alloc; }
-void *glue_realloc(void *a, size_t size) { return $realloc; }
+void *glue_alloc(size_t size) { return ended($alloc); }
+void *glue_calloc(size_t a, size_t size) { return ended($calloc); }
+void *glue_aligned_alloc(size_t a, size_t size) { return ended($aligned_alloc); }
+void *glue_realloc(void *a, size_t size) { return ended($realloc); }
 void glue_free(void *a) { $free; }
+]]
+
+local COURSE_MEMLIB = [[
+void mem_init(int is_sparse);
+void *mem_sbrk(intptr_t increment);
+void mem_reset_brk(void);
 ]]
 
 local glue = { MOST_BREAK = MOST_BREAK }
@@ -53,6 +60,14 @@ end
 function glue.call(subject, kind, arguments)
   local form = (subject.signatures[kind] or USUAL[kind]).arguments
   return ("%s(%s)"):format(subject.functions[kind], (form:gsub("SIZE", "%%s"):format(arguments)))
+end
+
+---@param subject arena.scenario.Allocator
+---@param kind string
+---@return integer
+function glue.count_arguments(subject, kind)
+  local list = (subject.signatures[kind] or USUAL[kind]).type:match("%((.*)%)")
+  return list == "void" and 0 or select(2, list:gsub(",", "")) + 1
 end
 
 ---@param subject arena.scenario.Allocator
@@ -87,17 +102,30 @@ end
 ---@param subject arena.scenario.Allocator
 ---@return string
 local function headers(subject)
+  if subject.is_on_course_memory then
+    return from_kit("model.h") .. COURSE_MEMLIB
+  end
   return from_kit("model.h") .. from_kit(subject.memory == "lab" and "memlib.h" or nil)
 end
 
 ---@param subject arena.scenario.Allocator
+---@return string? statement That tells the model where the course's own heap now ends.
+local function ending(subject)
+  return subject.is_on_course_memory and subject.memory == "lab" and "model_end = mem_sbrk(0);"
+    or nil
+end
+
+---@param subject arena.scenario.Allocator
 ---@param size string|integer
+---@param junk string
 ---@return string[] statements That open its memory, and leave what it is handed in `heap`.
-local function opening(subject, size)
+local function opening(subject, size, junk)
   local convention = subject.convention
-  local fill = convention.is_zeroed and "0" or "MODEL_JUNK"
-  if subject.memory == "lab" then
-    return { ("model_open_lab(%s, %s);"):format(size, fill) }
+  local fill = convention.is_zeroed and "0" or junk
+  if subject.is_on_course_memory then
+    return { "mem_init(0);", ending(subject) and "model_start = " .. ending(subject) }
+  elseif subject.memory == "lab" then
+    return { ("model_open_lab(0x%x, %s, %s);"):format(convention.address or 0, size, fill) }
   end
   local most, break_fill = convention.most_break or MOST_BREAK, convention.most_break and fill or 0
   return {
@@ -117,7 +145,8 @@ end
 ---@return string source Of the functions of glue.h.
 function glue.functions(subject)
   local parts = { headers = headers(subject), declarations = declarations(subject) }
-  parts.opening = table.concat(opening(subject, "heap_size"), " ")
+  parts.opening = table.concat(opening(subject, "heap_size", "junk"), " ")
+  parts.ending = ending(subject) or ""
   parts.first = glue.first(subject, "heap_size") or ""
   parts.stop = glue.stopping(subject, "heap_size") or ""
   for kind in pairs(USUAL) do
@@ -128,7 +157,9 @@ function glue.functions(subject)
     parts[kind] = "return 1;"
     if subject.functions[kind] then
       local call, is_well = glue.call(subject, kind, "heap_size"), subject.signatures[kind].is_well
-      parts[kind] = ("*result = %s; return %s;"):format(call, assert(is_well):format("*result"))
+      parts[kind] = ("*result = %s; ended(NULL); return "):format(call)
+        .. assert(is_well):format("*result")
+        .. ";"
     end
   end
   return (GLUE:gsub("%$([%l_]+)", parts))
@@ -141,12 +172,13 @@ end
 function glue.program(subject, finding)
   local size = finding.case.size
   local fault = finding.failure --[[@as arena.scenario.Violation]]
-  local statements = opening(subject, size)
+  local statements = opening(subject, size, "MODEL_JUNK")
   if fault.has_started then
     statements[#statements + 1] = glue.first(subject, size)
     statements[#statements + 1] = subject.functions.init and glue.call(subject, "init", size) .. ";"
   end
   statements = tables.joined(statements, fault.lines)
+  statements[#statements + 1] = fault.claim and ending(subject)
   statements[#statements + 1] = fault.claim and ("assert(%s);"):format(fault.claim)
   return table.concat({
     "#undef main\n#undef NDEBUG\n#undef sbrk\n#undef brk\n#undef _DEFAULT_SOURCE",

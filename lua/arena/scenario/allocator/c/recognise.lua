@@ -1,6 +1,7 @@
 -- Finds the allocator among some sources, and the convention that it follows. Where it cannot, it
 -- raises with what the user should give.
 local conventions = require("arena.scenario.allocator.c.conventions")
+local glue = require("arena.scenario.allocator.c.glue")
 local sources = require("arena.scenario.allocator.c.sources")
 local tables = require("arena.host").tables
 
@@ -29,7 +30,9 @@ int subject_check(void);    0 if the heap is sound */]]
 ---@field symbols table<string, string> Likewise.
 ---@field signatures table<string, arena.scenario.Signature>
 ---@field memory "given"|"lab"|"own"
+---@field stubs table<string, true> The kinds that a lab has left as its course handed them out.
 ---@field absent string[] The names of the convention's other functions.
+---@field is_on_course_memory? boolean Its sources have the course's memlib.c, in place of ours.
 ---@field rivals string[] The paths of other allocators among the named files.
 
 local recognise = {}
@@ -43,6 +46,7 @@ local function has_shape(convention, source)
   return definition ~= nil
     and definition.result:find(shape.result or "") ~= nil
     and #definition.parameters == (shape.parameters or #definition.parameters)
+    and (not shape.beside or sources.definition(source, shape.beside) ~= nil)
 end
 
 ---The flags and headers of a convention are needed before anything compiles, so this reads text.
@@ -77,13 +81,20 @@ local function is_followed(convention, root, all)
   return true
 end
 
+---@param definition? arena.scenario.Definition
+---@return boolean
+local function only_refuses(definition)
+  local body = definition and definition.body:gsub("%s", "") or ""
+  return body == "{returnNULL;}" or body == "{return0;}"
+end
+
 ---@param convention arena.scenario.Convention
 ---@param root arena.scenario.Source
 ---@param all arena.scenario.Source[]
 ---@return arena.scenario.Allocator
 local function allocator_of(convention, root, all)
   local found = { root = root, convention = convention, functions = {}, symbols = {}, absent = {} }
-  found.signatures = tables.with(convention.signatures, {})
+  found.signatures, found.stubs = tables.with(convention.signatures, {}), {}
   for _, kind in ipairs(KINDS) do
     local name = convention.functions[kind]
     local source = name and sources.definer(all, name, root)
@@ -94,7 +105,9 @@ local function allocator_of(convention, root, all)
     elseif name and not (convention.unasked or {})[kind] then
       table.insert(found.absent, name)
     end
-    if kind == "init" and gives_nothing then
+    if kind == "realloc" and convention.memory == "lab" and only_refuses(definition) then
+      found.stubs.realloc = true
+    elseif kind == "init" and gives_nothing then
       found.signatures.init = tables.with(found.signatures.init, { is_well = "1" })
     end
   end
@@ -125,13 +138,11 @@ local function as_a_start(definition)
 end
 
 ---@param among arena.scenario.Source[]
----@param known table<any, string> The names of functions that are something else.
+---@param known table<any, string> The allocator's functions. What they call needs no calling.
 ---@return string? advice Which functions may start the allocator.
 function recognise.starts(among, known)
-  local is_known, likely, others, has_main = { main = true }, {}, {}, false
-  for _, name in pairs(known) do
-    is_known[name] = true
-  end
+  local is_known, likely, others, has_main = sources.called_from(among, known), {}, {}, false
+  is_known.main = true
   for _, source in ipairs(among) do
     has_main = has_main or source.defined.main ~= nil
     for _, name in ipairs(tables.keys(source.defined)) do
@@ -170,6 +181,12 @@ local function advice(all, prefix)
   local sought = "malloc and free, no course's functions, and no adapter"
   if prefix then
     sought = ("%smalloc and %sfree"):format(prefix, prefix)
+  end
+  for _, source in ipairs(all) do
+    if source.error then
+      table.insert(hints, 1, ("%s did not compile: %s"):format(source.path, source.error.problem))
+      break
+    end
   end
   table.insert(hints, (hints[1] and "Or fill" or "Fill") .. " in this adapter, and add it:\n")
   return ("the files define no %s.\n%s\n%s"):format(sought, table.concat(hints, "\n"), ADAPTER)
@@ -217,6 +234,43 @@ local function add_start(found, name, all)
   found.sources = sources.needed(all, found.root, found.functions, found.convention.supplied)
 end
 
+---Raises for a function that takes what its convention does not give. Some courses hand the start
+---a pointer for their own use, which may be NULL.
+---@param found arena.scenario.Allocator
+---@param all arena.scenario.Source[]
+local function match_declarations(found, all)
+  for _, kind in ipairs(tables.keys(found.functions)) do
+    local name, signature = found.functions[kind], found.signatures[kind]
+    local source = assert(sources.definer(all, name, found.root))
+    local definition = sources.definition(source, name)
+      or sources.definition(source, (name:gsub("^mm_", "")))
+    local parameters = definition and definition.parameters or {}
+    local given = glue.count_arguments(found, kind)
+    if kind == "init" and given == 0 and #parameters == 1 and parameters[1]:find("%*") then
+      local type = signature.type:gsub("%(void%)", "(void *)")
+      found.signatures.init = tables.with(signature, { type = type, arguments = "NULL" })
+    elseif #parameters > given then
+      local problem = "no verdict: %s takes %d arguments, and under %s it gets %d. "
+        .. "Call it from this adapter:\n\n%s"
+      error(problem:format(name, #parameters, found.convention.title, given, ADAPTER), 0)
+    end
+  end
+end
+
+---@param all arena.scenario.Source[]
+---@param prefix? string
+---@return {problem: string, log: string}? error Of a file that may hold the only allocator.
+function recognise.unbuilt(all, prefix)
+  for _, source in ipairs(allocators_in(all, prefix)[1] and {} or all) do
+    for _, convention in ipairs(source.error and conventions(prefix) or {}) do
+      local names = convention.functions
+      if sources.definition(source, names.alloc) or sources.definition(source, names.free) then
+        return source.error
+      end
+    end
+  end
+end
+
 ---@param all arena.scenario.Source[] They have been compiled.
 ---@param options arena.scenario.NativeOptions
 ---@return arena.scenario.Allocator
@@ -230,8 +284,11 @@ function recognise.allocator(all, options)
     local text =
       "there are %d allocators. Name one, and its folder too if it needs more files:\n  %s"
     error(text:format(#paths, table.concat(paths, "\n  ")), 0)
-  elseif options.init and options.init ~= found.functions.init and not found.root.error then
-    add_start(found, options.init, all)
+  elseif not found.root.error then
+    match_declarations(found, all)
+    if options.init and options.init ~= found.functions.init then
+      add_start(found, options.init, all)
+    end
   end
   found.rivals = table.move(paths, 2, #paths, 1, {})
   return found

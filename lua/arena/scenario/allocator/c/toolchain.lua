@@ -100,7 +100,7 @@ end
 ---@param flags string[]
 function Toolchain:read_names(source, flags)
   local object = self.scratch .. "/names.o"
-  local compiling = { "-c", "-x", source.language, source.path, "-o", object }
+  local compiling = { "-c", "-x", source.language, source.input, "-o", object }
   source.error = self:run(self:command(source.language, tables.joined(flags, compiling)))
   if source.error then
     return

@@ -2,24 +2,33 @@
 
 local PAGE = 4096
 
----Its lists have an item for each call.
+---Its lists have an item for each call, but for `spans`. The calls are counted from 1.
 ---@class arena.scenario.History
 ---@field name string
 ---@field ops string A letter for each: a, r, f, or s where the heap is started again.
 ---@field lines? integer[] In the trace.
----@field olds integer[] The call that had made the block that it frees or moves, from 1; or 0.
+---@field olds integer[] The call that had made the block that it frees or moves; or 0.
 ---@field sizes integer[]
+---@field spelled? table<string, string> By call: a size that is too large to be a number.
 ---@field places integer[] Of its block in the heap; -1 if it has none.
 ---@field heaps integer[] The bytes of the heap that had been reached after it.
+---@field first_heap integer The same, before any call.
+---@field spans arena.scenario.HeapSpan[] By their starts.
 ---@field capacity? integer Of a heap that is all there from the start.
+---@field peak integer As the report has it,
+---@field utilisation? number and this only if that has one.
 ---@field statements? string[] In C.
 ---@field fault? string What the last call broke.
 
----Lays the memory that blocks have reached end to end, since mmap may scatter it.
+---Memory that the allocator has after the call `since`, which may be 0, until the call `gone`.
+---@alias arena.scenario.HeapSpan {start: integer, size: integer, since: integer, gone: integer?}
+
+---Lays the memory that blocks have reached end to end, since mmap may scatter it. A byte is left
+---out between pieces that do not touch, so that no hole runs across them.
 ---@param run arena.scenario.Run
 ---@return table<any, integer> shifts From an address to a place, by its region or its page.
 local function shifts_of(run)
-  local pieces, shifts, length = {}, {}, 0
+  local pieces, shifts, length, stop = {}, {}, 0, nil
   for key, reach in pairs(run.reached) do
     local start = math.type(key) and key * PAGE or key.start
     table.insert(pieces, { key = key, start = start, reach = reach })
@@ -28,7 +37,11 @@ local function shifts_of(run)
     return a.start < b.start
   end)
   for _, piece in ipairs(pieces) do
-    shifts[piece.key], length = length - piece.start, length + piece.reach
+    if stop and stop ~= piece.start then
+      length = length + 1
+    end
+    shifts[piece.key] = length - piece.start
+    length, stop = length + piece.reach, piece.start + piece.reach
   end
   return shifts
 end
@@ -40,12 +53,107 @@ local function place_of(call, shifts)
   if not call.address then
     return -1
   end
-  local shift = shifts[call.region or call.address // PAGE]
-    or call.region and -call.region.start
+  local shift = shifts[call.region or call.address // PAGE] or call.region and -call.region.start
   return math.max(0, shift and call.address + shift or 0)
 end
 
+---Follows which memory the allocator has: how far into each region, and which other pages.
+---@class (private) arena.scenario.Mapping
+---@field spans arena.scenario.HeapSpan[]
+---@field shifts table<any, integer>
+---@field reaches table<arena.scenario.Region, integer>
+---@field pages table<integer, arena.scenario.HeapSpan>
+
+---@param mapping arena.scenario.Mapping
+---@param region arena.scenario.Region
+---@param reach integer
+---@param count integer The call's number in the history.
+local function extend(mapping, region, reach, count)
+  local before = mapping.reaches[region] or 0
+  local start = region.start + mapping.shifts[region] + before
+  table.insert(mapping.spans, { start = start, size = reach - before, since = count })
+  mapping.reaches[region] = reach
+end
+
+---@param mapping arena.scenario.Mapping
+---@param block arena.scenario.Request
+---@param count integer
+local function map_pages(mapping, block, count)
+  local first = block.address // PAGE
+  for page = first, mapping.shifts[first] and (block.address + block.size - 1) // PAGE or -1 do
+    local shift = mapping.shifts[page]
+    if not shift then
+      return
+    elseif not mapping.pages[page] then
+      mapping.pages[page] = { start = page * PAGE + shift, size = PAGE, since = count }
+      table.insert(mapping.spans, mapping.pages[page])
+    end
+  end
+end
+
+---@param mapping arena.scenario.Mapping
+---@param block arena.scenario.Request
+---@param count integer
+local function unmap_pages(mapping, block, count)
+  for page = block.address // PAGE, (block.stop - 1) // PAGE do
+    local span = mapping.pages[page] or {}
+    span.gone, mapping.pages[page] = count, nil
+  end
+end
+
+---@param spans arena.scenario.HeapSpan[]
+---@return arena.scenario.HeapSpan[] spans In order, with those joined that come and go together.
+local function joined(spans)
+  table.sort(spans, function(a, b)
+    return a.since < b.since or a.since == b.since and a.start < b.start
+  end)
+  local kept = {}
+  for _, span in ipairs(spans) do
+    local last = kept[#kept] or {}
+    local is_alike = last.since == span.since and last.gone == span.gone
+    if is_alike and last.start + last.size == span.start then
+      last.size = last.size + span.size
+    else
+      table.insert(kept, span)
+    end
+  end
+  table.sort(kept, function(a, b)
+    return a.start < b.start or a.start == b.start and a.since < b.since
+  end)
+  return kept
+end
+
+---@param run arena.scenario.Run
+---@param shifts table<any, integer>
+---@param counts table<arena.scenario.Call, integer> Each call's number in the history.
+---@return arena.scenario.HeapSpan[]
+local function spans_of(run, shifts, counts)
+  local mapping = { spans = {}, shifts = shifts, reaches = {}, pages = {} }
+  for number, call in ipairs(run.calls) do
+    ---@cast call arena.scenario.Request
+    if run.reaches[number] then
+      extend(mapping, assert(call.region), run.reaches[number], counts[call] or 0)
+    elseif call.address and not call.region and call.size > 0 then
+      map_pages(mapping, call, counts[call])
+    elseif run.has_unmapped[number] then
+      unmap_pages(mapping, run.made[number] --[[@as arena.scenario.Request]], counts[call])
+    end
+  end
+  return joined(mapping.spans)
+end
+
 local LETTERS = { free = "f", realloc = "r", restart = "s" }
+
+---@param history arena.scenario.History
+---@param count integer
+---@param call any
+local function add_size(history, count, call)
+  history.sizes[count] = call.size >= 0 and call.size or math.maxinteger
+  if call.spelled then
+    history.spelled = history.spelled or {}
+    history.spelled[tostring(count)] = call.spelled:gsub(", ", " times ")
+  end
+end
 
 ---@param run arena.scenario.Run
 ---@param name string
@@ -53,17 +161,18 @@ local LETTERS = { free = "f", realloc = "r", restart = "s" }
 ---@return arena.scenario.History
 return function(run, name, translation)
   local history = { name = name, olds = {}, sizes = {}, places = {}, heaps = {} }
-  local shifts, numbers, letters, labels = shifts_of(run), {}, {}, {}
+  local shifts, counts, letters, labels = shifts_of(run), {}, {}, {}
   local heap, position, home = 0, 1, run.backend.home
   for number, call in ipairs(run.calls) do
     local block, count = run.made[number], #letters + 1
     heap = run.growth[number] or heap
     if block and (call.size or LETTERS[call.op]) then
-      letters[count], numbers[call] = LETTERS[call.op] or "a", count
-      history.olds[count], history.heaps[count] = numbers[block] or 0, heap
-      local size = call ~= run.backend.unanswered and call.size or 0
-      history.sizes[count] = size >= 0 and size or math.maxinteger
-      history.places[count] = place_of(call, shifts)
+      letters[count], counts[call] = LETTERS[call.op] or "a", count
+      history.olds[count], history.heaps[count] = counts[block] or 0, heap
+      history.sizes[count], history.places[count] = 0, place_of(call, shifts)
+      if call.size and call ~= run.backend.unanswered then
+        add_size(history, count, call)
+      end
       while translation and translation.steps[position] ~= (call.step or call) do
         position = position + 1
       end
@@ -72,7 +181,8 @@ return function(run, name, translation)
     end
   end
   history[translation and "lines" or "statements"] = labels
-  history.ops = table.concat(letters)
+  history.ops, history.peak = table.concat(letters), run.tally.peak
+  history.first_heap, history.spans = run.growth[1] or 0, spans_of(run, shifts, counts)
   history.capacity = home.kind ~= "grown" and home.stop - home.start or nil
   return history
 end

@@ -19,6 +19,7 @@ local OPS = { a = "alloc", r = "realloc", f = "free" }
 ---@field lines integer[]
 ---@field peak integer Of live bytes.
 ---@field unread integer The lines after the calls that its header counts.
+---@field problem? string Why it cannot be read, with the line. It then has no call.
 
 ---@class arena.scenario.Reading
 ---@field trace arena.scenario.TraceFile
@@ -26,15 +27,12 @@ local OPS = { a = "alloc", r = "realloc", f = "free" }
 ---@field blocks table<integer, integer> By their live ids.
 ---@field sizes table<integer, integer> Likewise.
 ---@field live integer
+---@field last_size? integer
 ---@field takes_null? boolean
 
----@param bytes string
----@return string text Without a byte-order mark, and with one kind of line end.
-local function decoded(bytes)
-  if bytes:find("^\xFF\xFE") or bytes:find("^\xFE\xFF") then -- UTF-16, of which only ASCII counts
-    bytes = bytes:sub(3):gsub("%z", "")
-  end
-  local text = bytes:gsub("^\u{FEFF}", "")
+---@param text string
+---@return string text With one kind of line end.
+local function with_line_feeds(text)
   return text:find("\r", 1, true) and text:gsub("\r+\n", "\n"):gsub("\r", "\n") or text
 end
 
@@ -44,6 +42,18 @@ end
 local function number_up_to(digits, most)
   local number = tonumber(digits)
   return math.type(number) == "integer" and number <= most and number --[[@as integer]] or nil
+end
+
+---The Autolab lab's driver takes -1 for NULL, and a block that was never made too.
+---@param reading arena.scenario.Reading
+---@param op string
+---@param id integer One that is not live.
+---@return boolean?
+local function stands_for_null(reading, op, id)
+  if reading.header[1] then
+    return op == "realloc" or id == -1
+  end
+  return reading.takes_null
 end
 
 ---@param reading arena.scenario.Reading
@@ -56,7 +66,7 @@ local function add_call(reading, op, id, size)
   local count = #trace.ops + 1
   if op == "alloc" and block then
     return ("id %d is still live, since line %d"):format(id, trace.lines[block])
-  elseif op ~= "alloc" and not block and not (reading.takes_null and not reading.header[1]) then
+  elseif op ~= "alloc" and not block and not stands_for_null(reading, op, id) then
     return ("id %d is not live"):format(id)
   elseif count > MOST_CALLS then
     return ("a trace may have at most %d calls"):format(MOST_CALLS)
@@ -75,6 +85,11 @@ end
 local function add_line(reading, line)
   local header, trace = reading.header, reading.trace
   local letter, id_digits, size_digits = line:match("^%s*([arf])%s+(%d+)%s*(%d*)%s*$")
+  if header[1] and line:find("^%s*f%s+%-1%s*$") then
+    letter, id_digits, size_digits = "f", "-1", ""
+  elseif header[1] and letter and letter ~= "f" and size_digits == "" then
+    size_digits = tostring(reading.last_size or "") -- as the labs' fscanf leaves it
+  end
   if not letter and not trace.ops[1] and #header < HEADER_LINES and line:find("^%s*%d+%s*$") then
     table.insert(header, tonumber(line))
     local is_too_long = #header == 3 and header[3] > MOST_CALLS
@@ -94,6 +109,7 @@ local function add_line(reading, line)
   if not id or not size then
     return "an id may be at most 2^31 - 1, and a size at most 2^62"
   end
+  reading.last_size = letter == "f" and reading.last_size or size
   return add_call(reading, OPS[letter], id, size)
 end
 
@@ -102,7 +118,7 @@ end
 ---@return arena.scenario.TraceFile
 local function read_trace(path, takes_null)
   local file <close> = io.open(path, "rb")
-  local bytes = file and (file:seek("end") or 0) > MOST_BYTES or files.read(path)
+  local bytes = file and (file:seek("end") or 0) > MOST_BYTES or files.read_text(path)
   if bytes == true or #bytes > MOST_BYTES then
     error(("%s: a trace may have at most %d MiB"):format(path, MOST_BYTES >> 20), 0)
   end
@@ -112,7 +128,7 @@ local function read_trace(path, takes_null)
   reading.takes_null = takes_null
   local number, last = 0, 1
   for line in
-    (decoded(bytes --[[@as string]]) .. "\n"):gmatch("([^#\n]*)[^\n]*\n")
+    (with_line_feeds(bytes --[[@as string]]) .. "\n"):gmatch("([^#\n]*)[^\n]*\n")
   do
     number = number + 1
     if line:find("%S") then
@@ -138,12 +154,26 @@ end
 ---@return boolean
 local function looks_like_a_trace(path)
   local file <close> = system.kind(path) == "file" and io.open(path, "rb") or nil
-  local start = decoded(file and file:read(START) or ""):gsub("#[^\n]*", "")
+  local start = text_of.decode(file and file:read(START) or "") or ""
+  start = with_line_feeds(start):gsub("#[^\n]*", "")
   local is_named_so = file and (path:find("%.rep$") or path:find("%.script$"))
   return (is_named_so or start:find("^[%s%d]*[arf][ \t]+%d+[ \t\n]")) ~= nil
 end
 
----Raises for the first bad line, with its file and its number.
+---@param path string
+---@param takes_null? boolean
+---@return arena.scenario.TraceFile
+local function read_or_list(path, takes_null)
+  local is_read, trace = pcall(read_trace, path, takes_null)
+  if is_read then
+    return trace
+  end
+  local unread = { path = path, name = path:match("[^/]*$"), peak = 0, unread = 0, problem = trace }
+  unread.ops, unread.blocks, unread.sizes, unread.lines = {}, {}, {}, {}
+  return unread
+end
+
+---Raises for the first bad line of a file that was named. One in a folder gets a `problem`.
 ---@param paths string[] Of traces, and of folders with some.
 ---@param takes_null? boolean
 ---@return arena.scenario.TraceFile[] traces, string[] left_out The folders' other files.
@@ -157,7 +187,7 @@ return function(paths, takes_null)
     for _, name in ipairs(#traces == had and files.list(path) or {}) do
       local inner = path:gsub("/*$", "/", 1) .. name
       if looks_like_a_trace(inner) then
-        table.insert(traces, read_trace(inner, takes_null))
+        table.insert(traces, read_or_list(inner, takes_null))
       else
         table.insert(left_out, name)
       end

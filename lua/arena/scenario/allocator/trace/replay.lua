@@ -10,7 +10,7 @@ local CALLS_AROUND_A_RESTART, SECONDS_TO_SHRINK_A_STEP = 3000, 2e-4
 
 ---@class arena.scenario.TraceRow
 ---@field name string
----@field verdict string "passed", "refused", "skipped", or a law.
+---@field verdict string "passed", "refused", "skipped", "unreadable", or a law.
 ---@field reason? string Unless it passed.
 ---@field line? integer Where it failed, or was first refused.
 ---@field calls integer
@@ -23,6 +23,7 @@ local CALLS_AROUND_A_RESTART, SECONDS_TO_SHRINK_A_STEP = 3000, 2e-4
 ---@class arena.scenario.Replaying
 ---@field check arena.scenario.Check
 ---@field has table<string, any> The allocator's functions.
+---@field takes_null boolean
 ---@field capacity integer Of its heap.
 ---@field finds_smallest boolean
 ---@field may_grow boolean The heap may be made larger than `capacity`, to find that.
@@ -41,6 +42,13 @@ local function case_of(replaying, translation, size)
     settings.fresh, settings.must_serve, settings.largest = -1, false, 0
   end
   return { size = size, steps = steps, origin = { arena = size, own = {} }, settings = settings }
+end
+
+---@param replaying arena.scenario.Replaying
+---@return arena.scenario.Translation
+local function translation_for(replaying)
+  local never = { zero = replaying.check.settings.never.zero, null = not replaying.takes_null }
+  return Translation.new(replaying.has, never)
 end
 
 ---@param run arena.scenario.Run
@@ -74,14 +82,16 @@ local function play(replaying, translation, size, row)
   end
   local violation = run.violation
   row.verdict, row.reason = "skipped", ("it did not end in %d s"):format(MOST_SECONDS)
-  if violation and check.settings.skipped[violation.law.name] then
+  local skipped = check.settings.skipped
+  if violation and not skipped[violation.law.name] and not check:has_found(violation.law.name) then
+    run = select(2, check:look_closer(case, run))
+    violation = run.violation
+  end
+  if violation and skipped[violation.law.name] then
     row.reason = ("it ends at a fault of the skipped law `%s`"):format(violation.law.name)
   elseif violation then
-    if not check:has_found(violation.law.name) then
-      violation, run = check:look_closer(case, run)
-    end
-    local law, line = assert(violation).law, line_of(run, nil, translation)
-    local finding = check:has_found(law.name) or check:investigate(case, assert(violation))
+    local law, line = violation.law, line_of(run, nil, translation)
+    local finding = check:has_found(law.name) or check:investigate(case, violation)
     if type(finding) == "table" then
       finding.trace, finding.line = row.name, line
     end
@@ -143,7 +153,7 @@ end
 ---@param trace arena.scenario.TraceFile
 ---@return arena.scenario.Translation
 local function around_a_restart(replaying, trace)
-  local translation = Translation.new(replaying.has, replaying.check.settings.never)
+  local translation = translation_for(replaying)
   translation:add_calls(trace, math.min(#trace.ops, CALLS_AROUND_A_RESTART))
   translation:restart()
   translation:add_calls(trace, math.min(#trace.ops, CALLS_AROUND_A_RESTART))
@@ -156,7 +166,12 @@ end
 local function replay(replaying, trace)
   local check, peak = replaying.check, trace.peak
   local row = { name = trace.name, verdict = "skipped", calls = #trace.ops, peak = peak }
-  local translation = Translation.new(replaying.has, check.settings.never)
+  if trace.problem then
+    local line, problem = trace.problem:sub(#trace.path + 1):match("^:(%d+): (.*)")
+    local reason = line and ("line %s: %s"):format(line, problem) or trace.problem
+    return with(row, { verdict = "unreadable", reason = reason, line = tonumber(line or "") })
+  end
+  local translation = translation_for(replaying)
   translation:add_calls(trace, peak <= MOST_HEAP and #trace.ops or 0)
   local race = replaying.racer(translation.steps)
   local size = heap_for(replaying, trace, race)
@@ -176,12 +191,13 @@ local function replay(replaying, trace)
   local patience = check.settings.timeout + 4 * (system.now() - started)
   check:count(run)
   note_refusals(run, translation, row)
-  if replaying.histories then
-    table.insert(replaying.histories, history(run, trace.name, translation))
-  end
   if row.verdict == "passed" then
     row.heap, row.utilisation = run.used, math.min(1, peak / run.used)
     row.seconds = race(size, patience, run.used)
+  end
+  if replaying.histories then
+    local figures = { peak = peak, utilisation = row.utilisation }
+    table.insert(replaying.histories, with(history(run, trace.name, translation), figures))
   end
   if check.settings.can_restart then
     play(replaying, around_a_restart(replaying, trace), size, row)
@@ -204,7 +220,7 @@ return function(replaying, traces)
   for number, trace in ipairs(traces) do
     progress:show("trace %d of %d", number, #traces)
     rows[number] = replay(replaying, trace)
-    replayed = replayed + (rows[number].verdict ~= "skipped" and 1 or 0)
+    replayed = replayed + ((trace.problem or rows[number].verdict == "skipped") and 0 or 1)
     any_refused = any_refused or rows[number].verdict == "refused"
     if trace.unread > 0 then
       local note = "%s has more lines than its header counts, which a lab's driver leaves out too"

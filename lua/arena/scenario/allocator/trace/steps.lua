@@ -8,7 +8,7 @@ local FIRST_CREDIT, EARNED, SHORT_WRITE = 1 << 31, 1 << 13, 256
 ---@field steps arena.scenario.Step[]
 ---@field lines integer[] The trace's, by step.
 ---@field private has table<string, any>
----@field private never table<string, true>
+---@field private never table<string, boolean?>
 ---@field private credit integer
 ---@field private names integer How many blocks have been named.
 ---@field private live table<integer, integer> The names of the trace's blocks.
@@ -18,7 +18,7 @@ local Translation = {}
 Translation.__index = Translation
 
 ---@param has table<string, any> The allocator's functions.
----@param never table<string, true>
+---@param never table<string, boolean?>
 ---@return arena.scenario.Translation
 function Translation.new(has, never)
   local fields = { steps = {}, lines = {}, has = has, never = never, credit = FIRST_CREDIT }
@@ -80,14 +80,16 @@ function Translation:add_calls(trace, count)
   for number = 1, count do
     local op, block, size = trace.ops[number], trace.blocks[number], trace.sizes[number]
     self.line = trace.lines[number]
-    if op ~= "alloc" and block == number then
+    local is_null = op ~= "alloc" and block == number
+    local is_spared = is_null and self.never.null -- it gets what the call means, if anything
+    if is_null and not is_spared then
       self:add({ op = "null", block = self:name(block) })
     end
-    if op == "alloc" then
+    if op == "alloc" or (is_spared and op == "realloc") then
       self:request("alloc", self:name(block), size)
     elseif op == "realloc" then
       self:realloc(block, size)
-    else
+    elseif not is_spared then
       self:add({ op = "free", block = self.live[block] })
       self.live[block] = nil
     end

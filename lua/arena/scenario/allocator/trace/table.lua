@@ -48,7 +48,7 @@ function trace_table.text(rows)
   local lines, verdicts = { { "  trace" } }, { "verdict" }
   for number, row in ipairs(rows) do
     lines[number + 1] = { "  " .. text.inline(row.name) }
-    verdicts[number + 1] = row.verdict .. (row.reason and ": " .. row.reason or "")
+    verdicts[number + 1] = row.verdict .. (row.reason and ": " .. text.inline(row.reason) or "")
   end
   lines[#lines + 1] = trace_table.mean(rows, "utilisation") and { "  mean" }
   for _, column in ipairs(COLUMNS) do
