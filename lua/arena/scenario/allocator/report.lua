@@ -93,6 +93,7 @@ function Report:untried()
   end
   untried[1] = (never.huge or self.settings.skipped.size) and "huge sizes" or nil
   untried[#untried + 1] = never.zero and "size 0" or nil
+  untried[#untried + 1] = never.calloc and "calloc" or nil
   untried[#untried + 1] = never.null and "NULL as a block" or nil
   untried[#untried + 1] = has.realloc and "realloc to size 0" or nil
   untried[#untried + 1] = has.init and not self.settings.can_restart and "a second start" or nil

@@ -122,7 +122,9 @@ local conventions = {
     name = "autolab",
     title = "the Autolab malloc lab",
     shape = { beside = "malloc" },
-    unasked = { aligned_alloc = true },
+    -- Its driver never calls calloc, and the one that it hands out fails on a full heap.
+    functions = with(LAB_FUNCTIONS, { calloc = false }),
+    never = with(CLASSIC_LAB.never, { calloc = true }),
     size = 100 << 20,
     address = 0x800000000,
     takes_null = true,
