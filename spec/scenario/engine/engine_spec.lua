@@ -106,7 +106,7 @@ describe("a watch", function()
         calls = calls + 1
       end
     end)
-    assert.is_true(calls <= 4)
+    assert.is_true(calls <= 7)
   end)
 
   it("ends a coroutine that has a hook of its own, as luacov gives it", function()

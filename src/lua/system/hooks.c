@@ -93,7 +93,6 @@ static void adopt_resumed(lua_State *L, lua_Debug *call, lua_Hook ours, int coun
 }
 
 void pass_event_on(lua_State *L, lua_Debug *event, lua_Hook ours, int count) {
-    if (lua_gethookmask(L) == LUA_MASKCOUNT) return;
     int kind = event->event == LUA_HOOKTAILCALL ? LUA_HOOKCALL : event->event;
     if (kind == LUA_HOOKCALL) adopt_resumed(L, event, ours, count);
     other_hook *other = other_of(L);

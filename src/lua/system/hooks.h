@@ -11,7 +11,8 @@ void hook_thread(lua_State *L, lua_Hook ours, int count);
 /* Leaves the thread only its other hook. */
 void unhook_thread(lua_State *L, lua_Hook ours);
 
-/* For `ours` to call at each event. `count` is for the threads that it finds. */
+/* For `ours` to call at each event, unless the thread has only count events, and so no other
+ * hook. `count` is for the threads that it finds. */
 void pass_event_on(lua_State *L, lua_Debug *event, lua_Hook ours, int count);
 
 #endif

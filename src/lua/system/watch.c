@@ -3,6 +3,8 @@
  * The code may catch that error, so a watch remembers that it has struck, and strikes again at each
  * instruction until the error has come out. Watches nest, and an outer one holds inside the others.
  */
+#include <time.h>
+
 #include "child.h"
 #include "hooks.h"
 #include "system.h"
@@ -10,7 +12,7 @@
 #define WATCH "arena.host.Watch"
 
 /* Few, since any of them may be a slow call of C. */
-enum { INSTRUCTIONS_PER_LOOK = 20 };
+enum { INSTRUCTIONS_PER_LOOK = 32 };
 
 typedef struct watch {
     struct watch *outer;
@@ -58,17 +60,28 @@ static int strike(lua_State *L, watch *w) {
     return lua_error(L);
 }
 
+/* It is read so often that a clock of a few milliseconds' grain, which is never ahead, pays. */
+static double roughly_now(void) {
+#ifdef CLOCK_MONOTONIC_COARSE
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+#else
+    return seconds_now();
+#endif
+}
+
 /* One whose thread has yielded watches none of the code that runs meanwhile. */
 static watch *outermost_overdue(watch *w) {
     watch *overdue = NULL;
-    for (double now = seconds_now(); w != NULL; w = w->outer)
+    for (double now = roughly_now(); w != NULL; w = w->outer)
         if (now >= w->deadline && lua_status(w->thread) == LUA_OK) overdue = w;
     return overdue;
 }
 
 /* It looks at the other hook's events too, since a count that ends inside that hook is lost. */
 static void look(lua_State *L, lua_Debug *event) {
-    pass_event_on(L, event, look, INSTRUCTIONS_PER_LOOK);
+    if (lua_gethookmask(L) != LUA_MASKCOUNT) pass_event_on(L, event, look, INSTRUCTIONS_PER_LOOK);
     if (lua_gethook(L) != look) return;
     watch *w = innermost(L);
     if (w == NULL) {
@@ -89,7 +102,7 @@ static int renew_watch(lua_State *L) {
     watch *w = innermost(L);
     while (w != NULL && w->thread != L) w = w->outer;
     if (w == NULL) return 0;
-    if (w->has_struck || seconds_now() >= w->deadline) return strike(L, w);
+    if (w->has_struck || roughly_now() >= w->deadline) return strike(L, w);
     restart(L, w);
     return 0;
 }

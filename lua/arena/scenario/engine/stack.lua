@@ -25,6 +25,15 @@ function stack.is_the_users(place)
   return true
 end
 
+---@return integer calls On the stack.
+function stack.depth()
+  local level = 1
+  while debug.getinfo(level + 1, "") do
+    level = level + 1
+  end
+  return level
+end
+
 ---@param frames string[] The innermost first, as in Lua's tracebacks.
 ---@param is_whole boolean They reach the call that caught the error.
 ---@return arena.scenario.Stack

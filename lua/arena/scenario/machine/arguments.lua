@@ -1,6 +1,8 @@
 -- Checks the arguments of draw's methods. A bad one fails the step, with the line of the call.
 local literal = require("arena.host").literal
 
+local math_type = math.type
+
 local GREATEST_MIN = 1 << 24
 
 local arguments = {}
@@ -30,7 +32,9 @@ end
 ---@param high any
 ---@return integer low, integer high
 function arguments.integer_bounds(low, high)
-  if low == nil and high == nil then
+  if math_type(low) == "integer" and math_type(high) == "integer" and low <= high then
+    return low, high
+  elseif low == nil and high == nil then
     return math.mininteger, math.maxinteger
   end
   low, high = whole("integer", "low", low), whole("integer", "high", high)
@@ -58,7 +62,9 @@ end
 ---@param max any
 ---@return integer min, integer max
 function arguments.lengths(method, min, max)
-  min, max = whole(method, "min", min), whole(method, "max", max)
+  if math_type(min) ~= "integer" or math_type(max) ~= "integer" then
+    min, max = whole(method, "min", min), whole(method, "max", max)
+  end
   if min > max then
     refuse(method, "min is %d, which is above max, %d", min, max)
   elseif min < 0 then

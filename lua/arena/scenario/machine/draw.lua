@@ -20,7 +20,7 @@ Draw.__index = Draw
 ---@param draw arena.scenario.Draw
 ---@return integer position Where the next value is shown.
 local function next_position(draw)
-  return draw.trace.step.shown_count + 1
+  return #draw.trace.step.shown + 1
 end
 
 ---For a report the parts of a value are shown until it is whole, since making it may fail.
@@ -32,7 +32,21 @@ end
 local function show(draw, value, position)
   local trace = draw.trace
   if (draw.open == 0 or trace.is_for_report) and not trace.step.is_overrun then
-    trace:show(story.record(trace, value), position or trace.step.shown_count + 1)
+    trace:show(story.record(trace, value), position)
+  end
+  return value
+end
+
+---Gives a number or a string. Most draws do, so this is `show` with no call to spare.
+---@param draw arena.scenario.Draw
+---@param domain arena.scenario.Domain
+---@return any
+local function give(draw, domain)
+  local value, trace = draw.source:choose(domain), draw.trace
+  if trace.is_for_report then
+    show(draw, value)
+  elseif draw.open == 0 then
+    trace:show(value)
   end
   return value
 end
@@ -51,8 +65,8 @@ end
 function Draw:integer(low, high)
   check_colon(self, "integer")
   low, high = arguments.integer_bounds(low, high)
-  local goal = math.max(low, math.min(high, 0))
-  return show(self, self.source:choose({ type = "integer", low = low, high = high, goal = goal }))
+  local goal = low > 0 and low or high < 0 and high or 0
+  return give(self, { type = "integer", low = low, high = high, goal = goal })
 end
 
 ---@param low? number Without bounds it gives any float but NaN.
@@ -62,7 +76,7 @@ function Draw:float(low, high)
   check_colon(self, "float")
   low, high = arguments.float_bounds(low, high)
   local goal = math.max(low, math.min(high, 0.0))
-  return show(self, self.source:choose({ type = "float", low = low, high = high, goal = goal }))
+  return give(self, { type = "float", low = low, high = high, goal = goal })
 end
 
 local BOOLEAN = { type = "integer", low = 0, high = 1, goal = 0 }
@@ -85,7 +99,7 @@ function Draw:string(min, max, alphabet)
     refuse("string", "the alphabet must be a string that is not empty, not %s", literal(alphabet))
   end
   local domain = { type = "string", low = min, high = max, goal = "", alphabet = alphabet }
-  return show(self, self.source:choose(domain))
+  return give(self, domain)
 end
 
 ---@param min? integer In characters.
@@ -95,7 +109,7 @@ function Draw:text(min, max)
   check_colon(self, "text")
   min, max = arguments.optional_lengths("text", min, max)
   local domain = { type = "string", low = min, high = max, goal = "", is_text = true }
-  return show(self, self.source:choose(domain))
+  return give(self, domain)
 end
 
 local IS_PLAIN = { string = true, number = true, boolean = true }
@@ -148,14 +162,16 @@ local MOST_MISSES, MISSES_PER_KEY = 10, 30
 ---@param max integer
 ---@param add fun(number: integer): boolean Draws an item, and says whether it is a new one.
 local function draw_items(draw, min, max, add)
-  local source, starts, count, misses = draw.source, {}, 0, 0
-  local length = source:plan_list(min, max, draw.depth)
+  local source, step, starts = draw.source, draw.trace.step, {}
+  local length, count, misses = source:plan_list(min, max, draw.depth), 0, 0
   draw.depth, draw.open = draw.depth + 1, draw.open + 1
-  while true do
-    starts[#starts + 1] = #draw.trace.step.values + 1
-    local domain = count < min and GOES_ON or count < max and MAY_GO_ON or ENDS
-    local goes_on = source.dice and (count < min or count < length and misses < MOST_MISSES)
-    if source:choose(domain, source.dice and (goes_on and 1 or 0)) == 0 then
+  for attempt = 1, math.maxinteger do
+    starts[attempt] = #step.values + 1
+    local domain, wanted = count < min and GOES_ON or count < max and MAY_GO_ON or ENDS, nil
+    if source.dice then
+      wanted = count < length and (count < min or misses < MOST_MISSES) and 1 or 0
+    end
+    if source:choose(domain, wanted) == 0 then
       break
     elseif add(count + 1) then
       count, misses = count + 1, 0
@@ -270,9 +286,9 @@ function draws.new(source)
   return setmetatable({ source = source, trace = source.trace, depth = 0, open = 0 }, Draw)
 end
 
----An error may have left the step before this one inside a list.
+---For after a dropped step, which may have ended inside a list.
 ---@param draw arena.scenario.Draw
-function draws.start_step(draw)
+function draws.close_all(draw)
   draw.depth, draw.open = 0, 0
 end
 

@@ -12,9 +12,8 @@ local function mix_of(rules, factor_of)
   for _, rule in ipairs(rules) do
     local weight = rule.weight * factor_of(rule)
     if weight > 0 then
-      table.insert(mix.rules, rule)
-      table.insert(mix.weights, weight)
-      mix.total = mix.total + weight
+      local count = #mix.rules + 1
+      mix.rules[count], mix.weights[count], mix.total = rule, weight, mix.total + weight
     end
   end
   return mix
@@ -70,7 +69,7 @@ end
 ---@param may_run arena.scenario.Permission
 ---@return arena.scenario.NamedRule?
 local function next_rule(mix, rules, dice, may_run)
-  local rule = assert(one_of(mix, dice))
+  local rule = one_of(mix, dice) --[[@as arena.scenario.NamedRule]]
   if not rule.when or may_run(rule) then
     return rule
   end
@@ -84,6 +83,7 @@ end
 ---@class (private) arena.scenario.Phase
 ---@field favourite arena.scenario.NamedRule
 ---@field mix arena.scenario.Mix
+---@field all arena.scenario.Mix
 ---@field length integer
 
 ---A rule with a `when` mostly undoes something, so it is the likelier to follow another. It gets
@@ -99,7 +99,8 @@ local function next_phase(machine, dice, before)
     end
     return (before ~= nil) == (rule.when ~= nil) and 3 or 1
   end)
-  local favourite, all = assert(one_of(candidates, dice)), mix_of(machine.ordered, unchanged)
+  local favourite, all = assert(one_of(candidates, dice)), before and before.all
+  all = all or mix_of(machine.ordered, unchanged)
   local others = favourite.weight / all.total / select(dice(1, 3), 8, math.huge, math.huge)
   local mix = mix_of(machine.ordered, function(rule)
     return rule == favourite and 1 or others
@@ -109,7 +110,7 @@ local function next_phase(machine, dice, before)
   if before and dice(1, 4) > 1 then
     length = before.length + dice(0, 2)
   end
-  return { favourite = favourite, mix = mix, length = length }
+  return { favourite = favourite, mix = mix, all = all, length = length }
 end
 
 ---@alias arena.scenario.NextRule fun(): arena.scenario.NamedRule? Nothing if no rule may run.
@@ -122,7 +123,8 @@ end
 local function in_phases(machine, dice, may_run)
   local phase, taken = next_phase(machine, dice), 0
   return function()
-    if taken >= phase.length or (taken > 0 and not may_run(phase.favourite)) then
+    local favourite = phase.favourite
+    if taken >= phase.length or (favourite.when and taken > 0 and not may_run(favourite)) then
       phase, taken = next_phase(machine, dice, phase), 0
     end
     taken = taken + 1

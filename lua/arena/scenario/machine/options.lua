@@ -2,6 +2,7 @@
 -- test as its `setup`.
 local options_of = require("arena.host").options
 local seeds = require("arena.scenario.engine").seeds
+local stack = require("arena.scenario.engine").stack
 local tables = require("arena.host").tables
 
 ---@alias arena.scenario.RuleFunction fun(state: any, draw: arena.scenario.Draw): any?, any?
@@ -25,6 +26,7 @@ local tables = require("arena.host").tables
 ---@field kind "machine"|"forall" As the file of kept failures has it.
 ---@field setup_name? string In a report.
 ---@field setup_title string For a message.
+---@field floor integer Calls on the stack when the test began.
 ---@field starts_rich boolean Even the first run is, whatever its seed.
 
 ---@class arena.scenario.MachineOptions
@@ -102,6 +104,7 @@ local function settled(options)
   end
   local machine, is_fresh = seeds.settle(options, "random")
   machine.ordered, machine.named, machine.starts_rich = {}, {}, is_fresh
+  machine.floor = stack.depth()
   return machine
 end
 

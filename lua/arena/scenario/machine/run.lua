@@ -30,6 +30,7 @@ local mix = require("arena.scenario.machine.mix")
 ---@field draw arena.scenario.Draw
 ---@field outcome arena.scenario.MachineOutcome
 ---@field state any Nothing until `setup` has returned.
+---@field has_more_to_do any After each step: an invariant, or a timeout.
 ---@field taken integer Steps, with those that were dropped or passed over.
 ---@field next_rule arena.scenario.NextRule|false
 local Run = {}
@@ -71,13 +72,14 @@ end
 ---@param rule arena.scenario.NamedRule
 ---@param given? arena.scenario.MachineStep
 function Run:take_step(rule, given)
-  self.trace:add_step(rule.name)
+  local name, counts = rule.name, self.outcome.counts
+  self.trace:add_step(name)
   self.source:start_step(given)
-  draws.start_step(self.draw)
   failure.demand(rule.title, rule.run, self.state, self.draw)
-  self:end_step()
-  local counts = self.outcome.counts
-  counts[rule.name] = (counts[rule.name] or 0) + 1
+  if self.has_more_to_do or self.source.ending then
+    self:end_step()
+  end
+  counts[name] = (counts[name] or 0) + 1
 end
 
 ---After a dropped step it is called again, and goes on.
@@ -104,16 +106,17 @@ function Run:explore()
     local function may_run(rule)
       return self:may_run(rule)
     end
-    local dice = assert(self.source:start_step())
+    local dice = assert(self.source.dice)
     self.next_rule = machine.steps > 0 and mix(machine, dice, may_run, self.how.constants ~= nil)
     self:set_up()
   end
-  while self.taken < machine.steps do
-    local rule = self.next_rule()
+  local next_rule = self.next_rule --[[@as arena.scenario.NextRule]]
+  for number = self.taken + 1, machine.steps do
+    local rule = next_rule()
     if not rule then
       return
     end
-    self.taken = self.taken + 1
+    self.taken = number
     self:take_step(rule)
   end
 end
@@ -128,8 +131,9 @@ function Run:take_steps()
       return found
     end
     self.trace:drop()
+    draws.close_all(self.draw)
     outcome.dropped_steps, outcome.reason = outcome.dropped_steps + 1, ending.reason
-    source.ending = nil
+    source.ending = false
   end
 end
 
@@ -176,10 +180,17 @@ local OVERDRAWN = "a step drew more than %d values, and got mostly the simplest 
 ---@param trace arena.scenario.Trace
 ---@return arena.scenario.MachineOutcome
 local function play(machine, how, trace)
-  local source, outcome = Source.new(trace, how), { counts = {}, dropped_steps = 0 }
-  local run = { machine = machine, how = how, trace = trace, source = source, outcome = outcome }
-  run.draw, run.taken = draws.new(source), 0
-  setmetatable(run, Run)
+  local source, outcome = Source.new(trace, how, machine.floor), { counts = {}, dropped_steps = 0 }
+  local run = setmetatable({
+    machine = machine,
+    how = how,
+    trace = trace,
+    source = source,
+    draw = draws.new(source),
+    outcome = outcome,
+    taken = 0,
+    has_more_to_do = machine.invariant or how.timeout or false,
+  }, Run)
   local found = run:take_steps()
   trace:finish()
   outcome.failure = run:judge(found)

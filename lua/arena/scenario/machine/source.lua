@@ -44,12 +44,12 @@ end
 ---@class arena.scenario.Source
 ---@field trace arena.scenario.Trace
 ---@field dice? arena.scenario.Dice Nothing in a replay, or once the step's budget is spent.
----@field ending? arena.scenario.Ending
+---@field ending arena.scenario.Ending|false
 ---@field has_cut_a_loop? boolean A step spent its budget without calling itself.
 ---@field has_lost_a_pick? boolean A kept item is no longer in its list.
----@field private provoker? arena.scenario.Provoker Only in a rich run.
+---@field private provoker arena.scenario.Provoker|false Only in a rich run.
 ---@field private boldness integer How many of 8 numbers, or of 6 strings, are to be awkward.
----@field private echo? {at: integer, last: integer} The values of this step that it is copying.
+---@field private echo {at: integer, last: integer}|false The values that this step is copying.
 ---@field private run_dice? arena.scenario.Dice
 ---@field private late_dice arena.scenario.Dice
 ---@field private given arena.scenario.MachineStep
@@ -58,35 +58,35 @@ end
 ---@field private next_look number
 ---@field private extra integer Draws that long lists have added to the budget.
 ---@field private most_draws integer
----@field private floor integer Calls on the stack when the run began.
+---@field private floor integer Calls on the stack when the test began.
 ---@field private most_calls integer
 ---@field private earlier table<string, any[]> The values so far, by type.
 local Source = { BUDGET = BUDGET }
 Source.__index = Source
 
----@return integer
-local function count_calls()
-  local level = 1
-  while debug.getinfo(level + 1, "") do
-    level = level + 1
-  end
-  return level
-end
-
 ---@param trace arena.scenario.Trace
 ---@param how arena.scenario.MachineRun
+---@param floor integer
 ---@return arena.scenario.Source
-function Source.new(trace, how)
+function Source.new(trace, how, floor)
+  local dice = how.seed and system.splitmix(how.seed)
   local source = setmetatable({
     trace = trace,
-    run_dice = how.seed and system.splitmix(how.seed),
+    dice = dice,
+    run_dice = dice,
+    taken = 0,
+    extra = 0,
+    next_look = DRAWS_PER_LOOK,
+    -- A field that is absent would be sought in the metatable too, at each draw.
+    provoker = false,
+    echo = false,
+    ending = false,
     most_draws = how.is_hurried and MOST_DRAWS_IN_A_HURRY or MOST_DRAWS,
-    floor = count_calls(),
+    floor = floor,
     most_calls = VERY_DEEP,
     earlier = { integer = {}, float = {}, string = {} },
   }, Source)
-  if how.constants then
-    local dice = assert(source.run_dice)
+  if dice and how.constants then
     source.provoker = { dice = dice, constants = how.constants, may_be_long = true }
     source.boldness, source.most_calls = dice(2, 6), DEEP
   end
@@ -94,18 +94,16 @@ function Source.new(trace, how)
 end
 
 ---@param given? arena.scenario.MachineStep To replay.
----@return arena.scenario.Dice?
 function Source:start_step(given)
-  self.dice, self.taken, self.extra, self.ending = self.run_dice, 0, 0, nil
   if given then
     self.given, self.last_given, self.next_look = given, #given.values, math.huge
-  else
-    self.next_look = DRAWS_PER_LOOK
+    self.taken, self.extra = 0, 0
+  elseif self.taken > 0 then
+    self.dice, self.taken, self.extra, self.next_look = self.run_dice, 0, 0, DRAWS_PER_LOOK
+    if self.provoker then
+      self.provoker.may_be_long, self.echo = true, false
+    end
   end
-  if self.provoker then
-    self.provoker.may_be_long, self.echo = true, nil
-  end
-  return self.dice
 end
 
 ---Raises.
@@ -182,7 +180,7 @@ function Source:consider_a_copy(maker)
   local dice, spans = self.dice, self.trace.step.spans
   if dice and self.provoker and spans and not self.echo and dice(1, 4) == 1 then
     local span = spans[dice(0, 1) == 0 and #spans or dice(1, #spans)]
-    self.echo = span.maker == maker and { at = span.first, last = span.last } or nil
+    self.echo = span.maker == maker and { at = span.first, last = span.last }
   end
 end
 
@@ -205,10 +203,10 @@ end
 ---@param dice arena.scenario.Dice
 ---@return any value Nothing where the copy is to differ, or has ended.
 function Source:copy(domain, dice)
-  local step, echo = self.trace.step, assert(self.echo)
+  local step, echo = self.trace.step, self.echo --[[@as table]]
   local at = echo.at
   if at > echo.last or step.domains[at].type ~= domain.type then
-    self.echo = nil
+    self.echo = false
     return nil
   end
   echo.at = at + 1
@@ -222,14 +220,14 @@ end
 ---@param dice arena.scenario.Dice
 ---@return any
 function Source:invent(domain, dice)
-  local earlier = self.earlier[domain.type]
-  local count = #earlier
-  local one = count > 0 and earlier[dice(1, count)] or nil
-  local provoker, value = self.provoker, nil
-  if provoker and dice(1, domain.type == "string" and 6 or 8) <= self.boldness then
-    value = AWKWARD[domain.type](domain, provoker, one)
+  local kind = domain.type
+  local earlier = self.earlier[kind]
+  local count, provoker = #earlier, self.provoker
+  local one, value = count > 0 and earlier[dice(1, count)] or nil, nil
+  if provoker and dice(1, kind == "string" and 6 or 8) <= self.boldness then
+    value = AWKWARD[kind](domain, provoker, one)
   end
-  value = value or TYPES[domain.type].invent(domain, dice, one)
+  value = value or TYPES[kind].invent(domain, dice, one)
   earlier[count + 1] = value
   return value
 end
@@ -246,7 +244,7 @@ function Source:choose(domain, wanted)
   end
   local dice = self.dice
   if dice then
-    if taken > 2 and self.provoker and not (value or self.echo) and dice(1, 12) == 1 then
+    if not value and taken > 2 and self.provoker and not self.echo and dice(1, 16) == 1 then
       self:seek_a_record(domain)
     end
     value = self.echo and self:copy(domain, dice) or value or self:invent(domain, dice)

@@ -6,6 +6,13 @@ local source_line = require("arena.host").text.source_line
 local SHOWN_OF_AN_OVERRUN, MOST_COPIED_TABLES = 10, 1000
 local BRIEF = { most_bytes = 60, most_depth = 1 }
 
+-- Stands for nil among what is shown.
+local NIL = setmetatable({}, {
+  __tostring = function()
+    return "nil"
+  end,
+})
+
 local story = {}
 
 ---@param trace arena.scenario.Trace
@@ -21,21 +28,22 @@ end
 
 ---@param trace arena.scenario.Trace
 ---@param value table
+---@param left integer How many more tables may be copied.
 ---@return table copy It shares the objects in it that were picked, or have a metatable.
-local function copy_of(trace, value)
-  local left = MOST_COPIED_TABLES
-  local function copy(original)
-    if left == 0 or trace.names[original] or getmetatable(original) ~= nil then
-      return original
-    end
-    left = left - 1
-    local new = {}
-    for key, item in next, original do
-      new[key] = type(item) == "table" and copy(item) or item
-    end
-    return new
+---@return integer left
+local function copy_of(trace, value, left)
+  if left == 0 or trace.names[value] or getmetatable(value) ~= nil then
+    return value, left
   end
-  return copy(value)
+  local copy = {}
+  left = left - 1
+  for key, item in next, value do
+    if type(item) == "table" then
+      item, left = copy_of(trace, item, left)
+    end
+    copy[key] = item
+  end
+  return copy, left
 end
 
 ---A rule may change a table that it drew. To write each one down at once would slow every run, so
@@ -46,8 +54,10 @@ end
 function story.record(trace, value)
   if trace.is_for_report then
     return text_of(trace, value)
+  elseif value == nil then
+    return NIL
   end
-  return type(value) == "table" and copy_of(trace, value) or value
+  return type(value) == "table" and copy_of(trace, value, MOST_COPIED_TABLES) or value
 end
 
 ---@param object any
@@ -94,12 +104,12 @@ end
 ---@param step arena.scenario.TracedStep
 ---@return string
 local function arguments_of(trace, step)
-  local count = math.min(step.shown_count, step.is_overrun and SHOWN_OF_AN_OVERRUN or MOST_SHOWN)
+  local count = math.min(#step.shown, step.is_overrun and SHOWN_OF_AN_OVERRUN or MOST_SHOWN)
   local texts = {}
   for i = 1, count do
     texts[i] = text_of_shown(trace, step.shown[i])
   end
-  if count < step.shown_count then
+  if count < #step.shown then
     table.insert(texts, "...")
   end
   return table.concat(texts, ", ")

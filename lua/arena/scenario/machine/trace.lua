@@ -13,8 +13,7 @@
 ---@field spans? arena.scenario.Span[] Likewise.
 ---@field notes? {name: string, shown: any}[]
 ---@field is_dropped? boolean
----@field shown any[] What the rule was given. The first `shown_count` count.
----@field shown_count integer
+---@field shown any[] What the rule was given. It has one more than MOST_SHOWN if there were more.
 ---@field is_overrun? boolean It went on drawing long after its last value.
 ---@field is_asked? boolean The run ended in this rule's `when`.
 
@@ -35,6 +34,10 @@ Trace.__index = Trace
 
 local MOST_SHOWN = 1000
 
+-- Steps share this until they draw, and then get lists that are made at their size. Making and
+-- growing tables is most of what a step costs.
+local NONE = {}
+
 ---@param is_for_report boolean
 ---@return arena.scenario.Trace
 function Trace.new(is_for_report)
@@ -44,8 +47,8 @@ end
 
 ---@param rule? string
 function Trace:add_step(rule)
-  self.step = { rule = rule, values = {}, domains = {}, shown = {}, shown_count = 0 }
-  self.steps[#self.steps + 1] = self.step
+  local step, steps = { rule = rule, values = NONE, domains = NONE, shown = NONE }, self.steps
+  self.step, steps[#steps + 1] = step, step
 end
 
 ---@param rule? string The one whose `when` is running, or nothing once that has returned.
@@ -65,8 +68,13 @@ end
 ---@param domain arena.scenario.Domain
 function Trace:add_value(value, domain)
   local step = self.step
-  local count = #step.values + 1
-  step.values[count], step.domains[count] = value, domain
+  local values = step.values
+  if values == NONE then
+    step.values, step.domains = { value }, { domain }
+  else
+    local count = #values + 1
+    values[count], step.domains[count] = value, domain
+  end
 end
 
 ---@param item string|number|boolean What the latest value has picked.
@@ -122,13 +130,19 @@ function Trace:overrun(count)
   step.is_overrun, step.lists, step.spans, step.picked = true, nil, nil, nil
 end
 
----@param shown any
----@param position integer Among what the step shows. It takes the place of all from there on.
+---@param shown any It is not nil.
+---@param position? integer Among what the step shows. It takes the place of all from there on.
 function Trace:show(shown, position)
-  local step = self.step
-  step.shown_count = position
-  if position <= MOST_SHOWN then
-    step.shown[position] = shown
+  local list = self.step.shown
+  if list == NONE then
+    self.step.shown = { shown }
+    return
+  end
+  for later = #list, position or #list + 1, -1 do
+    list[later] = nil
+  end
+  if #list <= MOST_SHOWN then
+    list[#list + 1] = shown
   end
 end
 

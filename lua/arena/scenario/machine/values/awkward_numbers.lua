@@ -21,10 +21,10 @@ local function landmark(provoker, size)
   if way <= 3 then
     local constant = provoker.constants:pick("number", dice)
     return constant and math.tointeger(constant // 1)
-  elseif way <= 6 then
-    local bits = math.min(63, math.floor(math.log(size + 1, 2)))
-    local width = one_of(dice, WIDTHS)
-    return 1 << (way <= 5 and width <= bits and width or dice(1, bits))
+  elseif way <= 6 or (way == 8 and size < 1 << 32) then
+    local width = WIDTHS[dice(1, #WIDTHS)]
+    local is_of_use = way <= 5 and 2.0 ^ width <= size + 1
+    return 1 << (is_of_use and width or dice(1, math.floor(math.log(size + 1, 2))))
   elseif way == 7 then
     return math.tointeger(10.0 ^ dice(1, math.min(18, math.floor(math.log(size, 10)))))
   end
@@ -36,12 +36,12 @@ end
 ---@return integer?
 function awkward.integer(domain, provoker)
   local low, high, dice = domain.low, domain.high, provoker.dice
-  local size = math.max(high + 0.0, -(low + 0.0))
+  local size = high + 0.0 > -(low + 0.0) and high + 0.0 or -(low + 0.0)
   for _ = 1, size > 16 and ATTEMPTS or 0 do -- a few values are all drawn anyway
     local value = landmark(provoker, size)
     if value then
       local is_negative = high <= 0 or (low < 0 and dice(1, 4) == 1)
-      value = (is_negative and -value or value) + one_of(dice, NEIGHBOURS)
+      value = (is_negative and -value or value) + NEIGHBOURS[dice(1, #NEIGHBOURS)]
       if low <= value and value <= high then
         return value
       end

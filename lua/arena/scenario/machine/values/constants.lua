@@ -98,6 +98,9 @@ function Constants:pick(kind, dice)
     ring = self.near[kind].hashes[1] and self.near[kind] or self.far[kind]
   end
   local hashes = ring.hashes
+  if not hashes[1] then
+    return nil
+  end
   local low, high = 1, #hashes + 1
   while low < high do
     local middle = (low + high) // 2
@@ -107,8 +110,8 @@ function Constants:pick(kind, dice)
       high = middle
     end
   end
-  local spread = math.min(SPREAD, #hashes)
-  return hashes[1] and ring.values[hashes[(low + (place >> 2) % spread) % #hashes + 1]]
+  local spread = #hashes < SPREAD and #hashes or SPREAD
+  return ring.values[hashes[(low + (place >> 2) % spread) % #hashes + 1]]
 end
 
 return Constants
