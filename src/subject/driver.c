@@ -46,11 +46,11 @@ enum {
     RESTART,
     WEIGH
 };
-enum { DONE, ANSWER, UNWRITABLE, SKIPPED, CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME, UNMAPPED };
+enum { DONE, ANSWER, UNWRITABLE, SKIPPED, CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME };
 enum { WATCHES_CONTENTS = 1, WATCHES_ZEROS = 2, ASKS_CHECKER = 4, IS_THOROUGH = 8, IS_RACING = 16 };
 enum { HAS_NO_JUNK = 32 };
 enum { PERIOD = 251, INACCESSIBLE = 256, MOST_FRAMES = 40, MOST_TOUCHES = 4096 };
-enum { LOST_THE_CHANNEL = 124, MOST_DESCRIPTORS = 4096, PAGE = 4096 };
+enum { LOST_THE_CHANNEL = 124, MOST_DESCRIPTORS = 4096 };
 enum { MOST_BLOCKS = 1 << 23, AT_ONCE = 512, MOST_NANOSECONDS_UNSENT = 1000000 };
 
 /* Comparing every block after every call would be quadratic. So each call earns some bytes, and all
@@ -123,8 +123,7 @@ static void answer(uint8_t what, uint64_t a, uint64_t b, uint64_t c) {
     memcpy(unsent + unsent_size, &(reply){what, {0}, a, b, c}, sizeof(reply));
     unsent_size += what == DONE ? 1 : sizeof(reply);
     uint64_t now = nanoseconds();
-    if ((what <= SKIPPED || what == UNMAPPED) && !(flags & IS_THOROUGH) &&
-        now - flushed_at < MOST_NANOSECONDS_UNSENT &&
+    if (what <= SKIPPED && !(flags & IS_THOROUGH) && now - flushed_at < MOST_NANOSECONDS_UNSENT &&
         unsent_size + 2 * sizeof(reply) < sizeof unsent)
         return;
     flush();
@@ -375,15 +374,6 @@ static void request(unsigned what, const order *o, block *b, size_t size) {
     if (what == REALLOC) inspect_block(b);
 }
 
-/* For the picture of the heap, in which memory that went back to the system is no hole. */
-static int is_unmapped(const block *b) {
-    if (b->size < PAGE ||
-        (b->start >= (unsigned char *)model_start && b->start < (unsigned char *)model_end))
-        return 0;
-    unsigned char *last = b->start + b->size - 1;
-    return msync(last - (uintptr_t)last % PAGE, 1, MS_ASYNC) != 0 && errno == ENOMEM;
-}
-
 /* Returns whether it did anything to the heap. */
 static int use_block(unsigned what, const order *o, block *b) {
     if (what >= REALLOC && (b->place == 0 || (what == WRITE && b->size == 0))) return 0;
@@ -393,7 +383,7 @@ static int use_block(unsigned what, const order *o, block *b) {
         delist(b);
         glue_free(b->start);
         after_call();
-        answer(is_unmapped(b) ? UNMAPPED : DONE, 0, 0, 0);
+        answer(DONE, 0, 0, 0);
     } else if (what == WRITE) {
         b->written = o->a != 0 && o->a < b->size ? (size_t)o->a : b->size;
         b->first = (uint8_t)head_byte(o, 2);

@@ -11,6 +11,7 @@
 enum { MARGIN = 1 << 21, JUNK_AHEAD = 1 << 16 };
 
 char *model_start, *model_end;
+size_t (*model_counter)(void);
 static char *limit, *prepared;
 static int growth_fill, is_lab;
 
@@ -111,6 +112,7 @@ void model_warm(char *heap, size_t size) {
 
 /* A lab maps nothing, and may run in an emulator, whose own mappings would count. */
 size_t model_taken(void) {
+    if (model_counter != NULL) return model_counter();
     char text[32] = "";
     size_t pages = 0;
     int sizes = is_lab ? -1 : open("/proc/self/statm", O_RDONLY);

@@ -38,4 +38,7 @@ void model_warm(char *heap, size_t size);
 /* The bytes of the heap that grows, and of the process's mappings where Linux tells those. */
 size_t model_taken(void);
 
+/* A course's own memory model may know that better, and its count then stands instead. */
+extern size_t (*model_counter)(void);
+
 #endif

@@ -24,11 +24,13 @@ function callAt(n) {
 
 function reasonAt(n) {
   const {free, largest} = shown.stateBefore(n);
-  const outcome =
-      shown.isRefused(n) ? "was refused" : `grew the heap by ${bytes(shown.growthAt(n))}`;
+  const growth = bytes(shown.growthAt(n));
+  const grew = shown.is_paged ? `reached ${growth} of new pages` : `grew the heap by ${growth}`;
+  const outcome = shown.isRefused(n) ? "was refused" : grew;
+  const where = shown.is_paged ? " Only the pages that hold a block count." : "";
   const asked = shown.spelled?.[n + 1] ? `${askedAt(n)} bytes` : bytes(shown.sizes[n]);
   return `A request for ${asked} ${outcome}, with ${bytes(free)} free, and ` +
-         `${number(largest.size)} in the largest hole.`;
+         `${number(largest.size)} in the largest hole.${where}`;
 }
 
 // The last growth decides the utilisation, unless something was refused.
@@ -89,11 +91,12 @@ function goTo(n) {
   byId("moment").textContent = state.after === at ? "after" : "before";
   byId("call").textContent = callAt(at);
   const heap = state.memory.reduce((sum, {start, end}) => sum + end - start, 0);
+  const room = shown.is_paged ? `${bytes(heap)} of pages` : `a heap of ${number(heap)}`;
   const isExcess = state.after === at && shown.spelled?.[at + 1];
   const excess = isExcess ? ` That leaves out this call's ${askedAt(at)} bytes.` : "";
   byId("state").textContent =
       `Live: ${bytes(shown.live[state.after] ?? 0)} in ${counted(state.blocks, "block")}` +
-      `, in a heap of ${number(heap)}.${excess}${reason}`;
+      `, in ${room}.${excess}${reason}`;
   byId("pointed").textContent = "";
   markCall();
   moveLine(at);

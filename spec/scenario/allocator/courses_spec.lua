@@ -79,6 +79,34 @@ describe("#slow a lab", function()
     assert.equal("passed", check(lab({ ["memlib.c"] = own }, extra)).verdict)
   end)
 
+  it("is not charged with the pages that its memlib.c maps for itself", function()
+    local own = [[
+      #include <sys/mman.h>
+      static char *page(void) { return mmap(0, 1 << 20, 3, MAP_PRIVATE | MAP_ANON, -1, 0); }
+      void mem_init(void) {}
+      void *mem_map(void) { return page(), page(); }
+      unsigned long mem_heapsize(void) { return 1 << 20; }]]
+    local file = lab({ ["memlib.c"] = own })
+    shell.write(file, [[
+      #include <sys/mman.h>
+      void *mem_map(void);
+      int mm_init(void) { return 0; }
+      void *mm_malloc(unsigned long n) { return n > 1 << 20 ? 0 : mem_map(); }
+      void mm_free(void *p) { munmap(p, 1 << 20); }]])
+    assert.not_matches("loses memory", table.concat(check(file).notes))
+  end)
+
+  it("is told of its Makefile's -O, and of a line in a file that it includes", function()
+    local trap = "\n\nint trap(void) { __builtin_trap(); }"
+    local calling = { "int mm_init(void) { return 0; }", "int mm_init(void) { return trap(); }" }
+    local including = { '#include "memlib.h"', '#include "memlib.h"\n#include "part.h"' }
+    local contents = { ["part.h"] = trap, Makefile = "CFLAGS = -O3\n" }
+    local result = check(lab(contents, calling, including))
+    local place = result.failures[1].place
+    assert.same({ "part.h", 3 }, { place.file:match("[^/]*$"), place.line })
+    expect.contains(table.concat(result.notes), "its Makefile says -O3")
+  end)
+
   it("has its failure saved as a program on the course's memlib.c", function()
     local short, saved = { "(n + 15) & -16", "(n + 14) & -16" }, shell.path()
     local file = lab({ ["memlib.c"] = memlib(1 << 30, 1 << 20) }, short)

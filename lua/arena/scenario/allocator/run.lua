@@ -101,7 +101,6 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field used integer Bytes of its heap that it has reached.
 ---@field growth table<integer, integer> The same, after each call that raised it.
 ---@field reaches table<integer, integer> How far into its region each such call reached.
----@field has_unmapped table<integer, true> By call: its block went back to the system.
 ---@field lowest integer With `highest`: between them lay all blocks since the heap was started.
 ---@field highest integer
 ---@field most_blocks integer That were live at once, likewise.
@@ -474,7 +473,7 @@ function Run.play(backend, settings, steps)
   run.laws, run.judged, run.variables = laws.under(settings), 0, 0
   run.calls, run.made, run.named, run.reached, run.sizes = {}, {}, {}, {}, {}
   run.tally, run.used, run.growth, run.weights = coverage.nothing(), 0, {}, {}
-  run.reaches, run.has_unmapped = {}, {}
+  run.reaches = {}
   run.deadline = settings.seconds and system.now() + settings.seconds
   run:submit({ op = "start" })
   if run:catch_up() then

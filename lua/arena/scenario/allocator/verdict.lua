@@ -18,6 +18,10 @@ local with = tables.with
 local LEAST_SECONDS, SECONDS_FOR_EACH_RUN = 10, 0.1
 local LONG_SEED = 7 -- its scenario is the one that a picture of a pass shows
 local MOST_LIVE_IN_A_TRACE = 256 << 20
+local IN_PAGES = "`heap` counts the pages that blocks lay in. The course's driver counts those "
+  .. "that are mapped, so its utilisation differs"
+local OPTIMISED = "its Makefile says %s, and it was built unoptimised. If the course's driver "
+  .. "passes it, look for a variable that is never set, and try -- %s"
 local STUB = "%s only returns NULL, so it was not tested. That fails a course that asks for it"
 local NOT_OURS_TO_SIZE = "no smallest heap was sought, since the allocator finds its own memory, "
   .. "which is not ours to size; `heap` is what it took"
@@ -111,6 +115,9 @@ local function replay_traces(check, subject, options)
   figures.utilisation, figures.calls = trace.table.mean(rows, "utilisation") or 0, 0
   for _, row in ipairs(rows) do
     figures.calls = figures.calls + (row.verdict ~= "skipped" and row.calls or 0)
+  end
+  if subject.is_on_course_memory and subject.memory == "own" then
+    table.insert(figures.notes, IN_PAGES)
   end
   if options.smallest and not replaying.finds_smallest then
     table.insert(figures.notes, NOT_OURS_TO_SIZE)
@@ -210,6 +217,10 @@ local function report_on(subject, options)
   report.histories = options.histories and with_failures(check, report) or nil
   if subject.stubs.realloc and not options.traces then
     table.insert(report.figures.notes, STUB:format(convention.functions.realloc))
+  end
+  local level = report.findings[1] and subject:unused_optimisation()
+  if level then
+    table.insert(report.figures.notes, OPTIMISED:format(level, level))
   end
   if subject.rivals[1] then
     local note = "only %s was tested, and not the other allocators in %s"

@@ -23,7 +23,7 @@ local ORDERS = {
   weigh = 11,
 }
 local DONE, ANSWER, UNWRITABLE, SKIPPED = 0, 1, 2, 3
-local CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME, UNMAPPED, GONE = 4, 5, 6, 7, 8, 9, -1
+local CHANGED, NOT_ZERO, UNSOUND, DIED, FRAME, GONE = 4, 5, 6, 7, 8, -1
 local WATCHES_CONTENTS, WATCHES_ZEROS, ASKS_CHECKER, IS_THOROUGH, IS_RACING = 1, 2, 4, 8, 16
 local HAS_NO_JUNK = 32
 local REPLY_SIZE, PERIOD, INACCESSIBLE = 32, 251, 256
@@ -247,9 +247,6 @@ function Backend:perform(call, _, run)
   local what, a, b, c = self:receive(self.settings.timeout)
   if what == DONE or what == SKIPPED then
     return what == DONE
-  elseif what == UNMAPPED then
-    run.has_unmapped[run.judged] = true
-    return true
   elseif what == ANSWER and call.op == "weigh" then
     call.weight = a
     return true

@@ -27,11 +27,11 @@ function bits.is_given(toolchain, flag)
 end
 
 ---@param folder string
----@return boolean? says_32 Nothing if there is no Makefile.
-local function makefile_says_32(folder)
+---@return string? text Without its comments.
+function bits.makefile_in(folder)
   for _, name in ipairs({ "GNUmakefile", "makefile", "Makefile" }) do
     if system.kind(folder .. "/" .. name) == "file" then
-      return files.read(folder .. "/" .. name):gsub("#[^\n]*", ""):find("%-m32") ~= nil
+      return (files.read(folder .. "/" .. name):gsub("#[^\n]*", ""))
     end
   end
 end
@@ -55,7 +55,8 @@ function bits.choose(allocator, own)
   if not allocator.convention.may_need_32_bits or is_settled or ("T"):packsize() == 4 then
     return { toolchain = own }
   end
-  local says_32 = makefile_says_32(sources.folder_of(root.path))
+  local makefile = bits.makefile_in(sources.folder_of(root.path))
+  local says_32 = makefile and makefile:find("%-m32") ~= nil
   local function narrow()
     return own:for_32_bits(root.language)
   end

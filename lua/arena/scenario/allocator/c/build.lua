@@ -15,7 +15,8 @@ local tables = require("arena.host").tables
 
 -- No optimiser may turn the allocator's malloc and memset into a call of its calloc, and old
 -- programs define their globals in headers. A `main` that is dropped needs nothing that it calls.
-local FLAGS = { "-g", "-w", "-fno-builtin", "-fcommon", "-ffunction-sections" }
+-- Some versions of addr2line take an included file's lines in DWARF 5 for the includer's.
+local FLAGS = { "-gdwarf-4", "-w", "-fno-builtin", "-fcommon", "-ffunction-sections" }
 local LINK_FLAGS = { "-no-pie", "-Wl,--gc-sections", "-pthread", "-lm" }
 local SPARING_THE_CHANNEL = "-Wl,--wrap=close,--wrap=close_range,--wrap=closefrom"
 local DRIVER_FLAGS = { "-w", "-O0", "-g0", "-std=gnu11", "-funwind-tables", "-fno-sanitize=all" }
@@ -152,13 +153,15 @@ function Native:on_course_memory()
   end
   local memory = defined.mem_sbrk and "lab" or "own"
   local changes = { library = false, memory = memory }
-  changes.restart = defined.mem_reset_brk and self.convention.restart or false
+  local reset = defined.mem_reset_brk or defined.mem_reset
+  changes.restart = reset and reset .. "();" or false
   local variant = self:with({
     program = self.program .. "-course",
     sources = sources.without_twins(tables.joined(own, model)),
     convention = tables.with(self.convention, changes),
     memory = memory,
     is_on_course_memory = true,
+    counts_its_heap = defined.mem_heapsize ~= nil,
   })
   return not variant:link() and variant or nil
 end
@@ -189,17 +192,19 @@ function Native:place_of(frames)
   local lines = frames and lines_of(self.program, frames) or {}
   for number = 1, #(frames or {}) do
     local line = lines[number]
-    for _, source in ipairs(line and self.sources or {}) do
-      if source.input ~= source.path and system.real_path(line.file) == source.input then
-        line.file = source.path
-      end
-    end
     local path = line and system.real_path(line.file)
     local is_ours = path and path:sub(1, #self.scratch + 1) == self.scratch .. "/"
     if path and not is_ours and not path:find("^/usr/.*include/") then
       return tables.with(line, { name = line.name:gsub("^own_", "") })
     end
   end
+end
+
+---@return string? flag One that its Makefile has, if the user gave none of its kind.
+function Native:unused_optimisation()
+  local is_given = table.concat(self.toolchain.arguments, " "):find("%-O")
+  local makefile = not is_given and bits.makefile_in(sources.folder_of(self.root.path))
+  return makefile and makefile:match("%s(%-O[123s])%s") or nil
 end
 
 ---@return boolean

@@ -36,6 +36,8 @@ local COURSE_MEMLIB = [[
 void mem_init(int is_sparse);
 void *mem_sbrk(intptr_t increment);
 void mem_reset_brk(void);
+void mem_reset(void);
+size_t mem_heapsize(void);
 ]]
 
 local glue = { MOST_BREAK = MOST_BREAK }
@@ -123,7 +125,8 @@ local function opening(subject, size, junk)
   local convention = subject.convention
   local fill = convention.is_zeroed and "0" or junk
   if subject.is_on_course_memory then
-    return { "mem_init(0);", ending(subject) and "model_start = " .. ending(subject) }
+    local counting = subject.counts_its_heap and " model_counter = mem_heapsize;" or ""
+    return { "mem_init(0);" .. counting, ending(subject) and "model_start = " .. ending(subject) }
   elseif subject.memory == "lab" then
     return { ("model_open_lab(0x%x, %s, %s);"):format(convention.address or 0, size, fill) }
   end

@@ -33,6 +33,7 @@ int subject_check(void);    0 if the heap is sound */]]
 ---@field stubs table<string, true> The kinds that a lab has left as its course handed them out.
 ---@field absent string[] The names of the convention's other functions.
 ---@field is_on_course_memory? boolean Its sources have the course's memlib.c, in place of ours.
+---@field counts_its_heap? boolean That has mem_heapsize.
 ---@field rivals string[] The paths of other allocators among the named files.
 
 local recognise = {}

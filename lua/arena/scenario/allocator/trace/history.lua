@@ -14,6 +14,7 @@ local PAGE = 4096
 ---@field heaps integer[] The bytes of the heap that had been reached after it.
 ---@field first_heap integer The same, before any call.
 ---@field spans arena.scenario.HeapSpan[] By their starts.
+---@field is_paged boolean Some of its memory is known only by the pages that hold blocks.
 ---@field capacity? integer Of a heap that is all there from the start.
 ---@field peak integer As the report has it,
 ---@field utilisation? number and this only if that has one.
@@ -57,12 +58,14 @@ local function place_of(call, shifts)
   return math.max(0, shift and call.address + shift or 0)
 end
 
----Follows which memory the allocator has: how far into each region, and which other pages.
+---Follows which memory the allocator has: how far into each region, and which other pages. One of
+---those counts only while it holds a block, since it may have gone back to the system.
 ---@class (private) arena.scenario.Mapping
 ---@field spans arena.scenario.HeapSpan[]
 ---@field shifts table<any, integer>
 ---@field reaches table<arena.scenario.Region, integer>
 ---@field pages table<integer, arena.scenario.HeapSpan>
+---@field blocks_in table<integer, integer> By page.
 
 ---@param mapping arena.scenario.Mapping
 ---@param region arena.scenario.Region
@@ -76,28 +79,24 @@ local function extend(mapping, region, reach, count)
 end
 
 ---@param mapping arena.scenario.Mapping
----@param block arena.scenario.Request
+---@param block any
+---@param change 1|-1 It comes, or it goes.
 ---@param count integer
-local function map_pages(mapping, block, count)
-  local first = block.address // PAGE
-  for page = first, mapping.shifts[first] and (block.address + block.size - 1) // PAGE or -1 do
-    local shift = mapping.shifts[page]
+local function count_in_pages(mapping, block, change, count)
+  if type(block) ~= "table" or not block.address or block.region or block.size <= 0 then
+    return
+  end
+  for page = block.address // PAGE, (block.address + block.size - 1) // PAGE do
+    local shift, blocks = mapping.shifts[page], (mapping.blocks_in[page] or 0) + change
     if not shift then
       return
-    elseif not mapping.pages[page] then
+    elseif blocks == 0 then
+      mapping.pages[page].gone = count
+    elseif blocks == 1 and change == 1 then
       mapping.pages[page] = { start = page * PAGE + shift, size = PAGE, since = count }
       table.insert(mapping.spans, mapping.pages[page])
     end
-  end
-end
-
----@param mapping arena.scenario.Mapping
----@param block arena.scenario.Request
----@param count integer
-local function unmap_pages(mapping, block, count)
-  for page = block.address // PAGE, (block.stop - 1) // PAGE do
-    local span = mapping.pages[page] or {}
-    span.gone, mapping.pages[page] = count, nil
+    mapping.blocks_in[page] = blocks
   end
 end
 
@@ -128,18 +127,29 @@ end
 ---@param counts table<arena.scenario.Call, integer> Each call's number in the history.
 ---@return arena.scenario.HeapSpan[]
 local function spans_of(run, shifts, counts)
-  local mapping = { spans = {}, shifts = shifts, reaches = {}, pages = {} }
+  local mapping = { spans = {}, shifts = shifts, reaches = {}, pages = {}, blocks_in = {} }
   for number, call in ipairs(run.calls) do
     ---@cast call arena.scenario.Request
     if run.reaches[number] then
       extend(mapping, assert(call.region), run.reaches[number], counts[call] or 0)
-    elseif call.address and not call.region and call.size > 0 then
-      map_pages(mapping, call, counts[call])
-    elseif run.has_unmapped[number] then
-      unmap_pages(mapping, run.made[number] --[[@as arena.scenario.Request]], counts[call])
+    end
+    count_in_pages(mapping, call, 1, counts[call])
+    if call.address or call.op == "free" then
+      count_in_pages(mapping, run.made[number], -1, counts[call])
     end
   end
   return joined(mapping.spans)
+end
+
+---@param shifts table<any, integer>
+---@return boolean
+local function has_a_page(shifts)
+  for key in pairs(shifts) do
+    if math.type(key) then
+      return true
+    end
+  end
+  return false
 end
 
 local LETTERS = { free = "f", realloc = "r", restart = "s" }
@@ -183,6 +193,7 @@ return function(run, name, translation)
   history[translation and "lines" or "statements"] = labels
   history.ops, history.peak = table.concat(letters), run.tally.peak
   history.first_heap, history.spans = run.growth[1] or 0, spans_of(run, shifts, counts)
+  history.is_paged = has_a_page(shifts)
   history.capacity = home.kind ~= "grown" and home.stop - home.start or nil
   return history
 end

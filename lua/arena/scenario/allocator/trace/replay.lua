@@ -96,7 +96,7 @@ local function play(replaying, translation, size, row)
       finding.trace, finding.line = row.name, line
     end
     if finding then
-      row.verdict, row.line = law.name, line
+      row.verdict, row.line, row.heap, row.utilisation, row.seconds = law.name, line, nil, nil, nil
       row.reason = line and ("at line %d"):format(line) or "at its start"
     end
   end
@@ -216,12 +216,13 @@ end
 ---@return arena.scenario.TraceRow[] rows, string[] notes, integer replayed
 return function(replaying, traces)
   local progress <close> = Progress.new()
-  local rows, notes, replayed, any_refused = {}, {}, 0, false
+  local rows, notes, replayed, any_refused, any_realloc = {}, {}, 0, false, false
   for number, trace in ipairs(traces) do
     progress:show("trace %d of %d", number, #traces)
     rows[number] = replay(replaying, trace)
     replayed = replayed + ((trace.problem or rows[number].verdict == "skipped") and 0 or 1)
     any_refused = any_refused or rows[number].verdict == "refused"
+    any_realloc = any_realloc or table.concat(trace.ops):find("realloc") ~= nil
     if trace.unread > 0 then
       local note = "%s has more lines than its header counts, which a lab's driver leaves out too"
       table.insert(notes, note:format(trace.name))
@@ -230,7 +231,7 @@ return function(replaying, traces)
   if any_refused then
     table.insert(notes, "to refuse a request breaks no law, but that trace was not served")
   end
-  if not replaying.has.realloc then
+  if any_realloc and not replaying.has.realloc then
     table.insert(notes, "it has no realloc, so each `r` was a new block and a free of the old one")
   end
   return rows, notes, replayed
