@@ -278,7 +278,7 @@ local function write_folder(given, results, scheme, worksheet)
     folder:write("marks.csv", roster.marks_csv(results, scheme))
   end
   if worksheet then
-    local csv, strays, filled = worksheet:fill(results, scheme)
+    local csv, strays, filled, doubts = worksheet:fill(results, scheme)
     folder:write("worksheet.csv", csv)
     local said = ("%s/worksheet.csv has new grades in %d of its %d rows\n"):format(
       given.out,
@@ -287,6 +287,9 @@ local function write_folder(given, results, scheme, worksheet)
     )
     for _, name in ipairs(strays) do
       said = ("%sno row of the worksheet is for %s\n"):format(said, text.inline(name))
+    end
+    for _, doubt in ipairs(doubts or {}) do
+      said = ("%sno grade was entered for %s\n"):format(said, text.inline(doubt))
     end
     local tell = given.json and files.warn or files.print
     tell(said)

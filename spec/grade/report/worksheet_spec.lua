@@ -67,6 +67,58 @@ describe("a worksheet", function()
     assert.same({ plain, { "Dan (9)" }, 0 }, { filled(plain, unmarked, result("Dan", "9")) })
   end)
 
+  local function with_groups(first, second)
+    return (plain:gsub("Red", first):gsub("Blue", second))
+  end
+  local FAILED = { cases = {} }
+
+  for folder, group in pairs({
+    ["Team 1.12"] = "Team 1.12",
+    ["Ramp;D"] = "R&D",
+    ["a b"] = "a_b",
+    ["Anas 12"] = "Ana's 1/2",
+    ["Ana#039;s"] = "Ana's",
+  }) do
+    it("knows the team " .. group .. " by its folder, and not by its id", function()
+      local sheet = with_groups(group, "Team 11.2")
+      local text = filled(sheet, result(folder, "2", FAILED), result("Team 11.2", "1"))
+      assert.matches("Participant 1[^\n]*,0.00,100.00.*,6.67,10.00.*,20.00,30.00", text)
+    end)
+  end
+
+  it("takes no team's id for a participant's, when that team has no row", function()
+    local text, strays = filled(plain, result("Blue", "9"), result("Green", "1", FAILED))
+    assert.same({ "Red,,", { "Green (1)" } }, { text:match("Red,[^,]*,"), strays })
+  end)
+
+  it("finds the groups' column in another language", function()
+    local sheet = FOREIGN .. "\n" .. ROWS:gsub("@", "")
+    local text = filled(sheet, result("502", "7", FAILED), result("Red", "2"), result("Blue", "1"))
+    assert.matches("Red,66.67.*Blue,6.67.*Blue,20.00", text)
+  end)
+
+  for doubt, case in pairs({
+    ["the groups 'A:B' and 'AB' have one name"] = { with_groups("A:B", "AB"), result("AB", "5") },
+    ["the row with that id is for 'Bob'"] = { plain, result("Zebra", "2") },
+    ["another submission is for the same row"] = { plain, result("Red", "5"), result("Red", "6") },
+  }) do
+    it("is left as it is when " .. doubt, function()
+      local text, _, count, doubts = filled(table.unpack(case))
+      assert.same({ case[1], 0, #case - 1 }, { text, count, #doubts })
+      expect.contains(doubts[1], doubt)
+    end)
+  end
+
+  it("is filled under blind marking, where a name is the identifier's word", function()
+    assert.equal(graded, (filled(plain, result("Participant", "1"))))
+  end)
+
+  it("has no backslash before a quote, which Moodle would take for an escape", function()
+    local text = filled((plain:gsub("Bob", [["C:\tema\"]]):gsub("Cat", [["\""a"]])))
+    expect.contains(text, [["C:\tema\ ",502]])
+    expect.contains(text, [["\ ""a",503]])
+  end)
+
   for problem, text in pairs({
     ["no participant's row"] = HEADINGS,
     ["CSV UTF-8"] = plain:gsub("Bob", "B\xF6b"),

@@ -78,17 +78,35 @@ function csv.read(bytes)
 end
 
 ---@param rows string[][]
+---@param spell fun(cell: string): string
 ---@return string
-function csv.write(rows)
+local function write(rows, spell)
   local lines = {}
   for number, row in ipairs(rows) do
     local cells = {}
     for column, cell in ipairs(row) do
-      cells[column] = cell:find('[%s",;\\]') and '"' .. cell:gsub('"', '""') .. '"' or cell
+      cells[column] = spell(cell)
     end
     lines[number] = table.concat(cells, ",") .. "\n"
   end
   return table.concat(lines)
+end
+
+---@param cell string
+---@return string
+local function quoted(cell)
+  return '"' .. cell:gsub('"', '""') .. '"'
+end
+
+---Moodle reads with PHP, to which a backslash escapes a quote, even the one that ends the cell. No
+---spelling gives such a cell back, so a space parts the two.
+---@param rows string[][]
+---@return string
+function csv.for_moodle(rows)
+  return write(rows, function(cell)
+    local parted = cell:gsub('\\"', '\\ "'):gsub("\\$", "\\ ")
+    return parted:find('[%s",;\\]') and quoted(parted) or parted
+  end)
 end
 
 return csv

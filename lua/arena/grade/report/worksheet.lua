@@ -3,6 +3,7 @@
 local csv = require("arena.grade.report.csv")
 local files = require("arena.host").files
 local marks = require("arena.grade.report.marks")
+local matching = require("arena.grade.report.matching")
 local roster = require("arena.grade.report.roster")
 local words = require("arena.grade.report.words")
 
@@ -162,30 +163,16 @@ function Worksheet.read(path)
   return sheet or error(("the worksheet %s cannot be used: %s"):format(path, problem), 0)
 end
 
----A name loses some of its marks when Moodle makes it a file's.
----@param name string
----@return string
-local function bare(name)
-  return (name:lower():gsub("[%s%p]", ""))
-end
-
----A team has its own id, which is no participant's, so its members are found by its name.
----@param result arena.grade.Result
----@return integer[] numbers
-function Worksheet:rows_of(result)
-  local own, name, team = self.numbers[result.id], bare(result.student), {}
-  if own and bare(self.rows[own][2]) == name then
-    return { own }
+---@return integer[] columns Those that may hold the groups' names.
+function Worksheet:group_columns()
+  if self:column("maximum grade") then
+    return { self:column("group") }
   end
-  local group = self:column("group")
-  for number, row in ipairs(name ~= "" and self.rows or {}) do
-    for column = group or 3, group or self.grade - 1 do
-      if bare(row[column]) == name and team[#team] ~= number then
-        table.insert(team, number)
-      end
-    end
+  local columns = {}
+  for column = 3, self.grade - 1 do
+    table.insert(columns, column)
   end
-  return team[1] and team or { own }
+  return columns
 end
 
 ---@param result arena.grade.Result
@@ -223,19 +210,25 @@ end
 ---@return string csv
 ---@return string[] strays The names of the submissions that have no row.
 ---@return integer filled How many rows got a grade.
+---@return string[]? doubts For each submission whose rows are left since they may be another's.
 function Worksheet:fill(results, scheme)
-  local strays, is_taken, filled = {}, {}, 0
-  for _, result in ipairs(results) do
-    local numbers = self:rows_of(result)
-    if not numbers[1] or is_taken[numbers[1]] then
-      strays[#strays + 1], numbers = roster.name(result), {}
-    end
-    for _, number in ipairs(result.is_unmarked and {} or numbers) do
-      self:fill_row(self.rows[number], result, scheme)
-      is_taken[number], filled = true, filled + 1
+  local sheet = { rows = self.rows, numbers = self.numbers, group_columns = self:group_columns() }
+  local strays, doubts, filled = {}, {}, 0
+  for number, match in ipairs(matching.all(sheet, results)) do
+    local result = results[number]
+    if match.doubt then
+      table.insert(doubts, roster.name(result) .. ": " .. match.doubt)
+    elseif not match.rows[1] then
+      table.insert(strays, roster.name(result))
+    elseif not result.is_unmarked then
+      for _, row in ipairs(match.rows) do
+        self:fill_row(self.rows[row], result, scheme)
+      end
+      filled = filled + #match.rows
     end
   end
-  return csv.write({ self.headings }) .. csv.write(self.rows), strays, filled
+  local text = csv.for_moodle({ self.headings }) .. csv.for_moodle(self.rows)
+  return text, strays, filled, doubts[1] and doubts
 end
 
 return Worksheet

@@ -1,0 +1,131 @@
+-- Says which rows of Moodle's worksheet are whose. A participant's submission has that row's id. A
+-- team's has the group's id, which may equal any participant's, so it is known by its name alone.
+local matching = {}
+
+---What the matching needs to know of a worksheet.
+---@class arena.grade.Participants
+---@field rows string[][] Each starts with the identifier and the full name.
+---@field numbers table<string, integer> Of the rows, by their ids.
+---@field group_columns integer[] Those that may hold the groups' names.
+
+---@class arena.grade.Match
+---@field rows integer[] Empty if the submission has none.
+---@field doubt? string Why those rows may be another's.
+
+local ESCAPED = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;" }
+local ESCAPED_QUOTES = { ['"'] = "&quot;", ["'"] = "&#039;" }
+
+---@param name string
+---@return string
+local function trimmed(name)
+  return name:match("^%s*(.-)%s*$")
+end
+
+---@param name string
+---@return string name As Moodle puts it in a file's name.
+local function as_file_name(name)
+  return trimmed((name:gsub("_", " "):gsub("[%c&<>\"`|':\\/]", "")))
+end
+
+---A group's name is escaped for HTML first. Whether its quotes are depends on the site.
+---@param group string
+---@param name string Of a submission.
+---@return boolean
+local function is_named_after(group, name)
+  local escaped = group:gsub("[&<>]", ESCAPED)
+  local with_quotes = escaped:gsub("[\"']", ESCAPED_QUOTES)
+  return name ~= "" and (as_file_name(escaped) == name or as_file_name(with_quotes) == name)
+end
+
+---@param sheet arena.grade.Participants
+---@param column integer
+---@param result arena.grade.Result
+---@return arena.grade.Match
+local function match_team(sheet, column, result)
+  local match, first = { rows = {} }, nil
+  for number, row in ipairs(sheet.rows) do
+    local group = trimmed(row[column])
+    if is_named_after(group, trimmed(result.student)) then
+      table.insert(match.rows, number)
+      first = first or group
+      if group ~= first then
+        match.doubt = ("the groups '%s' and '%s' have one name in a download"):format(first, group)
+      end
+    end
+  end
+  return match
+end
+
+---A site may show a name in two forms, and under blind marking it is the identifier's word.
+---@param row string[]
+---@param name string
+---@return boolean
+local function shares_a_word(row, name)
+  local known = (" %s %s "):format(as_file_name(row[1]):gsub("%d+", " "), as_file_name(row[2]))
+  for word in name:gmatch("[^%s,]+") do
+    if known:gsub(",", " "):lower():find(" " .. word:lower() .. " ", 1, true) then
+      return true
+    end
+  end
+  return false
+end
+
+---@param sheet arena.grade.Participants
+---@param result arena.grade.Result
+---@return arena.grade.Match
+local function match_participant(sheet, result)
+  local number = sheet.numbers[result.id]
+  local row = sheet.rows[number]
+  if row and not shares_a_word(row, result.student) then
+    return { rows = { number }, doubt = ("the row with that id is for '%s'"):format(row[2]) }
+  end
+  return { rows = { number } }
+end
+
+---An assignment is by teams or it is not, so all submissions decide that together.
+---@param sheet arena.grade.Participants
+---@param results arena.grade.Result[]
+---@return integer? column Of the groups, if it is by teams.
+local function team_column(sheet, results)
+  local participants = 0
+  for _, result in ipairs(results) do
+    local row = sheet.rows[sheet.numbers[result.id]]
+    if row and as_file_name(row[2]) == result.student then
+      participants = participants + 1
+    end
+  end
+  local best, most = nil, math.max(0, participants - 1)
+  for _, column in ipairs(sheet.group_columns) do
+    local teams = 0
+    for _, result in ipairs(results) do
+      if match_team(sheet, column, result).rows[1] then
+        teams = teams + 1
+      end
+    end
+    if teams > most then
+      best, most = column, teams
+    end
+  end
+  return best
+end
+
+---@param sheet arena.grade.Participants
+---@param results arena.grade.Result[]
+---@return arena.grade.Match[] matches One for each result.
+function matching.all(sheet, results)
+  local column, matches, claims = team_column(sheet, results), {}, {}
+  for number, result in ipairs(results) do
+    local match = column and match_team(sheet, column, result) or match_participant(sheet, result)
+    local row = not match.doubt and match.rows[1]
+    if row and claims[row] then
+      match.doubt = "another submission is for the same row"
+      claims[row].doubt = match.doubt
+    elseif row then
+      claims[row] = match
+    end
+    matches[number] = match
+  end
+  return matches
+end
+
+return matching
