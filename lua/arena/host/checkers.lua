@@ -103,8 +103,9 @@ local function sanitizer_frames(text)
 end
 
 ---@param text string
+---@param width integer Of the access.
 ---@return string? place Such as "at offset 20 of a 16-byte block from malloc".
-local function heap_place(text)
+local function heap_place(text, width)
   local distance, side, size = text:match("is located (%d+) bytes ([%a ]+) (%d+)%-byte region")
   if not distance then
     return nil
@@ -112,7 +113,10 @@ local function heap_place(text)
   local is_after, is_before =
     side:find("right") or side:find("after"), side:find("left") or side:find("before")
   local offset = (is_after and tonumber(size) or 0) + (is_before and -1 or 1) * tonumber(distance)
-  return ("at offset %d of a %s-byte block from malloc"):format(offset, size)
+  -- Of an access that runs over the end, the sanitizer names the first bad byte and not the start.
+  local may_start_inside = is_after and distance == "0" and width > 1
+  local where = may_start_inside and "that reaches" or "at"
+  return ("%s offset %d of a %s-byte block from malloc"):format(where, offset, size)
 end
 
 ---@param kind string
@@ -123,7 +127,7 @@ local function describe_sanitizer_error(kind, text)
   if not access then
     return MEANINGS[kind] or kind
   end
-  local place = heap_place(text) or MEANINGS[kind] or "where it is not allowed"
+  local place = heap_place(text, tonumber(size)) or MEANINGS[kind] or "where it is not allowed"
   return ("a %s-byte %s %s (%s)"):format(size, access:lower(), place, kind)
 end
 

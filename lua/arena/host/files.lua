@@ -159,12 +159,23 @@ function files.remove_tree(path)
   os.remove(path)
 end
 
----Makes the paths in a text relative to a folder.
+---@param path string
+---@param folder string
+---@return string path From that folder, if it lies under it.
+function files.relative(path, folder)
+  if path:sub(1, #folder + 1) == folder .. "/" then
+    return path:sub(#folder + 2)
+  end
+  return path
+end
+
+---Makes the paths in a text relative to a folder, whose name may also stand inside another path.
 ---@param text string
 ---@param folder string
 ---@return string
 function files.without_prefix(text, folder)
-  return (text:gsub(folder:gsub("%p", "%%%0") .. "/", ""))
+  local start = "([^%w_./\128-\255])" .. folder:gsub("%p", "%%%0") .. "/"
+  return (" " .. text):gsub(start, "%1"):sub(2)
 end
 
 return files

@@ -18,7 +18,7 @@ local function own_line(frames, here)
   for name, place in frames:gmatch("([^\n]+)\n([^\n]+)") do
     local file, line = place:match("^(.*):([1-9]%d*)")
     if file then
-      file = (here and here ~= "/" and files.without_prefix(file, here) or file):gsub("^%./", "")
+      file = (here and files.relative(file, here) or file):gsub("^%./", "")
       local frame = { file = file, line = math.tointeger(tonumber(line)), name = name }
       if not found or found.file:find("^/usr/.*include/") then
         found = frame

@@ -28,7 +28,9 @@ function program.find(name, first)
     return system.kind(name) and name
   end
   for directory in ((first or "") .. ":" .. (os.getenv("PATH") or "")):gmatch("[^:]+") do
-    if system.kind(directory .. "/" .. name) == "file" then
+    local kind, _, _, is_executable = system.kind(directory .. "/" .. name)
+    -- A shell passes over what it cannot run. In `first` such a file is meant, and gets its error.
+    if kind == "file" and (is_executable or directory == first) then
       return directory .. "/" .. name
     end
   end

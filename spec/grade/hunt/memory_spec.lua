@@ -39,6 +39,12 @@ describe("#slow the memory checks", function()
     )
   end)
 
+  it("claim no start for an access that runs over a block's end", function()
+    local overrun = "char *p = malloc(13); memset(p + 12, 0, 2 + (size < 0)); capacity = size;"
+    local result = graded("2017", { "    capacity = size;", overrun })
+    expect.contains(result.explanation, "a 2-byte write that reaches offset 13 of a 13-byte")
+  end)
+
   it("follow a large 2017 arena with a small one", function()
     local stale = "if (capacity > 20000 && size < 1000) word(size); capacity = size;"
     assert.same({ "INITIALIZE memory" }, graded("2017", { "    capacity = size;", stale }).told)

@@ -136,7 +136,7 @@ local function stack_of(report, roots)
   for number, frame in ipairs(report and checkers.own_frames(report) or {}) do
     local file = frame.file
     for _, root in ipairs(roots) do
-      file = files.without_prefix(file, root)
+      file = files.relative(file, root)
     end
     file = text.inline(file:gsub("^%./", ""))
     if number <= MOST_FRAMES then

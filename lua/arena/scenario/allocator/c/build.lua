@@ -19,6 +19,7 @@ local tables = require("arena.host").tables
 local FLAGS = { "-gdwarf-4", "-w", "-fno-builtin", "-fcommon", "-ffunction-sections" }
 local LINK_FLAGS = { "-no-pie", "-Wl,--gc-sections", "-pthread", "-lm" }
 local SPARING_THE_CHANNEL = "-Wl,--wrap=close,--wrap=close_range,--wrap=closefrom"
+local RENAMED = "arena_renamed_" -- before a user's function whose name the driver needs
 local DRIVER_FLAGS = { "-w", "-O0", "-g0", "-std=gnu11", "-funwind-tables", "-fno-sanitize=all" }
 
 ---@class arena.scenario.NativeOptions
@@ -195,7 +196,7 @@ function Native:place_of(frames)
     local path = line and system.real_path(line.file)
     local is_ours = path and path:sub(1, #self.scratch + 1) == self.scratch .. "/"
     if path and not is_ours and not path:find("^/usr/.*include/") then
-      return tables.with(line, { name = line.name:gsub("^own_", "") })
+      return tables.with(line, { name = line.name:gsub("^" .. RENAMED, "") })
     end
   end
 end
@@ -250,7 +251,7 @@ end
 ---@param subject arena.scenario.Native
 ---@return string[] flags
 local function renamings(subject)
-  local flags, defined, wanted = { "-Dmain=own_main" }, {}, {}
+  local flags, defined, wanted = { "-Dmain=" .. RENAMED .. "main" }, {}, {}
   for _, source in ipairs(subject.sources) do
     defined = tables.with(defined, source.defined)
     for _, symbol in ipairs(source.wanted) do
@@ -266,7 +267,7 @@ local function renamings(subject)
     return tables.joined(flags, { "-fvisibility=hidden" })
   end
   for _, name in ipairs({ "malloc", "free", "realloc", "calloc", "aligned_alloc" }) do
-    flags[#flags + 1] = defined[name] and ("-D%s=own_%s"):format(name, name) or nil
+    flags[#flags + 1] = defined[name] and ("-D%s=%s"):format(name, RENAMED .. name) or nil
   end
   return flags
 end
