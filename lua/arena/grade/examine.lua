@@ -5,6 +5,7 @@ local audit = require("arena.grade.audit")
 local compile = require("arena.host").compile
 local hunting = require("arena.grade.hunt")
 local probe = require("arena.grade.run").probe
+local problem = require("arena.grade.intake").problem
 local submission = require("arena.grade.intake").submission
 local system = require("arena.host").system
 local tables = require("arena.host").tables
@@ -37,6 +38,7 @@ local with = tables.with
 ---@field id? string
 ---@field verdict "passed"|"error"|arena.grade.Verdict
 ---@field error? string Why it could not be graded.
+---@field cause? string The same without its path.
 ---@field is_unmarked? boolean That is no fault of the student's.
 ---@field is_unbuilt? boolean
 ---@field edition arena.Edition|"unknown"
@@ -159,13 +161,12 @@ local function grade(student, given, scratch, progress)
 end
 
 ---@param student arena.grade.Student
----@param cause string Why it could not be graded.
+---@param raised any Why it could not be graded.
 ---@return arena.grade.Result
-local function refused(student, cause)
-  return result_of(
-    student,
-    { error = cause, is_unmarked = not cause:find(submission.REFUSED, 1, true) }
-  )
+local function ungraded(student, raised)
+  local message, cause = problem.describe(raised, student.submission)
+  local is_refused = type(raised) == "table" and raised.kind == "refusal"
+  return result_of(student, { error = message, cause = cause, is_unmarked = not is_refused })
 end
 
 ---Never raises: a submission that cannot be graded gets the verdict "error".
@@ -176,7 +177,7 @@ end
 ---@return arena.grade.Result
 local function examine_one(student, options, scratch, progress)
   local ok, result = pcall(grade, student, options, scratch, progress)
-  return ok and result or refused(student, tostring(result))
+  return ok and result or ungraded(student, result)
 end
 
 ---@param students arena.grade.Student[]
@@ -201,7 +202,7 @@ return function(students, options)
   end
   local function done(number, result)
     results[number], count =
-      result or refused(students[number], "its grading was killed"), count + 1
+      result or ungraded(students[number], "its grading was killed"), count + 1
     if is_class then
       progress:show("graded %d of %d", count, #students)
     end

@@ -166,6 +166,40 @@ describe("#slow a download", function()
     expect.contains(shell.read(out .. "/popana_11.html"), "handed in late")
   end)
 
+  it("from Canvas builds whether its names were changed or not, and loses no file", function()
+    local folder = made([[
+      uses() { echo "#include \"$1\""; cat $A/allocator.c; }
+      uses a.h >uuid_1_10_allocator.c
+      touch uuid_1_11_a-0b1c2d3e-4f50-4a6b-8c7d-9e0f1a2b3c4d.h
+      cp $A/allocator.c chosen_2_20_tema-1.c
+      printf 'build:\n\tcc tema-1.c -o allocator' >chosen_2_21_Makefile
+      cp $A/allocator.c changed_3_30_allocator-2.c
+      echo 'build: allocator' >changed_3_31_Makefile-2
+      echo 'int helper(void); int (*used)(void) = helper;' | cat - $A/*.c >parts_4_40_p-1.c
+      echo 'int helper(void) { return 1; }' >parts_4_41_p-2.c
+      echo 'int main(void) {}' >twice_5_50_allocator.c
+      cp $A/allocator.c twice_5_51_allocator-1.c
+      uses a.h >anon_aB3xZ_60_allocator.c
+      touch anon_aB3xZ_61_a.h
+      cp $A/allocator.c LATE_anon_Qw9Er_70_allocator.c]])
+    local told, out = graded(folder)
+    local names = "uuid 1,chosen 2,changed 3,parts 4,twice 5,anon aB3xZ,anon Qw9Er"
+    for name in names:gmatch("[^,]+") do
+      assert.same({ name, "passed" }, { name, told[name] })
+      told[name] = nil
+    end
+    assert.same({}, told)
+    expect.contains(shell.read(out .. "/twice_5.html"), "allocator.c is set aside")
+    expect.contains(shell.read(out .. "/anon_Qw9Er.html"), "handed in late")
+  end)
+
+  it("in a folder named like a letter has its causes spelled whole", function()
+    local folder = made("mkdir e f; touch e/notes.txt; cp $A/allocator.c f")
+    local command = "cd %s && %s $OLDPWD/lua/main.lua grade e f --runs 1 --out out"
+    shell.run(command:format(folder, shell.lua))
+    expect.contains(shell.read(folder .. "/out/e.html"), "NOT GRADED: it holds no Makefile")
+  end)
+
   it("from Moodle has the files of the default group as one submission", function()
     local folder = made([[
       printf 'build:\n\tcc main.c -o allocator' >'Default group_assignsubmission_file_Makefile'

@@ -1,6 +1,7 @@
 -- Unpacks an archive with the system's programs, once it is known to be whole, small enough, and to
 -- stay in its folder.
 local files = require("arena.host").files
+local problem = require("arena.grade.intake.problem")
 local program = require("arena.host").program
 local read_zip = require("arena.grade.intake.zip")
 local system = require("arena.host").system
@@ -95,9 +96,9 @@ end
 function archive.charge(allowance, bytes, count)
   allowance.bytes, allowance.files = allowance.bytes + bytes, allowance.files + count
   if allowance.bytes > allowance.most_bytes then
-    error(("it holds more than %d MiB"):format(allowance.most_bytes >> 20), 0)
+    error(problem.refusal("it holds more than %d MiB", allowance.most_bytes >> 20))
   elseif allowance.files > allowance.most_files then
-    error(("it holds more than %d files"):format(allowance.most_files), 0)
+    error(problem.refusal("it holds more than %d files", allowance.most_files))
   end
 end
 
@@ -131,32 +132,31 @@ end
 ---@param run arena.host.Run
 ---@param format string
 ---@param method? integer
-local function raise_cause(run, format, method)
+---@return arena.grade.Problem
+local function why_it_failed(run, format, method)
   local said = run.errors .. "\n" .. run.output:sub(1, 2000)
   local helper = said:match("(%w+): Cannot exec")
   if helper or said:find("No space left") then
-    error({ lack = helper and helper .. " is not installed" or "the scratch folder is full" })
+    return problem.lack(helper and helper .. " is not installed" or "the scratch folder is full")
   elseif
     said:find("[Uu]sage:")
     or said:find("nvalid option")
     or said:find("nrecognized option")
   then
-    error({ lack = ("the installed program for a %s archive takes other flags"):format(format) })
+    return problem.lack("the installed program for a %s archive takes other flags", format)
   elseif said:find("[Pp]assword") or said:find("[Ee]ncrypt") or said:find("assphrase") then
-    error("it needs a password", 0)
+    return problem.refusal("it needs a password")
   elseif method and (run.status == 81 or said:find("compat") or said:find("method")) then
-    error(
-      ("unzip cannot decompress it (method %d): zip it again in the usual way"):format(method),
-      0
-    )
+    local advice = "unzip cannot decompress it (method %d): zip it again in the usual way"
+    return problem.refusal(advice, method)
   elseif said:find("Unsupported Method") then
-    error({ lack = ("a %s archive needs unrar or bsdtar, which is not installed"):format(format) })
+    return problem.lack("a %s archive needs unrar or bsdtar, which is not installed", format)
   elseif said:find("^%s*[^\n]*[Ee]mpty") then
-    error("it is empty", 0)
+    return problem.refusal("it is empty")
   end
   local reason = run.errors:gsub("^%s*%b[]", ""):match("%w[^\n]*") or "no reason was given"
-  reason = reason:gsub("%.%s.*", ""):gsub("%s+", " "):gsub("%S*/archive", "it")
-  error(("it is damaged, or no %s (%s)"):format(format, text.inline(reason)), 0)
+  reason = reason:gsub("%.%s.*", ""):gsub("%s+", " "):gsub("/%S*/archive%f[^%w_./-]", "it")
+  return problem.refusal("it is damaged, or no %s (%s)", format, text.inline(reason))
 end
 
 ---@param listing string
@@ -169,7 +169,7 @@ local function check_names(listing, pattern)
     if
       name ~= "/" and (slashed:find("^//") or slashed:find("^/%a:/") or slashed:find("/%.%./"))
     then
-      error(("its entry '%s' reaches outside its folder"):format(text.inline(name)), 0)
+      error(problem.refusal("its entry '%s' reaches outside its folder", text.inline(name)))
     end
     count = count + 1
   end
@@ -207,15 +207,15 @@ local function unpack_with(packed, name, path, allowance)
       and ran.status == 1
       and not (ran.output:sub(1, 99) .. ran.errors):find("[Ee]mpty")
     if ran.wrote_too_much then
-      error("it holds too much to be unpacked by " .. name, 0)
+      error(problem.refusal("it holds too much to be unpacked by %s", name))
     elseif ran.status ~= 0 and not warns and ran.ending ~= "flood" then
-      error({ failure = select(2, pcall(raise_cause, ran, format, notes.method)) })
+      error({ failure = why_it_failed(ran, format, notes.method) })
     end
     return ran.output
   end
   archive.charge(allowance, 0, check_names(run(unpacker.list), unpacker.name))
   if unpacker.details and ("\n" .. run(unpacker.details)):find(unpacker.oddity) then
-    error("it holds something that is neither a file nor a folder", 0)
+    error(problem.refusal("it holds something that is neither a file nor a folder"))
   elseif unpacker.print then
     archive.charge(allowance, #run(unpacker.print), 0) -- declared sizes may be lies
   end
@@ -239,20 +239,20 @@ local function unpack_with_any(packed, allowance)
         return
       end
       local failure = type(cause) == "table" and cause.failure or error(cause, 0)
-      if type(failure) == "table" then
+      if failure.kind == "lack" then
         lack = lack or failure
       elseif name == "unrar-free" then
-        lack = lack or { lack = "unrar-free cannot read every rar archive; install unrar" }
+        lack = lack or problem.lack("unrar-free cannot read every rar archive; install unrar")
       else
         blame = blame or failure
       end
     end
   end
   local needs = "a %s archive needs %s, which is not installed"
-  error(blame or lack or { lack = needs:format(packed.format, table.concat(names, " or ")) }, 0)
+  error(blame or lack or problem.lack(needs, packed.format, table.concat(names, " or ")))
 end
 
----Raises the cause if it is refused, or a table with the `lack` that keeps us from reading it.
+---Raises a problem if it is refused, or if we lack the means to read it.
 ---@param bytes string
 ---@param name string
 ---@param allowance arena.grade.Allowance
@@ -261,7 +261,7 @@ function archive.unpack(bytes, name, allowance)
   local format, place = format_of(bytes, name), files.make_scratch()
   local notes = format == "zip" and read_zip(bytes) or { bytes = bytes }
   if notes.is_encrypted then
-    error("it needs a password", 0)
+    error(problem.refusal("it needs a password"))
   end
   local folder, copy = place .. "/unpacked", place .. "/archive" -- unzip reads wildcards in a name
   files.write(copy, notes.bytes)

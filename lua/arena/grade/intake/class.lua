@@ -1,7 +1,7 @@
 -- Says who handed in what: from a class's download, or from paths that are given one by one.
 local archive = require("arena.grade.intake.archive")
+local canvas = require("arena.grade.intake.canvas")
 local files = require("arena.host").files
-local keys = require("arena.host").tables.keys
 local names = require("arena.grade.intake.names")
 local sources = require("arena.grade.intake.sources")
 local system = require("arena.host").system
@@ -12,6 +12,7 @@ local MOST_BYTES, MOST_FILES = 1 << 30, 200000 -- in a whole download
 ---@field name string
 ---@field id? string Moodle's, or Canvas's.
 ---@field is_late? boolean
+---@field notes? string[] On what was done to the files.
 ---@field submission string The path, as reports show it.
 ---@field entries? arena.grade.Entry[] In a class. Otherwise that path is all.
 ---@field is_bare? boolean One C file, which can have no file `bonus` with it.
@@ -60,7 +61,7 @@ function class.resembled_by(path)
   local is_folder, counts = pcall(census, path)
   local entries = is_folder and entries_of(path) or {}
   local ids = {}
-  for _, upload in pairs(names.from_canvas(entries)) do
+  for _, upload in pairs(canvas.uploads(entries)) do
     ids[upload.id] = true
   end
   if names.are_from_moodle(entries) or (next(ids) and next(ids, (next(ids)))) then
@@ -96,7 +97,7 @@ local function open_download(path)
   local allowance = { most_bytes = MOST_BYTES, most_files = MOST_FILES, bytes = 0, files = 0 }
   local opened, folder = pcall(archive.unpack, files.read(path), path, allowance)
   if not opened then
-    error(("%s is refused: %s"):format(path, type(folder) == "table" and folder.lack or folder), 0)
+    error(("%s is refused: %s"):format(path, type(folder) == "table" and folder.cause or folder), 0)
   end
   return past_wrapper(folder), true
 end
@@ -119,36 +120,6 @@ local function uploads_in(entry)
   return entries
 end
 
----Of a file that was uploaded again, the latest counts.
----@param uploads table<integer, arena.grade.Upload> By the places of their entries.
----@param entries arena.grade.Entry[]
----@param download string
----@return arena.grade.Student[] students, arena.grade.Entry[] others
-local function students_of_canvas(uploads, entries, download)
-  local students, others, by_key, latest = {}, {}, {}, {}
-  for number, entry in ipairs(entries) do
-    others[#others + 1] = not uploads[number] and entry or nil
-  end
-  for _, upload in pairs(uploads) do
-    local key = ("%s/%s/%s"):format(upload.student, upload.id, upload.file)
-    latest[key] = math.max(latest[key] or 0, upload.number)
-  end
-  for _, number in ipairs(keys(uploads)) do
-    local upload = uploads[number]
-    local key, entry = upload.student .. "/" .. upload.id, entries[number]
-    if not by_key[key] then
-      by_key[key] = { name = upload.student, id = upload.id, entries = {} }
-      by_key[key].submission = download .. "/" .. entry.name
-      table.insert(students, by_key[key])
-    end
-    if upload.number == latest[key .. "/" .. upload.file] then
-      entry.name, by_key[key].is_late = upload.file, by_key[key].is_late or upload.is_late
-      table.insert(by_key[key].entries, entry)
-    end
-  end
-  return students, others
-end
-
 ---Raises if the download itself cannot be read. An archive is unpacked in the scratch folder.
 ---@param path string
 ---@param out string The folder for the results, which is no student.
@@ -156,17 +127,22 @@ end
 function class.students(path, out)
   local folder, is_unpacked = open_download(path)
   local by_key, results = {}, select(2, system.kind(out))
-  local raw_names, entries = {}, {}
+  local spellings, entries, others = {}, {}, {}
   for _, raw in ipairs(entries_of(folder)) do
     local place = folder .. "/" .. raw
     if not results or select(2, system.kind(place)) ~= results then
-      table.insert(raw_names, raw)
+      table.insert(spellings, names.decoded(raw))
       local within = is_unpacked and place or nil
       table.insert(entries, { path = place, name = names.decoded(raw), within = within })
     end
   end
-  local uploads = names.from_canvas(raw_names)
-  local students, others = students_of_canvas(uploads, entries, (path:gsub("/$", "")))
+  local uploads = canvas.uploads(spellings)
+  local students = canvas.students(entries, uploads, (path:gsub("/$", "")))
+  for number, entry in ipairs(entries) do
+    if not uploads[number] then
+      table.insert(others, entry)
+    end
+  end
   for _, entry in ipairs(others) do
     local spelled, is_folder = entry.name, system.kind(entry.path) == "directory"
     local name, id, kind, file = names.from_moodle(spelled)

@@ -2,5 +2,6 @@
 -- reason that there is none. It uses host.
 return {
   class = require("arena.grade.intake.class"),
+  problem = require("arena.grade.intake.problem"),
   submission = require("arena.grade.intake.submission"),
 }

@@ -36,39 +36,6 @@ function names.from_moodle(name)
   return student, id, kind, file
 end
 
----@class arena.grade.Upload
----@field student string
----@field id string
----@field number integer Later uploads have higher ones.
----@field file string As the student named it.
----@field is_late boolean
-
----@param name string
----@return arena.grade.Upload?
-local function from_canvas(name)
-  local student, id, number, file = name:match("^(.-)_(%d+)_(%d+)_(.+)$")
-  local early = student and student:match("^(.+)_[Ll][Aa][Tt][Ee]$")
-  if not student or (early or student):find("[%u%s]") then
-    return nil
-  end
-  file = file:gsub("(.)%-%d%d?(%.[%w.]+)$", "%1%2"):gsub("(.)%-%d%d?$", "%1") -- it was sent again
-  local upload = { student = early or student, id = id, number = tonumber(number), file = file }
-  upload.is_late = early ~= nil
-  return upload
-end
-
----A student may well name a file ana_311_2_tema.zip, so most of the names must have Canvas's form.
----@param list string[]
----@return table<integer, arena.grade.Upload> uploads By the places of their names.
-function names.from_canvas(list)
-  local uploads, count = {}, 0
-  for number, name in ipairs(list) do
-    uploads[number] = from_canvas(names.decoded(name))
-    count = count + (uploads[number] and 1 or 0)
-  end
-  return 2 * count > #list and uploads or {}
-end
-
 ---@param list string[]
 ---@return boolean
 function names.are_from_moodle(list)

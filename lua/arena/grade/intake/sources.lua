@@ -3,6 +3,7 @@ local archive = require("arena.grade.intake.archive")
 local arena = require("arena")
 local files = require("arena.host").files
 local names = require("arena.grade.intake.names")
+local problem = require("arena.grade.intake.problem")
 local system = require("arena.host").system
 local tables = require("arena.host").tables
 local text = require("arena.host").text
@@ -91,7 +92,7 @@ local function take_file(reading, path, place, is_paid)
   bytes = bytes and as_source(name, bytes)
   local is_code = sources.is_c_file(name) or is_header(name) or MAKEFILES[name]
   if is_code and found.contents[place] and found.contents[place] ~= bytes then
-    error(("it holds two different files named %s"):format(text.inline(place)), 0)
+    error(problem.refusal("it holds two different files named %s", text.inline(place)))
   end
   found.contents[place], found.executable[place] = bytes, select(4, system.kind(path)) or nil
 end
@@ -101,7 +102,7 @@ end
 ---@param name string
 local function check_link(path, top, name)
   if system.is_link(path) and (system.real_path(path) or ""):sub(1, #top + 1) ~= top .. "/" then
-    error(("its link '%s' reaches outside its folder"):format(text.inline(name)), 0)
+    error(problem.refusal("its link '%s' reaches outside its folder", text.inline(name)))
   end
 end
 
@@ -138,7 +139,7 @@ local function open_archive(reading, place)
   reading.allowance.bytes = reading.allowance.bytes - #bytes -- what it holds counts instead
   local top = archive.unpack(bytes, place, reading.allowance)
   if names.are_from_moodle(files.list(top)) then
-    error("it looks like a whole class: give --class, and --out DIR", 0)
+    error(problem.refusal("it looks like a whole class: give --class, and --out DIR"))
   end
   take_folder(reading, { top = top, into = place:match("^.*/") or "", unpacked = true }, "")
 end
@@ -154,11 +155,11 @@ local function open_nested(reading)
       end
       nested[#nested + 1] = archive.stem(place) and place or nil
     end
+    if nested[1] and depth > MOST_NESTED then
+      error(problem.refusal("its archives are nested too deep"))
+    end
     for _, place in ipairs(nested) do
-      open_archive(
-        reading,
-        depth <= MOST_NESTED and place or error("its archives are nested too deep", 0)
-      )
+      open_archive(reading, place)
     end
   end
 end
@@ -177,7 +178,8 @@ local function topmost_folder(paths, what)
     end
   end
   if folders[2] then
-    error(text.inline(("both %s and %s hold %s"):format(folders[1], folders[2], what)), 0)
+    local first, second = text.inline(folders[1]), text.inline(folders[2])
+    error(problem.refusal("both %s and %s hold %s", first, second, what))
   end
   return folders[1]
 end
@@ -193,7 +195,7 @@ local function find_root(found)
   table.sort(c_files)
   found.root = topmost_folder(makefiles, "a Makefile")
     or topmost_folder(c_files, "C files")
-    or error("it holds no Makefile and no .c file", 0)
+    or error(problem.refusal("it holds no Makefile and no .c file"))
   for _, path in ipairs(makefiles) do
     found.makefile = (path:match("^.*/") or "") == found.root and found.contents[path]
       or found.makefile
@@ -215,7 +217,7 @@ local function take_entry(reading, entry)
   if kind == "directory" then
     take_folder(reading, { top = assert(system.real_path(entry.path)), into = "" }, "")
   elseif not kind then
-    error("it cannot be read: " .. cause:gsub("^.*: ", ""), 0)
+    error(problem.refusal("it cannot be read: %s", (cause:gsub("^.*: ", ""))))
   else
     take_file(reading, entry.path, entry.name)
     if archive.stem(entry.name) and reading.found.contents[entry.name] then

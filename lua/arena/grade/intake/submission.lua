@@ -19,8 +19,7 @@ local workers = require("arena.host").workers
 ---@field lacks_bonus? boolean It could have had the file `bonus`.
 ---@field notes string[]
 
--- The sign of a cause that lies with the submission, and not with this machine.
-local submission = { REFUSED = " is refused: " }
+local submission = {}
 
 ---@param student arena.grade.Student
 ---@return boolean
@@ -44,13 +43,7 @@ local function read(student)
     entries = is_file and sources.is_c_file(path) and sources.around(path)
       or { { path = path, name = path:match("([^/]*)/*$") } }
   end
-  local ok, found = pcall(sources.read, entries)
-  if ok then
-    return found
-  elseif type(found) == "table" then
-    error(("cannot unpack %s: %s"):format(path, found.lack), 0)
-  end
-  error(("%s%s%s"):format(path, submission.REFUSED, found), 0)
+  return sources.read(entries)
 end
 
 ---@param path string
@@ -67,7 +60,7 @@ local function as_program(path, arguments)
   }
 end
 
----Raises with the cause if it is refused.
+---Raises a problem if it is refused.
 ---@param student arena.grade.Student
 ---@param arguments string[]
 ---@param scratch? string Needed for all but a program.
@@ -108,7 +101,8 @@ function submission.prepare(student, arguments, scratch, cores)
     lacks_bonus = not found.bonus and not student.is_bare,
     notes = tables.joined(
       { has_other_name and "the program that was graded is " .. text.inline(plain.name) or nil },
-      { student.is_late and "it was handed in late" or nil }
+      { student.is_late and "it was handed in late" or nil },
+      student.notes or {}
     ),
   }
 end

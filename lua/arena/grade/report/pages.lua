@@ -208,7 +208,7 @@ local function write_student(result, scheme, folder, stem)
   local title = markup(text.inline(class.name(result)))
   local verdict = coloured(
     result.verdict == "passed",
-    markup(result.error and "NOT GRADED: " .. class.cause(result) or report.verdict(result, scheme))
+    markup(result.error and "NOT GRADED: " .. result.cause or report.verdict(result, scheme))
   )
   local parts = { "<h1>" .. title .. "</h1>", "<p>" .. verdict .. "</p>" }
   parts[#parts + 1] = mark_of(result, scheme)
@@ -290,7 +290,7 @@ local function index(results, scheme, stems)
       markup(text.inline(class.name(result)))
     )
     row[2] = coloured(result.verdict == "passed", row[2])
-    row[#row] = result.error and markup(text.inline(class.cause(result))) or row[#row]
+    row[#row] = result.error and markup(text.inline(result.cause)) or row[#row]
     lines[number] = ('<tr data-faults="%s">%s'):format(
       table.concat(faults, " "),
       index_cells(row, rows[1], '<td data-heading="%s">%s')

@@ -12,14 +12,6 @@ function class.name(result)
   return result.student .. (result.id and (" (%s)"):format(result.id) or "")
 end
 
----@param result arena.grade.Result One that could not be graded.
----@return string cause Without the path.
-function class.cause(result)
-  return (
-    result.error:gsub(result.submission:gsub("%p", "%%%0"), "it"):gsub("^it is refused: ", "")
-  )
-end
-
 ---@param result arena.grade.Result
 ---@return string
 local function wrong_commands(result)
@@ -100,7 +92,7 @@ function class.text(results, scheme, by_name)
     row[#row] = result and (result.error or result.is_unbuilt) and explanation or row[#row]
     if by_name then
       row[1] = result and text.inline(class.name(result)) or "student"
-      row[#row] = result and result.error and text.inline(class.cause(result)) or row[#row]
+      row[#row] = result and result.error and text.inline(result.cause) or row[#row]
     end
   end
   return table.concat(text.columns(rows), "\n") .. "\n\n" .. class.tally(results) .. "\n"
@@ -138,7 +130,7 @@ function class.marks_csv(results, scheme)
     local mark, headings = marks.of(result, scheme), { "student", "id", "total" }
     local cells = {
       csv_cell(result.student),
-      result.id or "",
+      (result.id or ""):match("^%d*$") or csv_cell(result.id),
       result.is_unmarked and "" or marks.spell(mark.total),
     }
     for _, part in ipairs(tables.joined(mark.groups, mark.deductions)) do

@@ -185,7 +185,7 @@ local function feedback_on(result, scheme)
     table.insert(parts, (deduction:gsub("^l", "L")))
   end
   if result.error then
-    table.insert(parts, "Not graded: " .. roster.cause(result))
+    table.insert(parts, "Not graded: " .. result.cause)
   elseif first then
     table.insert(parts, ("First fault: %s: %s"):format(words.headline(first), first.explanation))
   end
