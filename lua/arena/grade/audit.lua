@@ -1,8 +1,9 @@
 -- Runs each stored case under valgrind, as the courses' checkers do, for the deductions.
+local cases_of = require("arena.grade.run").cases
 local checkers = require("arena.host").checkers
 local memory = require("arena.grade.hunt").memory
 local program = require("arena.host").program
-local stored = require("arena.grade.hunt").stored
+local start = require("arena.grade.run").checker
 local tables = require("arena.host").tables
 local text = require("arena.host").text
 local workers = require("arena.host").workers
@@ -46,7 +47,7 @@ end
 ---@return arena.grade.Complaints
 local function complaints_about(checker, case)
   local solution, complaints = checker.solution, {}
-  local _, run = solution:judge(stored.transcript(case, solution.edition, solution:rule()))
+  local _, run = solution:judge(cases_of.transcript(case, solution.edition, solution:rule()))
   for _, report in ipairs(checkers.reports(run)) do
     local kind = report.verdict == "leak" and "leak" or report.what:find("^invalid") and "access"
     complaints.any = complaints.any or described(report)
@@ -66,29 +67,24 @@ end
 ---@param options arena.grade.Options
 ---@return table<string, arena.grade.Outcome> outcomes With their complaints.
 function audit.cases(hunt, cases, outcomes, options)
-  local checker, why_not = memory.valgrind(hunt.solution)
+  local checker, why_not = start.valgrind(hunt.solution)
   if not checker then
     error("no mark is given, since --deduct needs valgrind: " .. why_not, 0)
   end
-  local hands, audited = math.min(options.cores, #cases), tables.with(outcomes, {})
-  for _, part in
-    ipairs(workers.map(hands, hands, function(hand)
-      local found = {}
-      for number = hand, #cases, hands do
-        local outcome = outcomes[cases[number].input]
-        local verdict = outcome.finding and outcome.finding.verdict
-        local counts = not verdict or options.audit == "all" and not NEVER_ENDS[verdict]
-        if hand == 1 then
-          hunt.progress:show("under valgrind: case %d of %d", number, #cases)
-        end
-        found[cases[number].input] = counts and complaints_about(checker, cases[number]) or nil
-      end
-      return found
-    end))
-  do
-    for path, complaints in pairs(part) do
-      audited[path] = tables.with(outcomes[path], { valgrind = complaints })
+  local counted, audited = {}, tables.with(outcomes, {})
+  for _, case in ipairs(cases) do
+    local found = outcomes[case.input].finding
+    if not found or options.audit == "all" and not NEVER_ENDS[found.verdict] then
+      table.insert(counted, case)
     end
+  end
+  local all = workers.map(#counted, options.cores, function(number)
+    return complaints_about(checker, counted[number])
+  end, function(finished)
+    hunt.progress:show("under valgrind: case %d of %d", finished, #counted)
+  end)
+  for number, case in ipairs(counted) do
+    audited[case.input] = tables.with(outcomes[case.input], { valgrind = all[number] })
   end
   local unfreed = memory.unfreed_arena(checker)
   local first = cases[1] and audited[cases[1].input]

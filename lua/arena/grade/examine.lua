@@ -2,6 +2,7 @@
 local Progress = require("arena.host").Progress
 local Solution = require("arena.grade.run").Solution
 local audit = require("arena.grade.audit")
+local cases_of = require("arena.grade.run").cases
 local compile = require("arena.host").compile
 local hunting = require("arena.grade.hunt")
 local probe = require("arena.grade.run").probe
@@ -12,6 +13,8 @@ local tables = require("arena.host").tables
 local workers = require("arena.host").workers
 
 local with = tables.with
+
+local LONG_RUN = 1 -- seconds
 
 ---@class arena.grade.Options
 ---@field arguments string[]
@@ -29,6 +32,8 @@ local with = tables.with
 ---@field cases? arena.grade.StoredCase[]
 ---@field audit? "passed"|"all" Which of those also run under valgrind, for a deduction.
 ---@field needs_source? boolean For a deduction for warnings.
+---@field is_beside_others? boolean Other submissions are graded at the same time.
+---@field tell_mark? fun(so_far: arena.grade.Result) Called before a long search for the reasons.
 ---@field shelf? string Where a class's workers keep the scripts for one another.
 
 ---What grading gives. `result_of` makes it, and nothing changes it.
@@ -73,60 +78,130 @@ local function result_of(student, fields, lenient)
   }, fields)
 end
 
+---One submission's grading.
+---@class arena.grade.Sitting
+---@field student arena.grade.Student
+---@field prepared arena.grade.Prepared
+---@field options arena.grade.Options
+---@field hunt arena.grade.Hunt
+---@field warnings string[]
+
 ---The classic course counts its bonus cases only with the file `bonus`.
----@param hunt arena.grade.Hunt
----@param prepared arena.grade.Prepared
----@param options arena.grade.Options
----@param marks_only? boolean
----@return integer runs, table<string, arena.grade.Outcome>
-local function try_stored(hunt, prepared, options, marks_only)
-  local skips = hunt.solution.edition == "classic" and prepared.lacks_bonus and not options.bonus
-  local cases, skipped = {}, {}
+---@param sitting arena.grade.Sitting
+---@return arena.grade.StoredCase[] counted, table<string, arena.grade.Outcome> skipped
+local function counted_cases(sitting)
+  local solution, options = sitting.hunt.solution, sitting.options
+  local skips = solution.edition == "classic" and sitting.prepared.lacks_bonus and not options.bonus
+  local counted, skipped = {}, {}
   for _, case in ipairs(options.cases) do
-    local is_skipped = skips and case.group:lower():find("bonus")
-    cases[#cases + 1] = not is_skipped and case or nil
-    skipped[case.input] = is_skipped and { status = "skipped" } or nil
+    if skips and case.group:lower():find("bonus") then
+      skipped[case.input] = { status = "skipped" }
+      solution:note("the bonus cases are skipped, since there is no file named bonus")
+    else
+      table.insert(counted, case)
+    end
   end
-  if next(skipped) then
-    hunt.solution:note("the bonus cases are skipped, since there is no file named bonus")
-  end
-  local outcomes = hunting.stored.try(hunt, cases, not marks_only and options.budget or nil)
-  outcomes = options.audit and audit.cases(hunt, cases, outcomes, options) or outcomes
-  return #cases, with(outcomes, skipped)
+  return counted, skipped
 end
 
----@param prepared arena.grade.Prepared
----@param options arena.grade.Options
----@param progress arena.host.Progress
----@return table fields Of the result.
-local function sit(prepared, options, progress)
-  local solution = Solution.new(assert(prepared.command), options)
-  local hunt, died, is_silent = hunting.Hunt.new(solution, progress), probe.first_answers(solution)
-  local runs, always, cases = 0, {}, nil
-  local is_known = not died or options.edition
+---@param case_runs arena.grade.CaseRun[]
+---@return boolean
+local function is_long_to_explain(case_runs)
+  for _, one in ipairs(case_runs) do
+    if one.seen and (one.run.ending == "hang" or one.run.seconds > LONG_RUN) then
+      return true
+    end
+  end
+  return false
+end
+
+---All that the mark depends on. The budget has no say in it.
+---@param sitting arena.grade.Sitting
+---@return arena.grade.CaseRun[], table<string, arena.grade.Outcome>
+local function mark(sitting)
+  local hunt, options = sitting.hunt, sitting.options
+  local counted, skipped = counted_cases(sitting)
+  local case_runs = cases_of.run(hunt.solution, counted, options, hunt.progress)
+  local outcomes = with(hunting.stored.outcomes(hunt.solution, case_runs), skipped)
+  if options.audit then
+    outcomes = audit.cases(hunt, counted, outcomes, options)
+  end
+  if options.tell_mark and is_long_to_explain(case_runs) then
+    hunt.progress:clear()
+    local so_far = { cases = outcomes, runs = #counted, warnings = sitting.warnings }
+    options.tell_mark(result_of(sitting.student, so_far))
+  end
+  return case_runs, outcomes
+end
+
+---@param hunt arena.grade.Hunt
+---@return boolean answers Whether it is worth trying more scripts.
+local function greet(hunt)
+  local died, is_silent = probe.first_answers(hunt.solution)
   if died then
     hunt:keep_first(died, is_silent)
   end
-  if options.cases and is_known then
-    runs, cases = try_stored(hunt, prepared, options, died ~= nil)
-  elseif not died then
-    local deck = hunting.schedule.deck(solution.edition, options, options.shelf)
-    solution.deadline = system.now() + options.budget
-    runs, always = hunt:try_deck(deck, options.cores)
+  return not died
+end
+
+---@param sitting arena.grade.Sitting
+---@return table fields Of the result.
+local function try_stored(sitting)
+  local hunt, options = sitting.hunt, sitting.options
+  local solution, answers = hunt.solution, true
+  if not options.edition and not greet(hunt) then
+    return { edition = "unknown", runs = 0, planned = 0 }
   end
+  local case_runs, outcomes = mark(sitting)
+  solution.deadline = system.now() + options.budget
+  for _, one in ipairs(case_runs) do
+    hunt:note_asked(one.transcript.script)
+  end
+  if options.edition then
+    solution:in_time(function()
+      answers = greet(hunt)
+    end)
+  end
+  if answers then
+    hunting.stored.explain(hunt, case_runs)
+  end
+  local cases = solution.is_slow and hunting.stored.as_slow(outcomes) or outcomes
+  return { edition = solution.edition, runs = #case_runs, planned = #case_runs, cases = cases }
+end
+
+---@param sitting arena.grade.Sitting
+---@return table fields Of the result.
+---@return arena.grade.Pass[]? always To be run under the memory checkers, whatever their share.
+local function try_drawn(sitting)
+  local hunt, options = sitting.hunt, sitting.options
+  local solution = hunt.solution
+  if not greet(hunt) then
+    return { edition = options.edition or "unknown", runs = 0, planned = options.runs }
+  end
+  local deck = hunting.schedule.deck(solution.edition, options, options.shelf)
+  solution.deadline = system.now() + options.budget
+  local runs, always = hunt:try_deck(deck, options.cores)
+  return { edition = solution.edition, runs = runs, planned = options.runs }, always
+end
+
+---@param sitting arena.grade.Sitting
+---@return table fields Of the result.
+local function sit(sitting)
+  local hunt, prepared, options = sitting.hunt, sitting.prepared, sitting.options
+  local solution = hunt.solution
+  local fields, always = (options.cases and try_stored or try_drawn)(sitting)
   solution.deadline = system.now() + options.budget / 2
-  local faults = hunting.memory.check(hunt, prepared, always, options)
-  local failures = hunting.finding.all(hunt, faults, prepared.roots)
-  local edition = is_known and solution.edition or "unknown"
-  return {
-    edition = edition,
-    runs = runs,
-    planned = options.cases and runs or options.runs,
+  if not options.cases then
+    hunting.memory.check(hunt, prepared, always or {}, options)
+  elseif not solution:in_time(hunting.memory.check, hunt, prepared, {}, options) then
+    solution:note("the time for the memory checks ran out (see --budget)")
+  end
+  local failures = hunting.finding.all(hunt, hunt.faults, prepared.roots)
+  return with(fields, {
     failures = failures,
-    commands = hunting.tally.rows(edition, options.bonus, failures, hunt),
+    commands = hunting.tally.rows(fields.edition, options.bonus, failures, hunt),
     notes = tables.joined(prepared.notes, solution.notes),
-    cases = cases,
-  }
+  })
 end
 
 ---@param built arena.grade.Build
@@ -154,9 +229,19 @@ local function grade(student, given, scratch, progress)
     )
   end
   local options = with(given, { bonus = given.bonus or prepared.bonus })
-  local fields = prepared.command and sit(prepared, options, progress)
-    or unbuilt(prepared.built, options)
-  local warnings = prepared.built and compile.warnings(prepared.built.log)
+  local warnings = prepared.built and compile.warnings(prepared.built.log) or {}
+  local fields
+  if prepared.command then
+    fields = sit({
+      student = student,
+      prepared = prepared,
+      options = options,
+      hunt = hunting.Hunt.new(Solution.new(prepared.command, options), progress),
+      warnings = warnings,
+    })
+  else
+    fields = unbuilt(prepared.built, options)
+  end
   return result_of(student, with(fields, { warnings = warnings }), options.lenient)
 end
 
@@ -196,6 +281,8 @@ return function(students, options)
     local own_progress <close> = Progress.new(is_class)
     local share = {
       cores = math.max(1, options.cores // #students),
+      is_beside_others = is_class and options.cores > 1,
+      tell_mark = not is_class and options.tell_mark,
       shelf = is_class and scratch:match("^(.*)/"),
     }
     return examine_one(students[number], with(options, share), scratch, own_progress)

@@ -23,10 +23,13 @@ function Progress:show(format, ...)
   end
 end
 
-function Progress:__close()
+function Progress:clear()
   if self.shown then
     system.write(2, "\r\27[K")
+    self.shown = false
   end
 end
+
+Progress.__close = Progress.clear
 
 return Progress

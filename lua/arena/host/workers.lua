@@ -70,18 +70,21 @@ end
 
 ---Gives the result of each job, or raises the first error.
 ---@param count integer
+---@param at_once integer
 ---@param work fun(number: integer): table
+---@param tell fun(finished: integer)
 ---@return table[]
-local function gather(count, work)
-  local outcomes, results = {}, {}
+local function gather(count, at_once, work, tell)
+  local outcomes, results, finished = {}, {}, 0
   workers.run({
     count = count,
-    at_once = count,
+    at_once = at_once,
     work = function(number)
       return { pcall(work, number) }
     end,
     done = function(number, outcome)
-      outcomes[number] = outcome
+      outcomes[number], finished = outcome, finished + 1
+      tell(finished)
     end,
   })
   for number = 1, count do
@@ -91,21 +94,29 @@ local function gather(count, work)
   return results
 end
 
+local function tell_nobody() end
+
 ---@param work fun(): table
 ---@return table
 function workers.alone(work)
-  return gather(1, work)[1]
+  return gather(1, 1, work, tell_nobody)[1]
 end
 
----Does a few jobs: all at once if there are cores to spare, and otherwise here, in turn.
+---Does jobs side by side, or with one core here, in turn.
 ---@param count integer
 ---@param cores integer
 ---@param work fun(number: integer): table
+---@param tell? fun(finished: integer) For progress.
 ---@return table[]
-function workers.map(count, cores, work)
-  local results = cores > 1 and gather(count, work) or {}
-  for number = #results + 1, count do
+function workers.map(count, cores, work, tell)
+  tell = tell or tell_nobody
+  if cores > 1 then
+    return gather(count, cores, work, tell)
+  end
+  local results = {}
+  for number = 1, count do
     results[number] = work(number)
+    tell(number)
   end
   return results
 end

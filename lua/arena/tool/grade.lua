@@ -2,7 +2,7 @@
 local Folder = require("arena.grade.report").Folder
 local Worksheet = require("arena.grade.report").Worksheet
 local arguments = require("arena.tool.arguments")
-local cases = require("arena.grade.hunt").stored
+local cases = require("arena.grade.run").cases
 local class = require("arena.grade.intake").class
 local courses = require("arena.grade.report").courses
 local examine = require("arena.grade").examine
@@ -173,6 +173,7 @@ local function options_of(given, scheme)
   for name, amount in pairs(scheme.deduct or {}) do
     deduct[name] = amount > 0 or nil
   end
+  local budget = given.budget or BUDGET * math.max(1, (given.runs or RUNS) / RUNS)
   return {
     arguments = given.passed or {},
     seed = given.seed or 1,
@@ -183,7 +184,10 @@ local function options_of(given, scheme)
       or profile and profiles.resolve(profile, given.bonus).edition,
     bonus = given.bonus,
     timeout = given.timeout or given.course and courses[given.course].timeout,
-    budget = given.budget or BUDGET * math.max(1, (given.runs or RUNS) / RUNS),
+    budget = budget,
+    tell_mark = function(so_far)
+      files.warn(report.early_mark(so_far, scheme, budget))
+    end,
     exact = given.exact,
     valgrind = given.valgrind,
     lenient = given.lenient,

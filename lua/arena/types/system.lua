@@ -6,6 +6,7 @@
 ---@field output string
 ---@field errors string Standard error; of a long one, the start and the end.
 ---@field seconds number
+---@field processor_seconds number
 ---@field ignored_input boolean
 ---@field wrote_too_much? boolean The flood was of files, and not of output.
 ---@field status? integer After an exit.

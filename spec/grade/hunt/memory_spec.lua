@@ -66,6 +66,19 @@ describe("#slow the memory checks", function()
     expect.contains(result.notes[1], "not checked with AddressSanitizer")
   end)
 
+  it("give a note when a sanitizer build cannot be loaded, whatever the loader says", function()
+    local unloadable = shell.write(shell.path(".c"), [[
+      #include <stdio.h>
+      #include <unistd.h>
+      __attribute__((constructor)) static void load(void) { fputs("no luck", stderr); _exit(127); }
+    ]])
+    local wrapper = 'case $* in *-fsanitize*) set -- "$@" %s;; esac; exec %s "$@"'
+    local compiler = shell.script(wrapper:format(unloadable, os.getenv("CC")))
+    local result = solutions.grade(solutions.file("classic"), FEW, "CC=" .. compiler)
+    assert.equal("passed", result.verdict)
+    expect.contains(result.notes[1], "not checked with AddressSanitizer: no luck")
+  end)
+
   it("give a note when valgrind cannot start", function()
     local path = shell.directory()
     shell.script(

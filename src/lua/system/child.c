@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -118,11 +119,17 @@ static child_ending converse(pid_t child, plumbing *p, child_run *run) {
     }
 }
 
+static double seconds_in(struct timeval time) {
+    return (double)time.tv_sec + (double)time.tv_usec / 1e6;
+}
+
 static int reap(pid_t child, child_run *run) {
     int status;
+    struct rusage usage;
     kill(-child, SIGKILL);
-    while (waitpid(child, &status, 0) < 0)
+    while (wait4(child, &status, 0, &usage) < 0)
         if (errno != EINTR) return errno;
+    run->processor_seconds = seconds_in(usage.ru_utime) + seconds_in(usage.ru_stime);
     if (run->ending == CHILD_EXITED && WIFSIGNALED(status)) run->ending = CHILD_KILLED;
     run->code = WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status);
     if (run->ending == CHILD_KILLED && run->code == SIGXFSZ) run->ending = CHILD_WROTE_TOO_MUCH;

@@ -36,6 +36,7 @@ typedef struct {
     child_ending ending;
     int code; /* the exit status, or the signal */
     double seconds;
+    double processor_seconds; /* its own, and those of the children that it waited for */
     bool ignored_input; /* there was some, and not a byte was read */
 } child_run;
 

@@ -76,6 +76,8 @@ static int push_run(lua_State *L, const child_run *run) {
     set_flag(L, "wrote_too_much", run->ending == CHILD_WROTE_TOO_MUCH);
     lua_pushnumber(L, run->seconds);
     lua_setfield(L, -2, "seconds");
+    lua_pushnumber(L, run->processor_seconds);
+    lua_setfield(L, -2, "processor_seconds");
     if (run->ending == CHILD_EXITED) set_integer(L, "status", run->code);
     if (run->ending == CHILD_KILLED) {
         push_signal_name(L, run->code);

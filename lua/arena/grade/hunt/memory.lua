@@ -4,89 +4,16 @@ local batch = require("arena.grade.run").batch
 local blame = require("arena.grade.hunt.blame")
 local checkers = require("arena.host").checkers
 local identify = require("arena.grade.hunt.identify")
-local program = require("arena.host").program
+local start = require("arena.grade.run").checker
 local sweep = require("arena.grade.run").sweep
 local tables = require("arena.host").tables
-local text = require("arena.host").text
 
 local with = tables.with
 
 local MOST_FAULTS = 4 -- of each kind: one bad index is often used in many places
-local BAREST = "INITIALIZE 100\nALLOC 10\nFINALIZE\n"
 local TELLTALE_SIZE = 5000 -- of an arena: more than the C library keeps for itself
 
----@class arena.grade.Checker
----@field name string
----@field solution arena.grade.Solution
----@field strict? arena.grade.Solution The same, to which any block that is not freed is a leak.
----@field share integer How many scripts it has time for.
-
 local memory = {}
-
----@param checked arena.grade.Solution
----@return string? cause If the checker itself fails on a script that the program gets through.
-local function why_not_started(checked)
-  if checked.plain:run(BAREST, checked.plain.timeout).ending ~= "exit" then
-    return nil
-  end
-  local started, run = pcall(checked.run, checked, BAREST, checked.timeout)
-  if not started then
-    return run
-  end
-  local errors = run.errors:gsub("<%?xml.-</valgrindoutput>", ""):gsub("==%d+==", "")
-  local complaint = errors:match("[^\n]*Sanitizer[^\n]*")
-    or errors:match("[^\n]*ASan[^\n]*")
-    or errors:match("[Vv]algrind: +%w[^\n]*")
-  local has_failed = run.ending ~= "exit" or complaint
-  return has_failed
-      and not checkers.reports(run)[1]
-      and text.inline(complaint or "it did not finish")
-    or nil
-end
-
----@param solution arena.grade.Solution
----@param command arena.host.Command
----@return arena.grade.Checker?, string? why_not
-local function sanitizer(solution, command)
-  local function started(leaks)
-    local environment = checkers.sanitizer_settings(leaks, true)
-    return solution:under(with(command, { environment = environment }), 3)
-  end
-  if not why_not_started(started("lost")) then
-    return {
-      name = "AddressSanitizer",
-      solution = started("lost"),
-      strict = started("all"),
-      share = 90,
-    }
-  end
-  local why_not = why_not_started(started("none"))
-  return not why_not and { name = "AddressSanitizer", solution = started("none"), share = 90 }
-    or nil,
-    why_not
-end
-
----@param solution arena.grade.Solution
----@return arena.grade.Checker?, string? why_not
-function memory.valgrind(solution)
-  local path, words = program.find("valgrind"), solution.command.words
-  local function started(leaks)
-    return solution:under(
-      { words = tables.joined({ path }, checkers.valgrind_flags(leaks), words) },
-      15
-    )
-  end
-  local why_not = not path and "valgrind is not installed"
-    or checkers.is_sanitized(words[1]) and "valgrind cannot run a sanitizer build"
-    or why_not_started(started("lost"))
-  return not why_not and {
-    name = "valgrind",
-    solution = started("lost"),
-    strict = started("all"),
-    share = 12,
-  } or nil,
-    why_not
-end
 
 ---@param solution arena.grade.Solution
 ---@param prepared arena.grade.Prepared
@@ -95,7 +22,7 @@ end
 local function checkers_for(solution, prepared, with_valgrind)
   local first, why_not = nil, prepared.unchecked
   if prepared.sanitized then
-    first, why_not = sanitizer(solution, prepared.sanitized)
+    first, why_not = start.sanitizer(solution, prepared.sanitized, prepared.trial)
   end
   if why_not then
     solution:note("memory errors and leaks were not checked with AddressSanitizer: %s", why_not)
@@ -104,7 +31,7 @@ local function checkers_for(solution, prepared, with_valgrind)
   end
   local all = { first }
   if with_valgrind then
-    local second, cause = memory.valgrind(solution)
+    local second, cause = start.valgrind(solution)
     all[#all + 1] = second or solution:note("nothing was checked with valgrind: %s", cause)
   end
   return all
@@ -195,9 +122,8 @@ end
 ---@param passes arena.grade.Pass[]
 ---@param reported arena.grade.Reported
 ---@param cores integer
----@return arena.grade.Fault[]
 local function hunt_under(hunt, checker, passes, reported, cores)
-  local faults, scripts, pending = {}, {}, {}
+  local faults, scripts, pending = hunt.faults, {}, {}
   local checked = checker.solution:wanting(function(report)
     return not reported.sites[report.site] and (reported.counts[report.verdict] or 0) < MOST_FAULTS
   end)
@@ -234,12 +160,12 @@ local function hunt_under(hunt, checker, passes, reported, cores)
     -- The script that went wrong stays, as it may hold more reports.
     pending = table.move(doubtful, #passed + (seen and 1 or 2), #doubtful, 1, {})
     if seen then
-      faults[#faults + 1] =
-        shrunk(checked, passes[pending[1]].card().case, seen, checker, hunt.progress)
+      table.insert(faults, identify.plainly(blame.at_face_value(seen))) -- in case time runs out
+      local case = passes[pending[1]].card().case
+      faults[#faults] = shrunk(checked, case, seen, checker, hunt.progress)
       add_reported(reported, faults[#faults])
     end
   end
-  return faults
 end
 
 ---The classic course takes points off for an arena that is not freed, even if a global holds it.
@@ -278,18 +204,17 @@ local function barest(hunt)
   return {
     mask = hunt.steering.mask,
     card = function()
-      return { case = case, script = BAREST }
+      return { case = case, script = start.BAREST }
     end,
   }
 end
 
----@param hunt arena.grade.Hunt One that is over.
+---@param hunt arena.grade.Hunt One that is over. It gains the checkers' faults, and causes.
 ---@param prepared arena.grade.Prepared
 ---@param always arena.grade.Pass[] To be run whatever a checker's share.
 ---@param options arena.grade.Options
----@return arena.grade.Fault[] faults The hunt's, and the checkers' own.
 function memory.check(hunt, prepared, always, options)
-  local faults, reported = tables.joined(hunt.faults), { sites = {}, counts = {} }
+  local faults, reported = hunt.faults, { sites = {}, counts = {} }
   local has_sought_arena = false
   local function explain_all(checker)
     for number, fault in ipairs(faults) do
@@ -301,7 +226,7 @@ function memory.check(hunt, prepared, always, options)
     explain_all(checker)
     local passes = tables.joined(share_of(hunt.passed, checker.share), always)
     passes[1] = passes[1] or barest(hunt)
-    faults = tables.joined(faults, hunt_under(hunt, checker, passes, reported, options.cores))
+    hunt_under(hunt, checker, passes, reported, options.cores)
     faults[#faults + 1] = checker.strict
         and not has_sought_arena
         and memory.unfreed_arena(checker, reported)
@@ -310,12 +235,11 @@ function memory.check(hunt, prepared, always, options)
   end
   for _, fault in ipairs(prepared.built and not options.valgrind and faults or {}) do
     if lacks_cause(fault) then -- valgrind sees some causes that the sanitizer misses
-      local checker = memory.valgrind(hunt.solution)
+      local checker = start.valgrind(hunt.solution)
       local _ = checker and explain_all(checker)
       break
     end
   end
-  return faults
 end
 
 return memory

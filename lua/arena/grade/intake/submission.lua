@@ -12,6 +12,7 @@ local workers = require("arena.host").workers
 ---@class arena.grade.Prepared
 ---@field command? arena.host.Command Absent if it does not build.
 ---@field sanitized? arena.host.Command A build with AddressSanitizer.
+---@field trial? fun(): arena.host.Command? Builds a right program of ours in the same way.
 ---@field unchecked? string Why source has no such build.
 ---@field built? arena.grade.Build
 ---@field roots string[] The folders that its file names are shown relative to.
@@ -60,6 +61,20 @@ local function as_program(path, arguments)
   }
 end
 
+local TRIAL = "#include <stdlib.h>\nint main(void) { void *volatile p = malloc(1); free(p); }\n"
+
+---@param folder string
+---@return fun(): arena.host.Command?
+local function trial_in(folder)
+  local found = { contents = { ["trial.c"] = TRIAL }, c_files = { "trial.c" }, root = "" }
+  found.folders, found.executable, found.bonus = {}, {}, false
+  local built
+  return function()
+    built = built or build.run(found, folder, build.SANITIZED)
+    return built.program and { words = { built.program } }
+  end
+end
+
 ---Raises a problem if it is refused.
 ---@param student arena.grade.Student
 ---@param arguments string[]
@@ -93,6 +108,7 @@ function submission.prepare(student, arguments, scratch, cores)
     built = plain,
     command = command_of(plain),
     sanitized = is_sanitized and command_of(checked) or nil,
+    trial = trial_in(scratch .. "/trial"),
     unchecked = not is_sanitized
         and (checked.problem or "its Makefile seems to name a compiler by its path")
       or nil,

@@ -225,6 +225,21 @@ function report.marks(result, scheme)
   return lines
 end
 
+---For one who would otherwise wait for the reasons in silence.
+---@param so_far arena.grade.Result
+---@param scheme arena.grade.Scheme
+---@param budget number
+---@return string
+function report.early_mark(so_far, scheme, budget)
+  local passed = so_far.runs - #marks.failed_cases(so_far, scheme)
+  local line = ("arena: %d of %d cases passed"):format(passed, so_far.runs)
+  if scheme.points then
+    local total, full = marks.of(so_far, scheme).total, marks.full(scheme)
+    line = ("%s, for %s of %s points"):format(line, marks.spell(total), marks.spell(full))
+  end
+  return ("%s. Looking for the reasons, for up to %g s (see --budget)\n"):format(line, budget)
+end
+
 ---@param result arena.grade.Result
 ---@param scheme arena.grade.Scheme
 ---@return string

@@ -5,6 +5,8 @@ return {
   Transcript = require("arena.grade.run.transcript"),
   batch = require("arena.grade.run.batch"),
   bytes = require("arena.grade.run.bytes"),
+  cases = require("arena.grade.run.cases"),
+  checker = require("arena.grade.run.checker"),
   commands = require("arena.grade.run.commands"),
   compare = require("arena.grade.run.compare"),
   probe = require("arena.grade.run.probe"),

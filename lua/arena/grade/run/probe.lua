@@ -44,7 +44,7 @@ end
 
 ---@param solution arena.grade.Solution
 ---@return boolean
-local function opens_files(solution)
+function probe.opens_files(solution)
   local is_read, bytes = pcall(files.read, solution.command.words[1])
   return is_read and (bytes:find("%zfopen") or bytes:find("%zfreopen")) ~= nil
 end
@@ -71,7 +71,7 @@ local function note_habits(solution, run)
   if never_read(run) then
     solution:note(
       "the program never read its standard input, where the commands are%s",
-      opens_files(solution) and "; if it looks for them in a file, there is none" or ""
+      probe.opens_files(solution) and "; if it looks for them in a file, there is none" or ""
     )
   elseif prompt then
     solution:note(

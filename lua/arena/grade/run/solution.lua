@@ -6,6 +6,7 @@ local system = require("arena.host").system
 local with = require("arena.host").tables.with
 
 local SPARE_OUTPUT = 1 << 20
+local OUT_OF_TIME = { kind = "out of time" }
 
 ---@alias arena.grade.Verdict "wrong"|"crash"|"hang"|"slow"|"flood"|"memory"|"leak"|"build"
 
@@ -27,6 +28,7 @@ local SPARE_OUTPUT = 1 << 20
 ---@field has_hung? boolean After that, only a confirmation waits for the whole timeout.
 ---@field is_slow? boolean Then every run does, since a short wait would take it for hung.
 ---@field deadline? number Of the search and the shrinking. No mark depends on it.
+---@field cutoff {at: number?} When runs are ended. All forms of one solution share it.
 ---@field notes string[] Worth telling, but no failure.
 ---@field plain? arena.grade.Solution For one under a memory checker: the same without it.
 ---@field wants? fun(report: arena.host.Report): boolean Which reports count; by default all.
@@ -43,6 +45,7 @@ function Solution.new(command, options)
     timeout = options.timeout or 2,
     exact = options.exact,
     quickest = math.huge,
+    cutoff = {},
     notes = {},
   }, Solution)
 end
@@ -108,6 +111,29 @@ end
 ---@return boolean
 function Solution:is_late()
   return system.now() > (self.deadline or math.huge)
+end
+
+---Calls a function, and ends it at the deadline, even in the middle of a run.
+---@param work function
+---@param ... any Its arguments.
+---@return boolean has_ended By itself.
+function Solution:in_time(work, ...)
+  if self:is_late() then
+    return false
+  end
+  self.cutoff.at = self.deadline
+  local has_ended, raised = pcall(work, ...)
+  self.cutoff.at = nil
+  if not has_ended and not Solution.is_out_of_time(raised) then
+    error(raised, 0)
+  end
+  return has_ended
+end
+
+---@param raised any It may come from a worker.
+---@return boolean
+function Solution.is_out_of_time(raised)
+  return type(raised) == "table" and raised.kind == OUT_OF_TIME.kind
 end
 
 ---@return arena.grade.Rule
@@ -181,10 +207,20 @@ end
 ---@param output? integer The most bytes.
 ---@return arena.host.Run
 function Solution:run(script, timeout, output)
-  local command, limits = self.command, { timeout = timeout, output = output or SPARE_OUTPUT }
-  limits.caps_files, limits.folder = true, command.own_files and command.directory
-  local run = program.run(command, script, limits)
+  local command, left = self.command, (self.cutoff.at or math.huge) - system.now()
+  if left <= 0 then
+    error(OUT_OF_TIME)
+  end
+  local run = program.run(command, script, {
+    timeout = math.min(timeout, left),
+    output = output or SPARE_OUTPUT,
+    caps_files = true,
+    folder = command.own_files and command.directory,
+  })
   program.tidy(command)
+  if run.ending == "hang" and left < timeout then
+    error(OUT_OF_TIME)
+  end
   return run
 end
 
@@ -196,6 +232,16 @@ function Solution:play(transcript, timeout)
   return self:run(transcript.script, timeout, 2 * #transcript.expected + SPARE_OUTPUT)
 end
 
+---@param run arena.host.Run
+---@param is_patient? boolean It had the whole timeout.
+function Solution:note_time(run, is_patient)
+  if run.ending == "exit" then
+    self.quickest = math.min(self.quickest, run.seconds)
+  elseif run.ending == "hang" and is_patient then
+    self.has_hung = true
+  end
+end
+
 ---@param transcript arena.grade.Transcript
 ---@param is_patient? boolean By default, until it has hung once.
 ---@return arena.grade.Observation?, arena.host.Run
@@ -205,10 +251,7 @@ function Solution:judge(transcript, is_patient)
     or (is_patient == nil and (self.is_slow or not self.has_hung))
   local timeout = is_patient and self.timeout or self:patience(transcript)
   local run = self:play(transcript, timeout)
-  if run.ending == "exit" then
-    self.quickest = math.min(self.quickest, run.seconds)
-  end
-  self.has_hung = self.has_hung or is_patient and run.ending == "hang"
+  self:note_time(run, is_patient)
   return self:observe(transcript, run, timeout), run
 end
 
