@@ -60,6 +60,31 @@ describe("#slow blame", function()
     assert.same({ "wrong", "suspect" }, { statuses(result).ALLOC, statuses(result).FREE })
   end)
 
+  it("calls DUMP a suspect where nothing else shows the wrong bytes", function()
+    local named = statuses(graded("classic", solutions.STALE_LINK))
+    assert.same({ "wrong", "suspect" }, { named.FREE, named.DUMP })
+  end)
+
+  for _, case in ipairs({
+    { "classic", "at == 12 ? 0 : memory[at]" },
+    { "classic", "at / 4 == 10 ? 0 : memory[at]" },
+    { "classic", "memory[at] == 13 ? 14 : memory[at]" },
+    { "2017", "at == 8 ? 0 : memory[at]" },
+    { "2017", "at == 0 ? 0 : memory[at]" },
+    { "2017", "at / 4 == 10 ? 0 : memory[at]" },
+  }) do
+    it(("blames a %s DUMP alone for printing %s"):format(table.unpack(case)), function()
+      local result = graded(case[1], { ': "%02X ", memory[at]', ': "%02X ", ' .. case[2] })
+      assert.same({ "DUMP wrong" }, result.told)
+    end)
+  end
+
+  it("does not blame DUMP for a header that a program with a table of blocks neglects", function()
+    for _, bug in ipairs({ planted.listed[3], planted.listed[4] }) do
+      assert.equal("ALLOC", (planted.grade("listed", "2017", { bug }, "--runs 150")))
+    end
+  end)
+
   it("says what a fault kept from being reached", function()
     local result = graded(
       "2017",

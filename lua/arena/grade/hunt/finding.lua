@@ -4,6 +4,7 @@ local bytes = require("arena.grade.run").bytes
 local checkers = require("arena.host").checkers
 local commands = require("arena.grade.run").commands
 local files = require("arena.host").files
+local misprints = require("arena.grade.hunt.misprints")
 local probe = require("arena.grade.run").probe
 local program = require("arena.host").program
 local tables = require("arena.host").tables
@@ -18,7 +19,8 @@ local MOST_MARKED, MOST_FRAMES = 4096, 12
 ---@field verdict arena.grade.Verdict
 ---@field command string Empty if none is to blame.
 ---@field conditions string[] The earlier commands that its script cannot do without.
----@field suspects string[] Those of them that are needed for more than to make a block.
+---@field suspects string[] Those of them that are needed for more than to make a block, and DUMP
+---if nothing else shows the fault.
 ---@field also table<string, true> Other commands that go wrong for the same reason.
 ---@field corner boolean
 ---@field script string
@@ -172,7 +174,7 @@ end
 ---@param fault arena.grade.Fault
 ---@return string[]
 local function circumstances(fault)
-  local lines, run = {}, fault.seen.run
+  local lines, run = { fault.proof }, fault.seen.run
   lines[#lines + 1] = fault.premise == "forging"
       and fault.command ~= "FILL"
       and not fault.is_cut_short
@@ -202,7 +204,7 @@ function finding.of(fault, roots, is_lacking)
   local lines, stack, quotes = explain(fault), stack_of(fault.report, roots)
   local is_shortest = fault.original_lines and not fault.is_cut_short
   local conditions = is_shortest and not is_lacking and blame.conditions(fault) or {}
-  local suspects = blame.suspects(conditions, fault.command)
+  local suspects = not fault.proof and blame.suspects(conditions, fault.command) or {}
   local after = suspects[1] and "after " .. listed(suspects)
   local is_apart = difference.bytes[1] or seen.verdict == "memory" or seen.verdict == "leak"
   local explanation = table.remove(lines, 1) .. (after and not is_apart and ", " .. after or "")
@@ -210,7 +212,7 @@ function finding.of(fault, roots, is_lacking)
     verdict = seen.verdict,
     command = fault.command,
     conditions = conditions,
-    suspects = suspects,
+    suspects = tables.joined(suspects, { misprints.byte_of(fault) and "DUMP" or nil }),
     also = {},
     corner = fault.corner or false,
     script = seen.transcript.script,

@@ -27,6 +27,7 @@ local MOST_WORK, COST_OF_A_RUN, COST_OF_A_SLOW_RUN = 400000, 100, 3000
 ---@field tainted? boolean A known fault shows earlier in its script.
 ---@field is_aftermath? boolean That fault may be its cause.
 ---@field is_misprint? boolean
+---@field proof? string That DUMP misprints bytes which are right.
 ---@field varies? boolean
 ---@field is_cut_short? boolean Its shrinking was.
 ---@field is_silent? boolean The program prints nothing, whatever it is asked.
