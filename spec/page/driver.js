@@ -13,7 +13,7 @@ function press(key, selector = "body") {
 }
 
 function hover(selector) {
-  all(selector)[0].dispatchEvent(new PointerEvent("pointerover", {bubbles: true}));
+  all(selector)[0].dispatchEvent(new PointerEvent("pointermove", {bubbles: true}));
 }
 
 function slide(value) {

@@ -134,6 +134,17 @@ describe("the #page", function()
     )
   end)
 
+  it("shows all of a SHOW MAP, and explains a fragmentation below zero", function()
+    local notes = drive(
+      page_of("INITIALIZE 20\nALLOC 4\nSHOW MAP 80\n"),
+      [[
+      press("End"); note(all("#result")[0].scrollWidth <= all("#result")[0].clientWidth);
+      text("#reading");]]
+    )
+    assert.equal("true", notes[1])
+    expect.contains(notes[2], "-100%: it is (gaps − 1) / blocks, and there is no gap")
+  end)
+
   it("of a graded failure shows the wrong byte at the line at fault, and in the DUMP", function()
     local stale, page = solutions.build("classic", solutions.STALE_LINK), shell.path()
     shell.run(("%s grade %s --html %s"):format(shell.tool, stale, page))
@@ -192,6 +203,44 @@ describe("the index #page of a class", function()
       shown(); text("#count");]]
       )
     )
+  end)
+end)
+
+describe("the index #page", function()
+  -- The frame leaves the index, which is not kept in the browser's cache, and comes back.
+  local BACK = [[<meta charset="utf-8">
+    <iframe src="index.html" width=360 height=900></iframe><script>
+    const frame = document.querySelector("iframe"), seen = [];
+    const shown = (page) => [...page.querySelectorAll("tbody tr:not([hidden]) a")]
+      .map((link) => link.textContent).join(" ");
+    const visits = [
+      (page) => {
+        const filter = page.querySelector("#filter"), heading = page.querySelector("th");
+        for (filter.value of ["lukasz", "soren", "d'arcy", "duro", "u"]) {
+          filter.oninput();
+          if (filter.value === "u") heading.click(), heading.click();
+          seen.push(shown(page));
+        }
+        seen.push(heading.firstChild.offsetHeight >= 44);
+        setTimeout(() => page.querySelector("tbody a").click());
+      },
+      () => setTimeout(() => frame.contentWindow.history.back()),
+      (page) => document.title = [...seen, shown(page)].join("; "),
+    ];
+    frame.onload = () => visits.shift()(frame.contentDocument);</script>]]
+
+  it("finds a name by its plain letters, and keeps its view after Back", function()
+    local class, out = shell.directory(), shell.directory()
+    for _, name in ipairs({ "Łukasz", "Søren", "D’Arcy", "Đuro" }) do
+      shell.output(("mkdir %s/%s"):format(class, name))
+    end
+    shell.run(("%s grade --class %s --out %s"):format(shell.tool, class, out))
+    local command = "%s --user-data-dir=%s --allow-file-access-from-files --dump-dom"
+      .. " --virtual-time-budget=5000 file://%s"
+    local back = shell.write(out .. "/back.html", BACK)
+    local dom = shell.output(command:format(CHROMIUM, shell.directory(), back))
+    local found = "Łukasz; Søren; D’Arcy; Đuro; Łukasz Đuro; true; Łukasz Đuro"
+    assert.equal(found, dom:match("<title>(.-)<"))
   end)
 end)
 

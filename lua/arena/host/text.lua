@@ -42,11 +42,11 @@ function text.clean(bytes)
   return (cleaned:gsub("\xC2[\x80-\x9F]", "\u{FFFD}"):gsub("\xEF\xBF[\xBE\xBF]", "\u{FFFD}"))
 end
 
----The same on one line.
+---The same on one line, where a tab is a space.
 ---@param bytes string
 ---@return string
 function text.inline(bytes)
-  return (text.clean(bytes):gsub("[\t\n]", spelled))
+  return (text.clean(bytes):gsub("\t", " "):gsub("\n", spelled))
 end
 
 ---A line of a program's output, made short, and with every byte beyond ASCII spelled out.

@@ -5,7 +5,8 @@ class Hex {
   constructor(viewport, caption, replay, foundAt) {
     Object.assign(this, {viewport, caption, replay, foundAt, cursor: 0, columns: 16});
     this.rows = new Rows(viewport, (row, n) => this.fillRow(row, n));
-    viewport.addEventListener("pointerover", ({target}) => {
+    // Not "pointerover": that also comes when a row is drawn anew under a pointer that rests.
+    viewport.addEventListener("pointermove", ({target}) => {
       if (target.dataset.index) this.describe(Number(target.dataset.index));
     });
     viewport.addEventListener("pointerleave", () => this.describe(this.cursor));

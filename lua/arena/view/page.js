@@ -32,7 +32,9 @@ function summaryOf({size, stats}) {
 function readingOf(step) {
   const percent = (value) => (value === undefined ? "\u2013" : `${Math.trunc(value)}%`);
   const [use, fragmentation] = [useOf(step), fragmentationOf(step)].map(percent);
-  return `use (solid) ${use} \u00B7 fragmentation (dashed) ${fragmentation}`;
+  const why =
+      fragmentationOf(step) < 0 ? ": it is (gaps \u2212 1) / blocks, and there is no gap" : "";
+  return `use (solid) ${use} \u00B7 fragmentation (dashed) ${fragmentation}${why}`;
 }
 
 function showTexts(step) {
@@ -40,6 +42,7 @@ function showTexts(step) {
   byId("position").textContent = `${replay.at + 1} of ${steps.length}`;
   byId("command").textContent = step.text;
   byId("output").textContent = (step.output ?? "") + omitted;
+  byId("output").classList.toggle("dump", /^[0-9A-F]{8}\t/m.test(step.output ?? ""));
   byId("summary").textContent = summaryOf(step);
   byId("reading").textContent = readingOf(step);
   showAlert(byId("error"), step.error);

@@ -218,7 +218,7 @@ local function write_student(result, scheme, folder, stem)
   end
   parts[#parts + 1] = failed_cases(result, scheme)
   for _, section in ipairs({
-    { "Warnings", result.warnings },
+    { "Warnings", result.is_unbuilt and {} or result.warnings }, -- the log has them
     { "Notes", result.notes },
   }) do
     parts[#parts + 1] = section[2][1]
@@ -302,7 +302,8 @@ local function index(results, scheme, stems)
     '<p><a href="summary.csv">summary.csv</a>'
       .. (scheme.points and ' <a href="marks.csv">marks.csv</a>' or ""),
     shared_list(shared, #results),
-    '<p><input id="filter" type="search" placeholder="Filter" aria-label="Filter">',
+    '<p><input id="filter" type="search" placeholder="Filter" aria-label="Filter"',
+    ' autocomplete="off">',
     '<span id="count"></span>',
     '<table id="class"><thead><tr>'
       .. index_cells(rows[1], rows[1], '<th data-heading="%s"><button>%s</button>'),

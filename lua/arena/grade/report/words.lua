@@ -137,7 +137,9 @@ function report.account(found)
   if expected then
     append(lines, { "expected: " .. expected, "actual:   " .. actual }, "  ")
   end
-  lines[#lines + 1] = found.explanation
+  local is_in_log = found.verdict == "build"
+    and table.concat(found.details, "\n"):find(found.explanation, 1, true)
+  lines[#lines + 1] = not is_in_log and found.explanation or nil
   append(lines, found.details)
   return lines
 end
@@ -195,16 +197,14 @@ end
 
 ---@param result arena.grade.Result
 ---@param scheme arena.grade.Scheme
----@return string[] lines For those that apply.
+---@return string[] lines For those that took points off.
 function report.deductions(result, scheme)
   local lines = {}
   for _, taken in ipairs(marks.of(result, scheme).deductions) do
-    lines[#lines + 1] = taken.reason
-      and ("less %s for %s: %s"):format(
-        marks.spell(taken.points),
-        taken.name,
-        defused(taken.reason)
-      )
+    if taken.points > 0 then
+      local line = "less %s for %s: %s"
+      table.insert(lines, line:format(marks.spell(taken.points), taken.name, defused(taken.reason)))
+    end
   end
   return lines
 end
