@@ -79,9 +79,16 @@ describe("arena gen", function()
     end
   end)
 
-  it("says how to save a profile that is in UTF-16", function()
-    local profile = shell.write(shell.path(".lua"), "\xFF\xFEr\0")
-    expect.contains(tool("gen --profile " .. profile).errors, "save it as UTF-8")
+  it("reads a profile that is in UTF-16, and says so of one that is damaged", function()
+    local source = "return { weights = { alloc = 1 } }"
+    local plain = shell.write(shell.path(".lua"), source)
+    local wide = shell.write(shell.path(".lua"), "\xFF\xFE" .. source:gsub(".", "%0\0"))
+    assert.same({ 0, tool("gen --profile " .. plain).output }, {
+      tool("gen --profile " .. wide).status,
+      tool("gen --profile " .. wide).output,
+    })
+    local cut = shell.write(shell.path(".lua"), "\xFF\xFEr")
+    expect.contains(tool("gen --profile " .. cut).errors, "it is not valid UTF-16")
   end)
 
   it("writes a test set, and never over a different one", function()

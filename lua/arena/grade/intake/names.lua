@@ -1,12 +1,5 @@
 -- What the names in a class's download say.
-
--- Bytes 128 to 255 of code page 852, in which a Romanian Windows writes the names in a zip.
-local CENTRAL_EUROPEAN = table.concat({
-  "ÇüéâäůćçłëŐőîŹÄĆÉĹĺôöĽľŚśÖÜŤťŁ×č",
-  "áíóúĄąŽžĘę¬źČş«»░▒▓│┤ÁÂĚŞ╣║╗╝Żż┐",
-  "└┴┬├─┼Ăă╚╔╩╦╠═╬¤đĐĎËďŇÍÎě┘┌█▄ŢŮ▀",
-  "ÓßÔŃńňŠšŔÚŕŰýÝţ´\u{AD}˝˛ˇ˘§÷¸°¨˙űŘř■\u{A0}",
-})
+local system = require("arena.host").system
 
 local names = {}
 
@@ -16,14 +9,8 @@ function names.decoded(name)
   local whole = name:gsub("#U(%x%x%x%x)", function(code) -- unzip's, where it has no UTF-8 locale
     return utf8.char(tonumber(code, 16))
   end)
-  return utf8.len(whole) and whole
-    or (
-      whole:gsub("[\128-\255]", function(byte)
-        return utf8.char(
-          utf8.codepoint(CENTRAL_EUROPEAN, utf8.offset(CENTRAL_EUROPEAN, byte:byte() - 127))
-        )
-      end)
-    )
+  -- A Romanian Windows writes the names in a zip in code page 852.
+  return not utf8.len(whole) and system.to_utf8(whole, "CP852") or whole
 end
 
 ---@param name string

@@ -1,6 +1,5 @@
 -- Copies what a student handed in to where it is built: sources only, as a compiler wants them.
 local archive = require("arena.grade.intake.archive")
-local arena = require("arena")
 local files = require("arena.host").files
 local names = require("arena.grade.intake.names")
 local problem = require("arena.grade.intake.problem")
@@ -51,10 +50,12 @@ local function as_source(name, bytes)
     return nil
   elseif not (is_code or MAKEFILES[name] or name:find("%.mk$") or bytes:find("^#!")) then
     return bytes
-  elseif bytes:find("^\xFF\xFE") or bytes:find("^\xFE\xFF") then
-    return table.concat(arena.lines(bytes), "\n") .. "\n"
   end
-  return (bytes:gsub("^\u{FEFF}", ""):gsub("\r\n?", "\n"):gsub("\26$", ""))
+  local source, cause = text.decode(bytes)
+  if not source then
+    error(problem.refusal("its file %s cannot be read: %s", text.inline(name), cause))
+  end
+  return (source:gsub("\r\n?", "\n"):gsub("\26$", ""))
 end
 
 ---One of the things that a student handed in.

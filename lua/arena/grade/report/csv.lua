@@ -1,24 +1,7 @@
 -- Reads CSV as spreadsheets save it, and writes it plainly.
-local csv = {}
+local decode = require("arena.host").text.decode
 
----@param bytes string
----@return string? text Nothing if it is neither UTF-8 nor UTF-16.
-local function decoded(bytes)
-  local order = ({ ["\xFF\xFE"] = "<I2", ["\xFE\xFF"] = ">I2" })[bytes:sub(1, 2)]
-  if order then
-    local characters, high = {}, 0
-    for position = 3, #bytes - 1, 2 do
-      local unit = order:unpack(bytes, position)
-      if unit >> 10 == 0x36 then
-        high = 0x10000 + (unit - 0xD800 << 10)
-      else
-        table.insert(characters, utf8.char(unit >> 10 == 0x37 and high + unit - 0xDC00 or unit))
-      end
-    end
-    bytes = table.concat(characters)
-  end
-  return utf8.len(bytes) and not bytes:find("%z") and bytes:gsub("^\u{FEFF}", "") or nil
-end
+local csv = {}
 
 ---@param text string
 ---@param position integer Of the opening quote.
@@ -61,8 +44,8 @@ end
 ---@return string[][]? rows
 ---@return string separator Or the problem.
 function csv.read(bytes)
-  local text = decoded(bytes)
-  if not text then
+  local text = decode(bytes)
+  if not text or not utf8.len(text) or text:find("%z") then
     return nil, "it is no CSV file in UTF-8; in a spreadsheet, save it as 'CSV UTF-8'"
   end
   text = text:gsub('^"?sep=.\r?\n', "") .. "\n"
@@ -96,6 +79,14 @@ end
 ---@return string
 local function quoted(cell)
   return '"' .. cell:gsub('"', '""') .. '"'
+end
+
+---@param rows string[][]
+---@return string
+function csv.write(rows)
+  return write(rows, function(cell)
+    return cell:find('[",;\r\n]') and quoted(cell) or cell
+  end)
 end
 
 ---Moodle reads with PHP, to which a backslash escapes a quote, even the one that ends the cell. No

@@ -1,4 +1,5 @@
 -- A class's results as one table: for the terminal, for a spreadsheet, and for the index page.
+local csv = require("arena.grade.report.csv")
 local marks = require("arena.grade.report.marks")
 local report = require("arena.grade.report.words")
 local tables = require("arena.host").tables
@@ -102,22 +103,17 @@ end
 ---number or a date. An apostrophe keeps it text.
 ---@param words string
 ---@return string
-local function csv_cell(words)
+local function as_text(words)
   local cell = text.inline(words)
   cell = (cell:find("^%s*[=+@-]") or cell:find("^%d[%d.,/:eE%s-]*$")) and "'" .. cell or cell
-  cell = cell:gsub(";(%s*[=+@-])", ";'%1") -- where a semicolon is taken to part the cells
-  return cell:find('[",;]') and '"' .. cell:gsub('"', '""') .. '"' or cell
+  return (cell:gsub(";(%s*[=+@-])", ";'%1")) -- where a semicolon is taken to part the cells
 end
 
 ---@param results arena.grade.Result[]
 ---@param scheme arena.grade.Scheme
 ---@return string
 function class.csv(results, scheme)
-  local lines = {}
-  for number, row in ipairs(class.rows(results, scheme, csv_cell)) do
-    lines[number] = table.concat(row, ",") .. "\n"
-  end
-  return table.concat(lines)
+  return csv.write(class.rows(results, scheme, as_text))
 end
 
 ---For a spreadsheet. A total is left empty where the cause lies with this machine.
@@ -125,21 +121,21 @@ end
 ---@param scheme arena.grade.Scheme
 ---@return string
 function class.marks_csv(results, scheme)
-  local lines = {}
+  local rows = {}
   for number, result in ipairs(results) do
     local mark, headings = marks.of(result, scheme), { "student", "id", "total" }
     local cells = {
-      csv_cell(result.student),
-      (result.id or ""):match("^%d*$") or csv_cell(result.id),
+      as_text(result.student),
+      (result.id or ""):match("^%d*$") or as_text(result.id),
       result.is_unmarked and "" or marks.spell(mark.total),
     }
     for _, part in ipairs(tables.joined(mark.groups, mark.deductions)) do
       headings[#headings + 1], cells[#cells + 1] =
-        csv_cell(part.name), result.is_unmarked and "" or marks.spell(part.points)
+        as_text(part.name), result.is_unmarked and "" or marks.spell(part.points)
     end
-    lines[1], lines[number + 1] = table.concat(headings, ","), table.concat(cells, ",")
+    rows[1], rows[number + 1] = headings, cells
   end
-  return "\u{FEFF}" .. table.concat(lines, "\n") .. "\n" -- the mark tells Excel that it is UTF-8
+  return "\u{FEFF}" .. csv.write(rows) -- the mark tells Excel that it is UTF-8
 end
 
 ---The faults that several students have, the commonest first.

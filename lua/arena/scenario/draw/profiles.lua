@@ -115,10 +115,8 @@ function profiles.load(name)
   if not name:find("%.lua$") then
     return name
   end
-  if files.read(name):find("^[\xFE\xFF][\xFE\xFF]") then
-    error(name .. " is UTF-16: save it as UTF-8", 0)
-  end
-  local chunk, message = loadfile(name, "t")
+  local source = files.read_text(name):gsub("^#[^\n]*", "") -- as Lua skips a first line with #!
+  local chunk, message = load(source, "@" .. name, "t")
   local profile = (chunk or error(message, 0))()
   return type(profile) == "table" and profile or error(name .. " must return a profile table", 0)
 end
