@@ -1,4 +1,5 @@
 -- Turns the traces in the guard's findings into the lines of the user's source.
+local is_the_users = require("arena.host").frames.is_the_users
 local lines_of = require("arena.host").lines
 local text = require("arena.host").text
 
@@ -41,7 +42,7 @@ local function frames_of(trace, lines, is_overflow)
     local line = lines[site.module][site.offset]
     while line do
       local frame = text.inline(("%s:%d in %s"):format(line.file, line.line, line.name))
-      if line.file:find("^/usr/.*include/") or line.file:find("sysdeps/") then
+      if not is_the_users(line.file) then
         in_header = in_header or frame
       elseif not seen[frame] and #own < MOST_FRAMES then
         own[#own + 1] = frame

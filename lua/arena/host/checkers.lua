@@ -1,5 +1,6 @@
 -- Speaks to AddressSanitizer and valgrind: how each is to report, and what a report says.
 local files = require("arena.host.files")
+local is_the_users = require("arena.host.frames").is_the_users
 local lines_of = require("arena.host.lines")
 local with = require("arena.host.tables").with
 
@@ -248,18 +249,6 @@ function checkers.reports(run)
   return reports
 end
 
----@param frame arena.host.Frame
----@return boolean
-local function is_own(frame)
-  local file = frame.line and frame.file or "/usr/include/"
-  return not (
-    file:find("^/usr/.*include/")
-    or file:find("/libsanitizer/")
-    or file:find("compiler%-rt/")
-    or file:find("sysdeps/")
-  )
-end
-
 ---A report's frames in the user's own source, with their lines, and each once.
 ---@param report arena.host.Report
 ---@return arena.host.Frame[]
@@ -276,7 +265,8 @@ function checkers.own_frames(report)
     local is_chance = report.site == "stack-overflow"
       and #frames > 100
       and counts[frame.offset] == 1
-    if is_own(frame) and not is_chance and not seen[frame.file .. frame.line] then
+    local is_own = frame.line and frame.file and is_the_users(frame.file)
+    if is_own and not is_chance and not seen[frame.file .. frame.line] then
       own[#own + 1], seen[frame.file .. frame.line] = frame, true
     end
   end

@@ -125,6 +125,41 @@ function files.list(directory)
   return names
 end
 
+---@class arena.host.FolderEntry
+---@field path string
+---@field name string
+---@field relative string Its path from the folder where the walk began.
+---@field kind? string Of what it leads to; nothing for a broken link.
+---@field is_link boolean
+
+---Visits all that is not hidden under a folder: its own entries by name, and then what its folders
+---hold. No folder is entered twice, so links may form loops.
+---@param top string
+---@param visit fun(entry: arena.host.FolderEntry): boolean? True to enter it, if it is a folder.
+function files.walk(top, visit)
+  local entered = {}
+  local function enter(folder, prefix)
+    local _, identity = system.kind(folder)
+    if entered[identity] then
+      return
+    end
+    entered[identity] = true
+    local below = {}
+    for _, name in ipairs(files.list(folder)) do
+      local path = folder:gsub("/$", "") .. "/" .. name
+      local entry = { path = path, name = name, relative = prefix .. name }
+      entry.kind, entry.is_link = system.kind(path), system.is_link(path)
+      if visit(entry) and entry.kind == "directory" then
+        table.insert(below, entry)
+      end
+    end
+    for _, entry in ipairs(below) do
+      enter(entry.path, entry.relative .. "/")
+    end
+  end
+  enter(top, "")
+end
+
 ---@type string?
 local own_scratch
 

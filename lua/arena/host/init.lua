@@ -5,6 +5,7 @@ return {
   checkers = require("arena.host.checkers"),
   compile = require("arena.host.compile"),
   files = require("arena.host.files"),
+  frames = require("arena.host.frames"),
   json = require("arena.host.notation").json,
   lines = require("arena.host.lines"),
   literal = require("arena.host.notation").literal,

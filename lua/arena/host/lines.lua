@@ -1,5 +1,6 @@
 -- Finds the source lines of places in a program or a library, with addr2line.
 local files = require("arena.host.files")
+local is_the_users = require("arena.host.frames").is_the_users
 local program = require("arena.host.program")
 local system = require("arena.host.system")
 
@@ -20,7 +21,7 @@ local function own_line(frames, here)
     if file then
       file = (here and files.relative(file, here) or file):gsub("^%./", "")
       local frame = { file = file, line = math.tointeger(tonumber(line)), name = name }
-      if not found or found.file:find("^/usr/.*include/") then
+      if not found or not is_the_users(found.file) then
         found = frame
       else
         last.inlined_into = frame

@@ -4,6 +4,7 @@ local files = require("arena.host.files")
 local program = require("arena.host.program")
 local serialize = require("arena.host.tables").serialize
 local system = require("arena.host.system")
+local with = require("arena.host.tables").with
 
 ---@class arena.host.Jobs
 ---@field count integer
@@ -119,6 +120,95 @@ function workers.map(count, cores, work, tell)
     tell(number)
   end
   return results
+end
+
+---@param copy? arena.host.Partner
+---@return table result Empty if it died.
+local function result_of(copy)
+  local pieces = {}
+  repeat
+    local piece = copy and copy:receive(math.huge, "")
+    pieces[#pieces + 1] = piece
+  until not piece
+  local chunk = load("return " .. table.concat(pieces), "=result", "t", {})
+  return chunk and chunk() or {}
+end
+
+---As `map`, but fit for use inside a user's program: it takes no signal, and waits for no child of
+---theirs. All the jobs run at once.
+---@param count integer
+---@param work fun(number: integer): table
+---@return table[]
+local function in_copies(count, work)
+  local copies, results = {}, {}
+  for number = 1, count do
+    copies[number] = system.fork_partner(function(tell)
+      collectgarbage("generational") -- it is short-lived, and time counts for more than memory
+      tell(serialize(work(number)))
+    end) or false
+  end
+  for number, copy in ipairs(copies) do
+    local _ <close> = copy
+    results[number] = result_of(copy or nil)
+  end
+  return results
+end
+
+---Numbered jobs, of which none depends on another.
+---@class arena.host.Trials
+---@field first integer
+---@field last integer
+---@field hands integer How many processes share them.
+---@field try fun(number: integer, hand: integer): table?, boolean? Its result, and if it failed.
+---@field finish? fun() Called in each process at its end.
+---@field is_in_a_library? boolean This process is a user's, with signals and children of its own.
+
+-- Long jobs come at regular intervals. Dealing by this spreads those of any interval evenly.
+local GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+
+---@param trials arena.host.Trials
+---@param hand integer
+---@return table<integer, {result: table, has_failed: boolean?}>
+local function try_share(trials, hand)
+  local share = {}
+  for number = trials.first, trials.last do
+    if math.floor(number * GOLDEN_RATIO % 1 * trials.hands) + 1 == hand then
+      local result, has_failed = trials.try(number, hand)
+      share[number] = result and { result = result, has_failed = has_failed }
+      if has_failed or not result then
+        break
+      end
+    end
+  end
+  if trials.finish then
+    trials.finish()
+  end
+  return share
+end
+
+---Does jobs on several cores until one fails, or gives no result. That is the same one for any
+---number of cores.
+---@param trials arena.host.Trials
+---@return table[] passed The results of those before it.
+---@return table? failed Its own.
+function workers.until_failure(trials)
+  local function work(hand)
+    return try_share(trials, hand)
+  end
+  local shares = trials.is_in_a_library and in_copies(trials.hands, work)
+    or workers.map(trials.hands, trials.hands, work)
+  local all, passed = {}, {}
+  for _, share in ipairs(shares) do
+    all = with(all, share)
+  end
+  for number = trials.first, trials.last do
+    local trial = all[number]
+    if not trial or trial.has_failed then
+      return passed, trial and trial.result
+    end
+    table.insert(passed, trial.result)
+  end
+  return passed
 end
 
 return workers

@@ -156,8 +156,8 @@ describe("cases in parallel", function()
   it("give their results in order, up to the first that has none", function()
     local results = engine.in_parallel(11, 110, function(number)
       return number ~= 100 and { number } or nil
-    end, function() end)
-    assert.equal(require("arena.host").system.cores() > 1 and 89 or 0, #results)
+    end, function() end, 3)
+    assert.equal(89, #results)
     for i, result in ipairs(results) do
       assert.equal(10 + i, result[1])
     end

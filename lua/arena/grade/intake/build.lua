@@ -4,7 +4,6 @@ local files = require("arena.host").files
 local program = require("arena.host").program
 local sources = require("arena.grade.intake.sources")
 local system = require("arena.host").system
-local tables = require("arena.host").tables
 local text = require("arena.host").text
 
 ---@class arena.grade.Build
@@ -92,27 +91,25 @@ end
 
 ---@param found arena.grade.Sources
 ---@param root string
----@param folder string From the root.
----@return string[] paths Of the programs that the build made there or below, the topmost first.
-local function programs_in(found, root, folder)
-  local here, below = {}, {}
-  for _, name in ipairs(files.list(root .. "/" .. folder)) do
-    local path = folder .. name
-    local kind, _, _, executable = system.kind(root .. "/" .. path)
-    if kind == "directory" and not system.is_link(root .. "/" .. path) then
-      below = tables.joined(below, programs_in(found, root, path .. "/"))
-    elseif executable and not found.contents[found.root .. path] and not name:find("%.s?o$") then
-      here[#here + 1] = path
+---@return string[] paths Of the programs that the build made, the topmost first.
+local function programs_in(found, root)
+  local paths = {}
+  files.walk(root, function(entry)
+    local is_executable = select(4, system.kind(entry.path))
+    local is_new = not found.contents[found.root .. entry.relative]
+    if is_executable and is_new and not entry.name:find("%.s?o$") then
+      table.insert(paths, entry.relative)
     end
-  end
-  return tables.joined(here, below)
+    return not entry.is_link
+  end)
+  return paths
 end
 
 ---@param found arena.grade.Sources
 ---@param root string
 ---@return string? name, string? problem
 local function find_program(found, root)
-  local made = programs_in(found, root, "")
+  local made = programs_in(found, root)
   for _, path in ipairs(made) do
     if ("/" .. path):find("/all?ocator$") then
       return path

@@ -109,26 +109,20 @@ end
 
 ---@param reading arena.grade.Reading
 ---@param tree arena.grade.Tree
----@param folder string From its top.
-local function take_folder(reading, tree, folder)
-  for _, name in ipairs(files.list(tree.top .. "/" .. folder)) do
-    local path = tree.top .. "/" .. folder .. name
-    check_link(path, tree.top, folder .. name)
+local function take_folder(reading, tree)
+  files.walk(tree.top, function(entry)
+    local place = tree.into .. entry.relative
+    check_link(entry.path, tree.top, entry.relative)
     if tree.unpacked then
-      system.make_usable(path)
+      system.make_usable(entry.path)
     end
-    if system.kind(path) == "file" then
-      take_file(
-        reading,
-        path,
-        tree.into .. folder .. name,
-        tree.unpacked and not system.is_link(path)
-      )
-    elseif not system.is_link(path) and name ~= "__MACOSX" then
-      table.insert(reading.found.folders, tree.into .. folder .. name)
-      take_folder(reading, tree, folder .. name .. "/")
+    if entry.kind == "file" then
+      take_file(reading, entry.path, place, tree.unpacked and not entry.is_link)
+    elseif not entry.is_link and entry.name ~= "__MACOSX" then
+      table.insert(reading.found.folders, place)
+      return true
     end
-  end
+  end)
 end
 
 ---Puts what an archive among the contents holds in its place.
@@ -142,7 +136,7 @@ local function open_archive(reading, place)
   if names.are_from_moodle(files.list(top)) then
     error(problem.refusal("it looks like a whole class: give --class, and --out DIR"))
   end
-  take_folder(reading, { top = top, into = place:match("^.*/") or "", unpacked = true }, "")
+  take_folder(reading, { top = top, into = place:match("^.*/") or "", unpacked = true })
 end
 
 ---Archives beside source are its tests, or its past. Only without source are they opened.
@@ -216,7 +210,7 @@ local function take_entry(reading, entry)
     check_link(entry.path, entry.within, entry.name)
   end
   if kind == "directory" then
-    take_folder(reading, { top = assert(system.real_path(entry.path)), into = "" }, "")
+    take_folder(reading, { top = assert(system.real_path(entry.path)), into = "" })
   elseif not kind then
     error(problem.refusal("it cannot be read: %s", (cause:gsub("^.*: ", ""))))
   else

@@ -41,23 +41,6 @@ local function group_of(input)
   return says_nothing and folder or stem
 end
 
----@param directory string
----@param found arena.grade.StoredCase[]
----@param visited table<string, true> Links can form loops.
-local function gather(directory, found, visited)
-  local names = files.list(directory)
-  visited[select(2, system.kind(directory))] = true
-  for _, name in ipairs(names) do
-    local path = directory:gsub("/$", "") .. "/" .. name
-    local kind, identity = system.kind(path)
-    if kind == "directory" and not visited[identity] then
-      gather(path, found, visited)
-    elseif kind ~= "directory" and name:find("%.in$") then
-      found[#found + 1] = { input = path, reference = reference_for(path), group = group_of(path) }
-    end
-  end
-end
-
 ---Reads a script or a reference, and undoes what saving it on another system did. Plain ASCII
 ---with LF line ends stays exactly as it is.
 ---@param path string
@@ -132,10 +115,18 @@ end
 ---@return arena.grade.StoredCase[]
 function cases.find(directory)
   local found = {}
-  gather(directory, found, {})
-  for _, case in ipairs(found) do
-    case.name = case.input:sub(#directory:gsub("/$", "") + 2)
-  end
+  files.walk(directory, function(entry)
+    local path = entry.path
+    if entry.kind ~= "directory" and path:find("%.in$") then
+      local case = { input = path, name = entry.relative, group = group_of(path) }
+      case.reference = reference_for(path)
+      table.insert(found, case)
+    end
+    return true
+  end)
+  table.sort(found, function(a, b) -- by folder, and then by name
+    return a.name:gsub("/", "\1") < b.name:gsub("/", "\1")
+  end)
   return found[1] and found or error("there is no .in file under " .. directory, 0)
 end
 

@@ -2,6 +2,7 @@
 -- the first that fails is the same for any number of cores, and all that follows is done on one.
 local Transcript = require("arena.grade.run.transcript")
 local commands = require("arena.grade.run.commands")
+local joined = require("arena.host").tables.joined
 local workers = require("arena.host").workers
 
 -- Most faulty programs fail at once, so this many are run before any worker starts.
@@ -29,29 +30,37 @@ local function transcript_of(sweep, number)
 end
 
 ---@param sweep arena.grade.Sweep
+---@param number integer
+---@return arena.grade.Swept? swept Nothing if no time is left.
+---@return boolean? has_failed
+local function try(sweep, number)
+  local solution = sweep.solution
+  if solution:is_late() then
+    return nil
+  end
+  local transcript, noted = transcript_of(sweep, number), #solution.notes
+  local seen, run = solution:judge(transcript)
+  if seen or #solution.notes > noted then -- a worker's notes would be lost
+    return { run = run }, true
+  end
+  local status = solution:odd_status(transcript, run)
+  return { calls = commands.calls(transcript.script), status = status }
+end
+
+---@param sweep arena.grade.Sweep
 ---@param first integer
 ---@param last integer
----@param hand integer Which of the hands this is, from 1.
 ---@param hands integer
----@return table<integer, arena.grade.Swept>
-local function sweep_part(sweep, first, last, hand, hands)
-  local swept, notes = {}, sweep.solution.notes
-  for number = first, last do
-    if sweep.solution:is_late() then
-      break
-    elseif (number + number // 100) % hands == hand - 1 then -- each hundredth is large
-      local transcript, noted = transcript_of(sweep, number), #notes
-      local _ = hand == 1 and sweep.show(number)
-      local seen, run = sweep.solution:judge(transcript)
-      if seen or notes[noted + 1] then -- a worker's notes would be lost
-        swept[number] = { run = run }
-        break
-      end
-      local status = sweep.solution:odd_status(transcript, run)
-      swept[number] = { calls = commands.calls(transcript.script), status = status }
+---@return arena.grade.Swept[] passed, arena.grade.Swept? failed
+local function try_all(sweep, first, last, hands)
+  local trials = { first = first, last = last, hands = hands }
+  function trials.try(number, hand)
+    if hand == 1 then
+      sweep.show(number)
     end
+    return try(sweep, number)
   end
-  return swept
+  return workers.until_failure(trials)
 end
 
 ---@param sweep arena.grade.Sweep
@@ -60,23 +69,20 @@ end
 ---@return arena.grade.Observation? seen Of that one.
 return function(sweep)
   local head = math.min(sweep.count, sweep.head_start or HEAD_START)
-  local swept, calls = sweep_part(sweep, 1, head, 1, 1), {}
-  if head < sweep.count and (swept[head] or {}).calls then
+  local passed, failed = try_all(sweep, 1, head, 1)
+  if #passed == head and head < sweep.count then
     local hands = math.min(sweep.cores, (sweep.count - head) // head + 1)
-    for _, part in ipairs(workers.map(hands, hands, function(hand)
-      return sweep_part(sweep, head + 1, sweep.count, hand, hands)
-    end)) do
-      for number, outcome in pairs(part) do
-        swept[number] = outcome
-      end
-    end
+    local rest
+    rest, failed = try_all(sweep, head + 1, sweep.count, hands)
+    passed = joined(passed, rest)
   end
-  for number, outcome in ipairs(swept) do
-    if outcome.run then
-      return calls, sweep.solution:observe(transcript_of(sweep, number), outcome.run)
-    end
-    calls[number] = outcome.calls
-    sweep.solution:note_status(outcome.status)
+  local calls = {}
+  for number, swept in ipairs(passed) do
+    calls[number] = swept.calls
+    sweep.solution:note_status(swept.status)
+  end
+  if failed then
+    return calls, sweep.solution:observe(transcript_of(sweep, #passed + 1), assert(failed.run))
   end
   return calls
 end

@@ -412,6 +412,12 @@ function cases.as_kept(case)
   return { size = case.size, steps = case.steps, settings = case.settings, recovers = recovers }
 end
 
+---@param step arena.scenario.Step
+---@return boolean
+function cases.makes_a_block(step)
+  return step.op == "alloc"
+end
+
 local IS_A_REQUEST = { alloc = true, realloc = true, calloc = true, aligned_alloc = true }
 local NEEDS_NO_FIELD = { free = true, null = true, write = true, restart = true }
 

@@ -93,6 +93,7 @@ function Check:kind_for(first)
 
   function kind.shrink(case, goal)
     local how = { overhead = settings.overhead or settings.is_in_lua and 0 or 16 }
+    how.makes_a_block = cases.makes_a_block
     how.works_in = first.law.name ~= "room" and self.works_in or nil
     function how.rehearse(candidate)
       return self:play(candidate, hurry, true):rehearsal()

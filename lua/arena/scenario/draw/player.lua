@@ -126,6 +126,15 @@ end
 
 ---How cases that run on the core are shrunk.
 ---@type arena.scenario.Shrinking
-player.SHRINKING = { rehearse = rehearse, overhead = World.HEADER }
+player.SHRINKING = {
+  rehearse = rehearse,
+  overhead = World.HEADER,
+  makes_a_block = function(step)
+    return step.op == "alloc"
+  end,
+  starts_anew = function(step)
+    return step.op == "reinitialize" and step.arena_size or nil
+  end,
+}
 
 return player

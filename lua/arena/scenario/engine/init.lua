@@ -2,6 +2,7 @@
 -- in, and a finding goes out. It knows nothing of what a case is, or of reports. It uses host.
 return {
   Kept = require("arena.scenario.engine.kept"),
+  cut_runs = require("arena.scenario.engine.cutting"),
   failure = require("arena.scenario.engine.failure"),
   in_parallel = require("arena.scenario.engine.parallel"),
   interrupts = require("arena.scenario.engine.interrupts"),

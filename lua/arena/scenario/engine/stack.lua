@@ -1,11 +1,9 @@
 -- The calls that led to an error, as far as they are the user's own.
+local is_the_users = require("arena.host").frames.is_the_users
 
 -- Reaching a frame takes as long as it is deep, so the ends of a deeper stack are not sought.
 local MOST_LEVELS = 1000
 local INNER_SHOWN, OUTER_SHOWN = 10, 3
-
-local NOT_THE_USERS =
-  { "arena/scenario/[%w_/]+%.lua", "arena/host/[%w_/]+%.lua", "luassert/", "busted/" }
 
 ---@class arena.scenario.Stack
 ---@field traceback? string
@@ -13,17 +11,6 @@ local NOT_THE_USERS =
 ---@field outer_line? string The outermost, unless the stack is too deep.
 
 local stack = {}
-
----@param place string A chunk's name, or a frame.
----@return boolean
-function stack.is_the_users(place)
-  for _, pattern in ipairs(NOT_THE_USERS) do
-    if place:find(pattern) then
-      return false
-    end
-  end
-  return true
-end
 
 ---@return integer calls On the stack.
 function stack.depth()
@@ -41,7 +28,7 @@ local function users_part(frames, is_whole)
   local shown, lines = {}, {}
   for _, frame in ipairs(frames) do
     local only_raises = frame:find("^%[C%]: in %a+ '[%a.]*error'") or frame == "[C]: in ?"
-    if stack.is_the_users(frame) and (lines[1] or not only_raises) then
+    if is_the_users(frame) and (lines[1] or not only_raises) then
       shown[#shown + 1], lines[#lines + 1] = frame, frame:match("^(.-:%d+):")
     end
   end

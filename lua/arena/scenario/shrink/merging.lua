@@ -14,7 +14,7 @@ local function served_in(case, search)
   local requests, places = {}, {}
   for position, step in ipairs(case.steps) do
     places[step] = search.rehearsal.places[search.best.steps[position]] -- `case` may be its copy
-    if step.op == "alloc" and math.type(step.size) == "integer" and places[step] then
+    if search.makes_a_block(step) and math.type(step.size) == "integer" and places[step] then
       requests[#requests + 1] = step
     end
   end

@@ -1,4 +1,5 @@
 -- The passes of shrinking that take steps away, the boldest first.
+local cut_runs = require("arena.scenario.engine").cut_runs
 local edits = require("arena.scenario.shrink.edits")
 local tables = require("arena.host").tables
 
@@ -24,15 +25,12 @@ end
 
 ---@type arena.scenario.Pass
 function removing.runs(case, search)
-  local length = #case.steps
-  while length > 0 do
-    local last = #case.steps
-    while last > 0 and not search.stopped do
-      case = search:try(without(case, math.max(1, last - length + 1), last)) or case
-      last = math.min(last - length, #case.steps)
-    end
-    length = length > 1 and (math.min(length, #case.steps) + 1) // 2 or 0
+  local function count()
+    return search.stopped and 0 or #case.steps
   end
+  cut_runs(count, function(first, last)
+    case = search:try(without(case, first, last)) or case
+  end)
 end
 
 ---Removes an allocation, and makes up for its space so that the other blocks fit as before.
@@ -52,21 +50,23 @@ end
 ---Removes one step, and changes another to make up for it.
 ---@param case arena.scenario.Case
 ---@param position integer
----@param overhead integer
-local function offer_adapted(case, position, overhead)
+---@param search arena.scenario.Search
+local function offer_adapted(case, position, search)
   local removed, rest = case.steps[position], without(case, position, position)
-  if removed.op == "reinitialize" then
-    coroutine.yield(with(without(case, 1, position), { size = removed.arena_size }))
-  elseif removed.op == "alloc" and math.type(removed.size) == "integer" then
-    offer_absorbed(case, position, overhead + removed.size)
+  local makes_a_block = search.makes_a_block
+  local new_size = search.starts_anew and search.starts_anew(removed)
+  if new_size then
+    coroutine.yield(with(without(case, 1, position), { size = new_size }))
+  elseif makes_a_block(removed) and math.type(removed.size) == "integer" then
+    offer_absorbed(case, position, search.overhead + removed.size)
   end
   for other, step in ipairs(rest.steps) do
     coroutine.yield(without(rest, other, other))
     if removed.size and step.size and step.block == removed.block then
       coroutine.yield(with_step(rest, other, { size = removed.size }))
     end
-    for _, maker in ipairs(step.block and step.op ~= "alloc" and rest.steps or {}) do
-      if maker.op == "alloc" and maker.block and maker.block ~= step.block then
+    for _, maker in ipairs(step.block and not makes_a_block(step) and rest.steps or {}) do
+      if makes_a_block(maker) and maker.block and maker.block ~= step.block then
         coroutine.yield(with_step(rest, other, { block = maker.block }))
       end
     end
@@ -77,7 +77,7 @@ end
 function removing.with_amends(case, search)
   local offers = coroutine.wrap(function()
     for position = 1, #case.steps <= FEW_STEPS and #case.steps or 0 do
-      offer_adapted(case, position, search.overhead)
+      offer_adapted(case, position, search)
     end
   end)
   for candidate in offers do

@@ -22,6 +22,8 @@ local DEFAULT_SECONDS = 10
 ---@class arena.scenario.Shrinking
 ---@field rehearse fun(case: arena.scenario.Case): arena.scenario.Rehearsal
 ---@field overhead integer The bytes that a block takes besides its data.
+---@field makes_a_block? fun(step: arena.scenario.Step): boolean By default none does.
+---@field starts_anew? fun(step: arena.scenario.Step): integer? The size of the arena that it opens.
 ---@field works_in? fun(size: integer): boolean Whether the arena may be lowered to save steps.
 ---@field seconds? number
 ---@field should_stop? fun(): boolean Asked before each candidate.
@@ -42,6 +44,7 @@ local PASSES = {
 
 ---@class arena.scenario.Search: arena.scenario.Shrinking
 ---@field bounds arena.scenario.Bounds
+---@field makes_a_block fun(step: arena.scenario.Step): boolean?
 ---@field stopped? boolean
 ---@field fails fun(case: arena.scenario.Case, rehearsal: arena.scenario.Rehearsal): any
 ---@field deadline number
@@ -152,6 +155,7 @@ return function(case, fails, how)
   local rehearsal = how.rehearse(case)
   local search = setmetatable(with(how, {
     bounds = Bounds.new(case, rehearsal.sizes),
+    makes_a_block = how.makes_a_block or function() end,
     fails = fails,
     deadline = system.now() + (how.seconds or DEFAULT_SECONDS),
     best = case,

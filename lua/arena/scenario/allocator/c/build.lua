@@ -5,6 +5,7 @@ local compile = require("arena.host").compile
 local course = require("arena.scenario.allocator.c.course")
 local files = require("arena.host").files
 local glue = require("arena.scenario.allocator.c.glue")
+local is_the_users = require("arena.host").frames.is_the_users
 local lines_of = require("arena.host").lines
 local options_of = require("arena.host").options
 local program = require("arena.host").program
@@ -194,8 +195,8 @@ function Native:place_of(frames)
   for number = 1, #(frames or {}) do
     local line = lines[number]
     local path = line and system.real_path(line.file)
-    local is_ours = path and path:sub(1, #self.scratch + 1) == self.scratch .. "/"
-    if path and not is_ours and not path:find("^/usr/.*include/") then
+    local is_ours = path and files.relative(path, self.scratch) ~= path
+    if path and not is_ours and is_the_users(path) then
       return tables.with(line, { name = line.name:gsub("^" .. RENAMED, "") })
     end
   end

@@ -187,23 +187,16 @@ end
 ---@param gathering arena.scenario.Gathering
 ---@param folder string
 local function add_folder(gathering, folder)
-  local below = {}
-  for _, name in ipairs(files.list(folder)) do
-    local path = folder .. "/" .. name
-    local kind = system.kind(path)
+  files.walk(folder, function(entry)
     gathering.entries = gathering.entries + 1
     if gathering.entries > MOST_ENTRIES or #gathering.sources > MOST_SOURCES then
       local advice = "the folders hold over %d sources or %d files: name the allocator's own"
       error(advice:format(MOST_SOURCES, MOST_ENTRIES), 0)
-    elseif kind == "file" then
-      add_file(gathering, (path:gsub("^%./([^-@])", "%1")), false)
-    elseif kind == "directory" and not system.is_link(path) and not name:find("^[Tt]ests?$") then
-      table.insert(below, path)
+    elseif entry.kind == "file" then
+      add_file(gathering, (entry.path:gsub("^%./([^-@])", "%1")), false)
     end
-  end
-  for _, path in ipairs(below) do
-    add_folder(gathering, path)
-  end
+    return not entry.is_link and not entry.name:find("^[Tt]ests?$")
+  end)
 end
 
 ---@param paths string[] Of files and folders.

@@ -1,6 +1,7 @@
 -- Shrinks a machine's failing case. Passes propose simpler ones, coarsely first. Those that cost
 -- the square of its length run only when the others gain nothing.
 local Search = require("arena.scenario.machine.shrink.search")
+local cut_runs = require("arena.scenario.engine").cut_runs
 local hoisting = require("arena.scenario.machine.shrink.hoisting")
 local values = require("arena.scenario.machine.values")
 
@@ -12,21 +13,6 @@ local NEARBY = 12
 local LONG_STEP = 200
 
 ---@alias arena.scenario.MachinePass fun(search: arena.scenario.MachineSearch)
-
----Offers to cut runs of items out, from the end, and the longest first.
----@param count fun(): integer How many there are now.
----@param cut fun(first: integer, last: integer)
-local function cut_runs(count, cut)
-  local length = count()
-  while length > 0 do
-    local last = count()
-    while last > 0 do
-      cut(math.max(1, last - length + 1), last)
-      last = math.min(last - length, count())
-    end
-    length = length > 1 and (math.min(length, count()) + 1) // 2 or 0
-  end
-end
 
 ---@type arena.scenario.MachinePass
 local function cut_steps(search)

@@ -3,7 +3,7 @@
 --
 -- Of the test's own file only the functions that are reached count, and the locals that they name.
 -- So the other tests in that file do not change what this one draws.
-local is_the_users = require("arena.scenario.engine").stack.is_the_users
+local is_the_users = require("arena.host").frames.is_the_users
 local system = require("arena.host").system
 local tokens_of = require("arena.scenario.machine.values.tokens")
 
