@@ -36,9 +36,9 @@ end
 -- From the top down. A folder may use those after it.
 local LAYERS = [[tool grade grade/report grade/hunt grade/run grade/intake guard record view
   scenario scenario/machine scenario/machine/shrink scenario/machine/values
-  scenario/allocator scenario/allocator/laws
-  scenario/allocator/trace scenario/allocator/c scenario/shrink
-  scenario/draw scenario/engine host host/notation]]
+  scenario/allocator scenario/allocator/report scenario/allocator/play scenario/allocator/laws
+  scenario/allocator/cases scenario/allocator/trace scenario/allocator/c
+  scenario/shrink scenario/draw scenario/engine host host/notation]]
 local MOST_FILES = 12
 
 local function rank_of(folder)

@@ -1,4 +1,4 @@
-local Blocks = require("arena.scenario.allocator.blocks")
+local Blocks = require("arena.scenario.allocator.play.blocks")
 local scenario = require("arena.scenario")
 
 describe("live blocks", function()

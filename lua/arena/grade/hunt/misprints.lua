@@ -103,7 +103,8 @@ local function proof_of(solution, fault, byte)
   elseif not STEERS_ALLOC[byte.field] or not fault.position or byte.index >= SHIFT then
     return nil
   end
-  local case = with(fault.case, { steps = table.move(fault.case.steps, 1, fault.position, 1, {}) })
+  local case = assert(fault.case)
+  case = with(case, { steps = table.move(case.steps, 1, fault.position, 1, {}) })
   if answers_rightly(solution, case, byte) and is_right_elsewhere(solution, case) then
     local proof = "A later ALLOC shows that the byte is right, and the same steps print right"
     return proof .. " further on in the arena.", wrong_bytes(fault.seen)

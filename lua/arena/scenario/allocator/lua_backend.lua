@@ -20,37 +20,58 @@ local PERIOD = 7 -- of the contents; odd, so that a copy that is off by a word s
 -- blocks are read once that pays for them.
 local EARNED, EARNED_WHEN_THOROUGH, PRICE_OF_A_BLOCK = 128, 2048, 32
 
----@class arena.scenario.LuaBackend: arena.scenario.Backend
----@field settings arena.scenario.Settings
+---@type arena.scenario.Convention
+local CONVENTION = {
+  name = "Lua",
+  title = "a subject in Lua",
+  functions = {},
+  signatures = {},
+  required = {},
+  memory = "given",
+  size = 1 << 15, -- it holds 3,000 small blocks, and its addresses fit 16 bits with a sign
+  align = 1,
+  never = { null = true, served_realloc = true, lasting_empty_block = true },
+}
+
+---@type arena.scenario.BackendLimits
+local LIMITS = {
+  noun = "subject",
+  most_size = 1 << 22,
+  most_align = 64,
+  overhead = 0,
+  has_small_heaps = true,
+  has_plain_addresses = true,
+  reuses_names = true,
+  may_be_specialised = true,
+}
+
+---@class arena.scenario.LuaSession: arena.scenario.Session
+---@field conditions arena.scenario.Conditions
+---@field make fun(size: integer): arena.scenario.Subject
+---@field insists_on_alignment? boolean
+---@field subject any What that made.
 ---@field contents table<arena.scenario.Request, string> What each block's first bytes must be.
 ---@field results table<arena.scenario.Call, string> What each call wrote, or gave.
+---@field writes integer
 ---@field credit? integer Nothing while no call has come since all blocks were read.
 ---@field zeroed? arena.scenario.Request The block of the latest call, if that was calloc.
+---@field is_made? boolean The latest call was.
 ---@field line? string What it is doing of its own accord.
 ---@field trouble? arena.scenario.Trouble
----@field [string] any
-local Backend = { window = 1, announce = function() end }
-Backend.__index = Backend
-
----@param settings arena.scenario.Settings
----@return arena.scenario.LuaBackend
-function Backend.new(settings)
-  local home = { kind = "given", start = 0, stop = settings.size }
-  local backend = { settings = settings, home = home, contents = {}, results = {}, writes = 0 }
-  return setmetatable(backend, Backend)
-end
+local Session = { window = 1, announce = function() end }
+Session.__index = Session
 
 ---@param name string One of the subject's functions.
 ---@param ... any
 ---@return any ...
-function Backend:call(name, ...)
+function Session:call(name, ...)
   failure.renew_watch()
   return self.subject[name](...)
 end
 
 ---@param block arena.scenario.Request
 ---@param kind string Of the trouble, if it does not hold what it should.
-function Backend:compare(block, kind)
+function Session:compare(block, kind)
   local wanted = self.contents[block]
   if not wanted or self.trouble then
     return
@@ -74,7 +95,7 @@ function Backend:compare(block, kind)
   end
 end
 
-function Backend:ask_checker()
+function Session:ask_checker()
   self.line = "a.check()"
   local verdict, cause = self:call("check")
   if
@@ -92,12 +113,12 @@ end
 ---@param call arena.scenario.Call
 ---@param block? arena.scenario.Request
 ---@param blocks arena.scenario.Blocks
-function Backend:inspect(call, block, blocks)
+function Session:inspect(call, block, blocks)
   if self.zeroed then
     self:compare(self.zeroed, "not zero")
   end
   local is_paid = self.credit >= blocks.bytes + PRICE_OF_A_BLOCK * blocks.count
-  if is_paid or self.settings.reads_all_each_time or call.op == "inspect" then
+  if is_paid or self.conditions.reads_all_each_time or call.op == "inspect" then
     for live in self.has.read and blocks:each() or next, {} do
       self:compare(live, "changed")
     end
@@ -113,7 +134,7 @@ end
 
 ---@param request arena.scenario.Request
 ---@param old? arena.scenario.Request
-function Backend:ask(request, old)
+function Session:ask(request, old)
   local address
   if old then
     address = self:call("realloc", old.address, request.size)
@@ -140,11 +161,11 @@ end
 ---@param call any
 ---@param block arena.scenario.Request
 ---@param run arena.scenario.Run
-function Backend:act(call, block, run)
+function Session:act(call, block, run)
   if call.op == "start" then
     self.is_made = true
     failure.renew_watch()
-    self.subject = self.settings.subject(self.settings.size)
+    self.subject = self.make(self.conditions.size)
     return
   elseif self.credit then
     self:inspect(call, block, run.blocks)
@@ -153,7 +174,8 @@ function Backend:act(call, block, run)
     return
   end
   self.is_made = true
-  self.credit = (self.credit or 0) + (self.settings.is_thorough and EARNED_WHEN_THOROUGH or EARNED)
+  local earned = self.conditions.is_thorough and EARNED_WHEN_THOROUGH or EARNED
+  self.credit = (self.credit or 0) + earned
   if call.op == "free" then
     self:call("free", block.address)
   elseif call.op == "write" then
@@ -167,7 +189,7 @@ function Backend:act(call, block, run)
 end
 
 ---Raises if the subject is not made as it should be.
-function Backend:find_functions()
+function Session:find_functions()
   local subject, has = self.subject, {}
   for _, name in ipairs({ "alloc", "free", "realloc", "calloc", "read", "write", "check" }) do
     has[name] = type(subject) == "table" and type(subject[name]) == "function"
@@ -185,26 +207,26 @@ function Backend:find_functions()
   has.realloc, has.read, has.write = subject.realloc, subject.read, subject.write
   -- A C function does not show its parameters, so it is asked to align only if the options say so.
   local about = debug.getinfo(subject.alloc, "uS")
-  has.align = self.settings.insists_on_alignment
+  has.align = self.insists_on_alignment
     or about.what ~= "C" and (about.nparams > 1 or about.isvararg)
   self.has = has
 end
 
 ---@param ... any What to call, and with what.
 ---@return arena.scenario.Trouble?
-function Backend:attempt(...)
-  local raised = failure.catch_within(self.settings.timeout, ...)
+function Session:attempt(...)
+  local raised = failure.catch_within(self.conditions.timeout, ...)
   interrupts.obey()
   if not raised then
     return self.trouble
   elseif not raised.timed_out then
     return { kind = "crash", detail = raised.message, raised = raised, line = self.line }
   end
-  local detail = failure.describe_hang(raised, "call", self.settings.timeout)
+  local detail = failure.describe_hang(raised, "call", self.conditions.timeout)
   return { kind = "hang", detail = detail, raised = raised, line = self.line }
 end
 
-function Backend:perform(call, block, run)
+function Session:perform(call, block, run)
   self.is_made = false
   local trouble = self:attempt(self.act, self, call, block, run)
   if call.op == "start" and not trouble then
@@ -213,15 +235,15 @@ function Backend:perform(call, block, run)
   return self.is_made, trouble
 end
 
-function Backend:close()
+function Session:close()
   self.line, self.trouble = "a.close()", nil
   return self.has and self.subject.close and self:attempt(self.call, self, "close")
 end
 
-function Backend:statement(call, block)
+function Session:statement(call, block)
   local result = self.results[call]
   if call.op == "start" then
-    return ("local a = subject(%d)"):format(self.settings.size)
+    return ("local a = subject(%d)"):format(self.conditions.size)
   elseif call.op == "free" then
     return ("a.free(%s)"):format(block.variable)
   elseif call.op == "write" then
@@ -240,4 +262,26 @@ function Backend:statement(call, block)
   return result and text .. " --> " .. result or text
 end
 
-return Backend
+---@param make fun(size: integer): arena.scenario.Subject
+---@param insists_on_alignment? boolean
+---@return arena.scenario.Backend
+return function(make, insists_on_alignment)
+  local function open(conditions)
+    return setmetatable({
+      conditions = conditions,
+      make = make,
+      insists_on_alignment = insists_on_alignment,
+      home = { kind = "given", start = 0, stop = conditions.size },
+      contents = {},
+      results = {},
+      writes = 0,
+    }, Session)
+  end
+  return {
+    convention = CONVENTION,
+    defaults = { shrink_seconds = 10, merges = true },
+    limits = LIMITS,
+    open = open,
+    close = function() end,
+  }
+end

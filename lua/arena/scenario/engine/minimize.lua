@@ -28,8 +28,6 @@ local system = require("arena.host").system
 ---@field is_interrupted? boolean
 ---@field leaks_state? boolean One run changes what the next does.
 ---@field seed? integer
----@field trace? string The name of the one that it came from, and there its `line`.
----@field line? integer
 ---@field is_kept? boolean It came from the file of kept failures.
 ---@field keeping? string What came of adding it to that.
 

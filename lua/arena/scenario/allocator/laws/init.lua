@@ -8,8 +8,27 @@ local tables = require("arena.host").tables
 ---@field sentence string
 ---@field on string What came of a request, such as "block" or "refusal"; or what a back end saw.
 ---@field test fun(run: arena.scenario.Run, event: any): string?, string?
----@field needs? string A setting without which it does not apply.
+---@field needs? string The demand without which it does not apply.
 ---@field note? string What is said of an allocator that fails the test, where it does not apply.
+
+---What one run is held to, beyond what holds for every allocator.
+---@class arena.scenario.Demands
+---@field size integer Of the heap.
+---@field never table<string, true> As the convention has it.
+---@field align? integer Of every block.
+---@field fresh? integer How many requests a new heap must serve, if each is at most `ordinary`.
+---@field ordinary? integer
+---@field largest integer That it is known to serve.
+---@field fitted? integer What a heap that is started again must serve.
+---@field rounds? integer How often the steps are taken.
+---@field fit? "first"
+---@field merges? boolean
+---@field reuses? boolean
+---@field must_serve? boolean
+---@field refuses_zero? boolean
+---@field is_excessive? boolean
+---@field is_probe? boolean
+---@field has_plain_addresses? boolean
 
 ---@alias arena.scenario.BlockTest
 ---| fun(run: arena.scenario.Run, block: arena.scenario.Request): string?, string?
@@ -40,7 +59,7 @@ end
 
 ---@type arena.scenario.BlockTest
 local function is_misaligned(run, block)
-  local align = block.align or run.settings.align or 1
+  local align = block.align or run.demands.align or 1
   while align > block.size and not block.align do -- it can hold nothing that needs so much
     align = align // 2
   end
@@ -74,7 +93,7 @@ local function misses_a_gap(run, request)
   for bytes, start, stop in run.blocks:gaps(request.align) do
     if bytes >= request.size then
       local is_missed = not request.address or request.address >= stop
-      return is_missed and run.spell_bytes(start, stop, run.backend.home) .. " are free" or nil
+      return is_missed and run.spell_bytes(start, stop, run.session.home) .. " are free" or nil
     end
   end
 end
@@ -121,7 +140,7 @@ local GROWING = "its heap grows without end while little is live, so it loses me
 local ALL = {
   law("size", "block", is_too_large, EXCESS, "is_excessive"),
   law("fit", "block", misses_a_gap, "a request takes the lowest gap that holds it", "fit"),
-  law("bounds", "block", lies_outside, "blocks lie inside the size", "is_in_lua"),
+  law("bounds", "block", lies_outside, "blocks lie inside the size", "has_plain_addresses"),
   law("bounds", "block", lies_outside, "blocks lie inside the allocator's memory"),
   law("alignment", "block", is_misaligned_as_asked, "blocks are aligned as asked"),
   law("alignment", "block", is_misaligned, "blocks are aligned"),
@@ -190,15 +209,42 @@ local function as_a_note(row)
   return tables.with(row, { test = test })
 end
 
----@param settings arena.scenario.Settings
+---@param traits arena.scenario.Traits
+---@param case arena.scenario.AllocatorCase
+---@return arena.scenario.Demands
+function laws.demands(traits, case)
+  local backend, options, own = traits.backend, traits.options, case.settings or {}
+  return {
+    size = case.size,
+    never = backend.convention.never,
+    align = traits.align,
+    fresh = own.fresh or traits.fresh,
+    ordinary = own.ordinary or traits.ordinary,
+    largest = own.largest or traits.largest or 0,
+    fitted = own.fitted,
+    rounds = own.rounds,
+    fit = options.fit,
+    merges = options.merges,
+    reuses = options.reuses,
+    must_serve = traits.must_serve and own.must_serve ~= false,
+    refuses_zero = backend.convention.refuses_zero,
+    is_excessive = own.is_excessive,
+    is_probe = own.is_probe,
+    has_plain_addresses = backend.limits.has_plain_addresses,
+  }
+end
+
+---@param demands arena.scenario.Demands
+---@param waived table<string, true>
+---@param skipped table<string, true> Those of them that the user has waived.
 ---@return table<string, arena.scenario.Law[]> laws Those that apply, by the event that they are on.
-function laws.under(settings)
+function laws.under(demands, waived, skipped)
   local applying = {}
   for _, row in ipairs(ALL) do
     applying[row.on] = applying[row.on] or {}
-    local is_waived = settings.waived[row.name] and IS_SURVIVED[row.name] and row.test ~= as_seen
-    is_waived = is_waived or (row.name == "bounds" and settings.skipped.bounds)
-    if not is_waived and (not row.needs or settings[row.needs]) then
+    local is_waived = waived[row.name] and IS_SURVIVED[row.name] and row.test ~= as_seen
+    is_waived = is_waived or (row.name == "bounds" and skipped.bounds)
+    if not is_waived and (not row.needs or demands[row.needs]) then
       table.insert(applying[row.on], row)
     elseif not is_waived and row.note then
       table.insert(applying[row.on], as_a_note(row))

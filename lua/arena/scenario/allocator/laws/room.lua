@@ -22,7 +22,7 @@ end
 
 ---@type arena.scenario.BlockTest
 function room.is_ordinary(run, request)
-  if run.fresh >= 0 and not (request.old and run.settings.never.served_realloc) then
+  if run.fresh >= 0 and not (request.old and run.demands.never.served_realloc) then
     local detail = "%d bytes are refused, with %d in use"
     return refused(request, detail:format(request.size, run.blocks.bytes))
   end
@@ -37,7 +37,7 @@ end
 
 ---@type arena.scenario.BlockTest
 function room.fitted_before_a_restart(run, request)
-  local fitted = run.settings.fitted
+  local fitted = run.demands.fitted
   if run.has_restarted and run.requests == 1 and request.size <= fitted then
     local detail = "%d bytes are refused, and a new heap serves %d"
     return refused(request, detail:format(request.size, fitted))
@@ -57,10 +57,10 @@ end
 ---Few blocks must be live too, since an allocator may have a fixed number of headers.
 ---@type arena.scenario.BlockTest
 function room.is_nearly_all_free(run, request)
-  local settings, blocks = run.settings, run.blocks
+  local demands, blocks = run.demands, run.blocks
   local is_excused = request.is_recovery
-    or (request.old and settings.never.served_realloc)
-    or request.size > (settings.largest or 0)
+    or (request.old and demands.never.served_realloc)
+    or request.size > demands.largest
     or (request.align or 1) > ORDINARY_ALIGNMENT
   if
     is_excused
@@ -80,7 +80,7 @@ end
 ---A course's driver fails a trace at any refusal, but its traces fit its heap well.
 ---@type arena.scenario.BlockTest
 function room.is_half_free(run, request)
-  local live, size = run.blocks.bytes, run.settings.size
+  local live, size = run.blocks.bytes, run.demands.size
   if live + request.size <= size // 2 then
     local detail = "%d bytes are refused, with %d of the heap's %d in use"
     return refused(request, detail:format(request.size, live, size))
@@ -92,7 +92,7 @@ end
 ---@return string?, string?
 function room.keeps_growing(run)
   local quarter, half, all = table.unpack(run.weights)
-  local rounds = run.settings.rounds // 2
+  local rounds = run.demands.rounds // 2
   if all and half > quarter and all - half >= math.max(half - quarter, LEAST_LOSS * rounds) then
     local detail = "the heap grew by %d bytes in the last %d rounds, with at most %d bytes live"
     return detail:format(all - half, rounds, run.tally.peak), "model_taken() == halfway"

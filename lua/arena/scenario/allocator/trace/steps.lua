@@ -105,4 +105,14 @@ function Translation:restart()
   self.live = {}
 end
 
+---@param step? arena.scenario.Step
+---@return integer? line In the trace.
+function Translation:line_of(step)
+  for position, other in ipairs(self.steps) do
+    if other == step then
+      return self.lines[position]
+    end
+  end
+end
+
 return Translation

@@ -1,85 +1,15 @@
 -- One case on one allocator: has a back end make the call for each step, and holds each answer to
 -- the laws. Calls are announced ahead of their answers, so that they can travel in bulk.
-local Blocks = require("arena.scenario.allocator.blocks")
-local coverage = require("arena.scenario.allocator.coverage")
+local Blocks = require("arena.scenario.allocator.play.blocks")
 local laws = require("arena.scenario.allocator.laws")
 local sizes = require("arena.scenario.draw").sizes
 local system = require("arena.host").system
+local tallies = require("arena.scenario.allocator.play.tally")
 
 local PAGE, CALLS_UNTIMED = 4096, 32
-local TOO_SLOW = "it is so slow that some scenarios were not played to their end"
 local RECOVERY = -5 -- a name that no case has
 local VARIABLES = {} -- spelling a number takes as long as judging a call
 local ON_A_BLOCK = { free = true, write = true, realloc = true }
-
----A step as it is, or the request that was made of it.
----@alias arena.scenario.Call arena.scenario.Step|arena.scenario.Request
-
----One that was served also stands for its block.
----@class arena.scenario.Request
----@field op "alloc"|"calloc"|"aligned_alloc"|"realloc"
----@field block integer Its name in the case.
----@field step? arena.scenario.Step
----@field size integer In all. It is unsigned.
----@field count? integer Of calloc, with `each`.
----@field each? integer
----@field align? integer
----@field spelled? string The arguments of one that cannot fit.
----@field is_recovery? boolean It asks for what fitted at the start.
----@field old? arena.scenario.Request What it reallocates.
----@field variable string In the report.
----@field address integer With `stop`: where the block lies, if it was served.
----@field stop integer
----@field region? arena.scenario.Region That it should lie in, if that is known.
----@field unwritable? integer The offset of a byte that cannot be written.
----@field most? integer Of a write that leaves out the rest of its block.
----@field weight? integer The answer to "weigh".
-
----@class arena.scenario.Region
----@field start integer
----@field stop integer
----@field name? string Without one, its addresses are plain numbers.
----@field kind "given"|"grown"|"static"
----@field in_c? string[] Its start and its stop.
----@field is_ours? boolean A variable of the driver's.
-
----What a back end saw go wrong, in a call or before it.
----@class arena.scenario.Trouble
----@field kind string As the laws know it.
----@field detail string
----@field claim? string
----@field line? string One more statement that it takes to see it.
----@field frames? integer[] In C: of a call that did not return, the innermost first.
----@field raised? arena.scenario.Failure In Lua: the error.
-
----`perform` gives whether the call was made, and any trouble. It tells a request its address.
----@class arena.scenario.Backend
----@field window integer How many calls may wait for their answers.
----@field has table<string, any> The optional functions, once it has started.
----@field home arena.scenario.Region The memory that the allocator should use, likewise.
----@field word? integer The size of a pointer, in C.
----@field unanswered? arena.scenario.Call The one that did not return, in C.
----@field can_restart? boolean Its course's driver starts the heap again in one process.
----@field announce fun(self: any, call: arena.scenario.Call)
----@field perform fun(self: any, call: any, block: any, run: any): boolean, arena.scenario.Trouble?
----@field statement fun(self: any, call: any, block: any, run: any): string?
----@field loop? fun(self: any, lines: string[]): string[] Repeats them for the rounds.
----@field close fun(self: any, has_passed: boolean): arena.scenario.Trouble?
-
----@class arena.scenario.Settings
----@field size integer
----@field timeout number
----@field waived table<string, true> Laws, by name.
----@field never table<string, true> As the convention has it.
----@field align? integer Of every block.
----@field fresh? integer How many requests a new heap must serve, if each is at most `ordinary`.
----@field most_live? integer Bytes, for a heap that has no end.
----@field recovery? integer The request that is made once all is freed.
----@field is_thorough? boolean Tell which call did the harm, and note what shrinking needs.
----@field seconds? number After which the run ends where it is, with no fault.
----@field rounds? integer How often the steps are taken, in C.
----@field skipped table<string, true> The laws that the user has waived.
----@field [string] any The options of `check`, and what a law needs.
 
 ---@class arena.scenario.Violation: arena.scenario.Failure
 ---@field law arena.scenario.Law
@@ -88,27 +18,43 @@ local ON_A_BLOCK = { free = true, write = true, realloc = true }
 ---@field trouble? arena.scenario.Trouble
 ---@field has_started? boolean The allocator had, and its start is not among the lines.
 
----@class arena.scenario.Run
----@field backend arena.scenario.Backend
----@field settings arena.scenario.Settings
+---What a run is given.
+---@class arena.scenario.RunSetup
+---@field session arena.scenario.Session
+---@field options arena.scenario.AllocatorOptions
+---@field limits arena.scenario.BackendLimits
+---@field demands arena.scenario.Demands
+---@field laws table<string, arena.scenario.Law[]> Those that apply, by their event.
+---@field is_thorough? boolean Note what shrinking needs.
+---@field deadline? number After which it ends where it is, with no fault.
+---@field recovery? integer The request that is made once all is freed.
+
+---@class arena.scenario.Run: arena.scenario.RunSetup
 ---@field calls arena.scenario.Call[]
+---@field judged integer How many of those.
 ---@field made table<integer, arena.scenario.Request|true> By call: its block, if it had one.
 ---@field blocks arena.scenario.Blocks
 ---@field overlapped? arena.scenario.Request What the latest block collided with.
 ---@field named table<any, arena.scenario.Request>
+---@field variables integer
+---@field sizes table<arena.scenario.Step, arena.scenario.Spellings>
 ---@field fresh integer How many more requests must be served.
 ---@field requests integer Since the heap was last started.
 ---@field used integer Bytes of its heap that it has reached.
+---@field reached table<arena.scenario.Region|integer, integer> The same, by region or page.
 ---@field growth table<integer, integer> The same, after each call that raised it.
 ---@field reaches table<integer, integer> How far into its region each such call reached.
 ---@field lowest integer With `highest`: between them lay all blocks since the heap was started.
 ---@field highest integer
 ---@field most_blocks integer That were live at once, likewise.
 ---@field weights integer[] The memory taken after a quarter, half and all of the rounds.
+---@field first_round? integer How many calls that had.
+---@field has_started? boolean
+---@field has_restarted? boolean
+---@field has_exceeded? boolean It made a request that cannot fit.
 ---@field tally arena.scenario.Tally
 ---@field violation? arena.scenario.Violation
 ---@field is_over? boolean It ended before its last step, or at a violation.
----@field [string] any
 local Run = {}
 Run.__index = Run
 
@@ -184,7 +130,7 @@ function Run:note_reach(block)
   local region, reached, used = block.region, self.reached, self.used
   if region then
     self:reach(region, region.kind == "grown" and region.stop or block.stop)
-  elseif block.size <= self.settings.size then
+  elseif block.size <= self.demands.size then
     for page = block.address // PAGE, (block.stop - 1) // PAGE do
       reached[page], self.used = PAGE, self.used + PAGE - (reached[page] or 0)
     end
@@ -231,7 +177,7 @@ end
 function Run:judge_answer(request)
   self.requests = self.requests + 1
   if self.fresh >= 0 then
-    local is_small = math.ult(request.size, self.settings.ordinary + 1)
+    local is_small = math.ult(request.size, self.demands.ordinary + 1)
     local is_ordinary = is_small and (request.align or 1) <= laws.ORDINARY_ALIGNMENT
     self.fresh = is_ordinary and self.fresh - 1 or -1
   end
@@ -249,11 +195,11 @@ end
 ---@param request arena.scenario.Request
 ---@param old? arena.scenario.Request
 function Run:note_request(request, old)
-  local step, settings = request.step, self.settings
+  local step = request.step
   if old then
     request.old = old
   end
-  if old and settings.is_in_lua then
+  if old and self.limits.reuses_names then
     request.variable = old.variable
   else
     local number = self.variables + 1
@@ -262,20 +208,23 @@ function Run:note_request(request, old)
   end
   if request.spelled then
     self.has_exceeded = true
-  elseif step and settings.is_thorough then
-    local plain, fit = step.size, nil
-    if type(plain) == "table" then
-      plain, fit = request.size, plain
-    elseif settings.is_in_lua or settings.fit then
-      fit = sizes.tie(plain --[[@as integer]], self.blocks:gaps(request.align))
+  elseif step and self.is_thorough then
+    local spellings = { plain = request.size, arena_size = self.demands.size }
+    if type(step.size) == "table" then
+      spellings.fit = step.size
+    else
+      spellings.plain = step.size --[[@as integer]]
+      if self.limits.has_plain_addresses or self.options.fit then
+        spellings.fit = sizes.tie(spellings.plain, self.blocks:gaps(request.align))
+      end
     end
-    self.sizes[step] = { plain = plain, fit = fit, arena_size = settings.size }
+    self.sizes[step] = spellings
   end
 end
 
 function Run:forget_blocks()
-  self.blocks, self.named = Blocks.new(self.backend.home, self.settings.overhead or 0), {}
-  self.fresh, self.requests = self.settings.fresh or -1, 0
+  self.blocks, self.named = Blocks.new(self.session.home, self.options.overhead or 0), {}
+  self.fresh, self.requests = self.demands.fresh or -1, 0
   self.lowest, self.highest, self.most_blocks = math.maxinteger, math.mininteger, 0
 end
 
@@ -286,7 +235,7 @@ function Run:judge(number)
   if ON_A_BLOCK[op] and (not block or op == "write" and block.size == 0) then
     return
   end
-  local is_made, trouble = self.backend:perform(call, block, self)
+  local is_made, trouble = self.session:perform(call, block, self)
   if is_made then
     self.made[number] = block or true
     local counts = self.tally.counts
@@ -322,7 +271,7 @@ end
 function Run:catch_up(spared)
   for number = self.judged + 1, #self.calls - (spared or 0) do
     if self.deadline and number % CALLS_UNTIMED == 0 and system.now() > self.deadline then
-      self.tally.notes[TOO_SLOW], self.is_over = true, true
+      self.tally.is_too_slow, self.is_over = true, true
     end
     if self.is_over then
       break
@@ -335,11 +284,11 @@ end
 
 ---@param call table
 function Run:submit(call)
-  local count, backend = #self.calls + 1, self.backend
+  local count, session = #self.calls + 1, self.session
   self.calls[count] = call
-  backend:announce(call)
-  if count - self.judged >= backend.window then
-    self:catch_up(backend.window // 2)
+  session:announce(call)
+  if count - self.judged >= session.window then
+    self:catch_up(session.window // 2)
   end
 end
 
@@ -347,9 +296,9 @@ end
 ---@param step arena.scenario.Step
 ---@return table? request
 function Run:request_for(step)
-  local op, size, has, align = step.op, step.size, self.backend.has, nil
-  if step.align and (has.align or has.aligned_alloc) and self.settings.asks_alignment then
-    align = math.min(step.align, self.settings.most_align or step.align)
+  local op, size, has, align = step.op, step.size, self.session.has, nil
+  if step.align and (has.align or has.aligned_alloc) and self.options.asks_alignment then
+    align = math.min(step.align, self.limits.most_align or step.align)
   end
   if type(size) == "table" then -- it is tied to a gap, and so has to wait for the answers so far
     size = self:catch_up() and sizes.resolve(size, self.blocks:gaps(align)) or nil
@@ -391,7 +340,7 @@ function Run:submit_steps(steps)
     local call = steps[i] --[[@as any]]
     if call.size then
       call = self:request_for(call)
-    elseif call.op == "restart" and not self.backend.can_restart then
+    elseif call.op == "restart" and not self.session.can_restart then
       call = nil
     elseif call.request then
       call = setmetatable({ block = call.block, step = call }, { __index = call.request })
@@ -428,58 +377,31 @@ end
 function Run:take(steps)
   self.has_started = true
   self:forget_blocks()
-  if self.settings.rounds then
-    self:submit_rounds(steps, self.settings.rounds)
+  if self.demands.rounds then
+    self:submit_rounds(steps, self.demands.rounds)
   else
     self:submit_steps(steps)
   end
   self:submit({ op = "inspect" })
-  if self:catch_up() and self.settings.recovery then
-    self:recover(self.settings.recovery)
+  if self:catch_up() and self.recovery then
+    self:recover(self.recovery)
   end
 end
 
----What the run did, in the allocator's own language, and as shrinking needs it.
----@return arena.scenario.Rehearsal
-function Run:rehearsal()
-  local lines, active, places, violation = {}, {}, {}, self.violation
-  local is_a_loop = self.weights[3] ~= nil -- its rounds are all alike, so one stands for them
-  for number = 1, is_a_loop and self.first_round or #self.calls do
-    local call, block = self.calls[number], self.made[number]
-    if block then
-      lines[#lines + 1] = self.backend:statement(call, block ~= true and block or nil, self)
-      active[call.step or call] = true
-      places[call.step or call] = call.address
-    end
-  end
-  if is_a_loop then
-    lines = self.backend:loop(lines)
-  end
-  if violation then
-    lines[#lines + 1] = violation.trouble and violation.trouble.line
-    violation.lines = lines
-  end
-  local rehearsal = { lines = lines, active = active, sizes = self.sizes, places = places }
-  rehearsal.failure = violation
-  return rehearsal
-end
-
----@param backend arena.scenario.Backend
----@param settings arena.scenario.Settings
+---@param setup arena.scenario.RunSetup It becomes the run.
 ---@param steps arena.scenario.Step[]
 ---@return arena.scenario.Run
-function Run.play(backend, settings, steps)
-  local run = setmetatable({ backend = backend, settings = settings }, Run)
-  run.laws, run.judged, run.variables = laws.under(settings), 0, 0
-  run.calls, run.made, run.named, run.reached, run.sizes = {}, {}, {}, {}, {}
-  run.tally, run.used, run.growth, run.weights = coverage.nothing(), 0, {}, {}
-  run.reaches = {}
-  run.deadline = settings.seconds and system.now() + settings.seconds
+function Run.play(setup, steps)
+  local run = setmetatable(setup, Run) --[[@as arena.scenario.Run]]
+  run.calls, run.judged, run.made = {}, 0, {}
+  run.named, run.variables, run.sizes = {}, 0, {}
+  run.used, run.reached, run.growth, run.reaches = 0, {}, {}, {}
+  run.tally, run.weights = tallies.nothing(), {}
   run:submit({ op = "start" })
   if run:catch_up() then
     run:take(steps)
   end
-  local trouble = backend:close(not run.is_over)
+  local trouble = run.session:close(not run.is_over)
   if trouble and not run.violation then
     run:apply_laws(trouble.kind, trouble)
   end

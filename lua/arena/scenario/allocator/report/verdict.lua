@@ -1,10 +1,12 @@
 -- Words the verdict on an allocator in C: as text, as plain fields, and as a program that shows a
 -- failure.
+local figures_of = require("arena.scenario.allocator.report.figures")
 local files = require("arena.host").files
+local notes = require("arena.scenario.allocator.report.notes")
 local seeds = require("arena.scenario.engine").seeds
 local tables = require("arena.host").tables
 local text = require("arena.host").text
-local trace_table = require("arena.scenario.allocator.trace").table
+local trace_table = require("arena.scenario.allocator.report.traces")
 
 local MOST_CALLS = 40
 local UNWRITTEN = ". It passes where new memory holds zeros, and here that holds 0xBE, so the "
@@ -12,51 +14,95 @@ local UNWRITTEN = ". It passes where new memory holds zeros, and here that holds
 
 ---@class arena.scenario.Report
 ---@field subject arena.scenario.Native
----@field findings arena.scenario.Finding[] Each one's failure is a violation.
+---@field traits arena.scenario.Traits
+---@field findings arena.scenario.NativeFinding[]
 ---@field figures arena.scenario.Figures
----@field settings arena.scenario.Settings
 ---@field traces? arena.scenario.TraceRow[] If those took the place of drawn scenarios.
 ---@field left_out? string[] The other files of their folders.
----@field needs_junk table<arena.scenario.Finding, boolean> It passes on zeros.
----@field shown_by table<arena.scenario.Finding, arena.scenario.Native> On the course's memory.
----@field histories? arena.scenario.History[] If they were asked for.
+---@field histories arena.scenario.History[] Empty unless they were asked for.
 local Report = {}
 Report.__index = Report
 
----@param subject arena.scenario.Native
----@param findings arena.scenario.Finding[]
----@param figures arena.scenario.Figures
----@param settings arena.scenario.Settings
----@return arena.scenario.Report
-function Report.new(subject, findings, figures, settings)
-  local report = { subject = subject, findings = findings, figures = figures, settings = settings }
-  report.needs_junk, report.shown_by = {}, {}
-  return setmetatable(report, Report)
-end
-
----@param finding arena.scenario.Finding
----@return string seen, arena.scenario.Violation, arena.host.Line? place
-function Report:what_was_seen(finding)
-  local violation = finding.failure --[[@as arena.scenario.Violation]]
-  local place = self.subject:place_of(violation.trouble and violation.trouble.frames)
-  local size = finding.case.size
-  return text.inline(table.concat({
+---@param verdict arena.scenario.Verdict|arena.scenario.Report
+---@param finding arena.scenario.NativeFinding
+---@return string seen, arena.host.Line? place
+local function what_was_seen(verdict, finding)
+  local violation, size = finding.failure, finding.case.size
+  local place = verdict.subject:place_of(violation.trouble and violation.trouble.frames)
+  local seen = table.concat({
     violation.detail,
     place and (", at %s:%d in %s"):format(place.file, place.line, place.name) or "",
-    size ~= self.settings.size and (", on a heap of %d bytes"):format(size) or "",
-    self.needs_junk[finding] and UNWRITTEN or "",
+    size ~= verdict.traits.size and (", on a heap of %d bytes"):format(size) or "",
+    finding.needs_junk and UNWRITTEN or "",
     finding.is_flaky and " (flaky: it did not fail the same way when run again)" or "",
     finding.is_cut_short and " (the time for shrinking ran out: fewer calls may do)" or "",
-  })),
-    violation,
-    place
+  })
+  return text.inline(seen), place
+end
+
+---@param verdict arena.scenario.Verdict
+---@param rows? arena.scenario.TraceRow[]
+---@return arena.scenario.Figures
+local function all_figures(verdict, rows)
+  local figures = figures_of(verdict, verdict.subject.functions, verdict.subject.absent)
+  local all = tables.joined(
+    figures.notes,
+    verdict.traces and notes.on_traces(verdict) or {},
+    notes.on_the_build(verdict)
+  )
+  local ours = verdict.on_our_memory
+  if ours then
+    local first = ours.findings[1]
+    table.insert(all, notes.on_our_memory(first.failure.law.name, (what_was_seen(ours, first))))
+  end
+  if verdict.at_other_length then
+    table.insert(all, notes.at_other_length(verdict.at_other_length))
+  end
+  figures.notes = all
+  return tables.with(figures, rows and trace_table.figures(rows) or {})
+end
+
+---@param verdict arena.scenario.Verdict
+---@return arena.scenario.History[] histories Those of the shrunk failures first.
+local function histories_of(verdict)
+  local histories = {}
+  local function add(history, name, fault)
+    histories[#histories + 1] = history and tables.with(history, { name = name, fault = fault })
+  end
+  for number, finding in ipairs(verdict.findings) do
+    local law = finding.failure.law
+    local fault = finding.history and law.sentence .. ": " .. what_was_seen(verdict, finding)
+    add(finding.history, ("failure %d: %s"):format(number, law.name), fault)
+  end
+  for _, result in ipairs(verdict.traces or {}) do
+    add(result.history, result.trace.name)
+  end
+  if verdict.sample then
+    add(verdict.sample.history, ("the scenario of seed %d"):format(verdict.sample.seed))
+  end
+  return histories
+end
+
+---@param verdict arena.scenario.Verdict
+---@return arena.scenario.Report
+function Report.new(verdict)
+  local rows = verdict.traces and trace_table.rows(verdict.traces)
+  return setmetatable({
+    subject = verdict.subject,
+    traits = verdict.traits,
+    findings = verdict.findings,
+    figures = all_figures(verdict, rows),
+    traces = rows,
+    left_out = verdict.given.left_out,
+    histories = histories_of(verdict),
+  }, Report)
 end
 
 ---@param number integer
 ---@return string
 function Report:tell_failure(number)
   local finding = self.findings[number]
-  local seen, violation, place = self:what_was_seen(finding)
+  local violation, seen, place = finding.failure, what_was_seen(self, finding)
   local origin, calls =
     finding.seed and (" (seed %d)"):format(finding.seed) or "", assert(violation.lines)
   if finding.trace then
@@ -87,34 +133,34 @@ end
 
 ---@return string[] requests What no scenario asked of it.
 function Report:untried()
-  local never, has, untried = self.settings.never, self.subject.functions, {}
+  local never, has, untried = self.subject.convention.never, self.subject.functions, {}
   if self.traces then
     return { "any call that the traces do not make" }
   end
-  untried[1] = (never.huge or self.settings.skipped.size) and "huge sizes" or nil
+  untried[1] = (never.huge or self.traits.options.skipped.size) and "huge sizes" or nil
   untried[#untried + 1] = never.zero and "size 0" or nil
   untried[#untried + 1] = never.calloc and "calloc" or nil
   untried[#untried + 1] = never.null and "NULL as a block" or nil
   untried[#untried + 1] = has.realloc and "realloc to size 0" or nil
-  untried[#untried + 1] = has.init and not self.settings.can_restart and "a second start" or nil
+  untried[#untried + 1] = has.init and not self.traits.can_restart and "a second start" or nil
   return tables.joined(untried, { "threads" })
 end
 
 ---@return table<string, any> setup How it was tested.
 function Report:setup()
-  local settings, paths = self.settings, {}
+  local traits, paths = self.traits, {}
   for number, source in ipairs(self.subject.sources) do
     paths[number] = source.path
   end
   return {
     convention = self.subject.convention.name,
     files = paths,
-    bits = 8 * settings.word,
-    size = settings.pool and not settings.most_live and settings.pool.stop - settings.pool.start
-      or settings.size,
-    align = settings.align,
-    largest = not self.traces and settings.largest or nil,
-    skipped = tables.keys(settings.skipped),
+    bits = 8 * traits.word,
+    size = traits.pool and not traits.most_live and traits.pool.stop - traits.pool.start
+      or traits.size,
+    align = traits.align,
+    largest = not self.traces and traits.largest or nil,
+    skipped = tables.keys(traits.options.skipped),
     untried = self:untried(),
   }
 end
@@ -122,9 +168,9 @@ end
 ---@return string[][]
 function Report:setup_rows()
   local setup, heap = self:setup(), "a heap of %d bytes"
-  if self.settings.most_live then
+  if self.traits.most_live then
     heap = "at most %d bytes live"
-  elseif self.settings.pool then
+  elseif self.traits.pool then
     heap = "a static array of %d bytes"
   end
   local sizes = (heap .. ", aligned to %d"):format(setup.size, setup.align)
@@ -179,7 +225,7 @@ end
 ---@return string verdict "passed", the first failure's law, "unreadable" if a trace was, or
 ---"skipped" if none was replayed.
 function Report:verdict()
-  local first = self.findings[1] and self.findings[1].failure --[[@as arena.scenario.Violation?]]
+  local first = self.findings[1] and self.findings[1].failure
   if first then
     return first.law.name
   end
@@ -198,7 +244,7 @@ function Report:tell_traces()
   elseif self:verdict() == "unreadable" then
     local words = "NO VERDICT: %d of %d traces cannot be read. The others broke no law\n"
     heading = words:format(self:count_traces("unreadable"), #self.traces)
-  elseif self.settings.must_serve and self:count_traces("refused") > 0 then
+  elseif self.traits.must_serve and self:count_traces("refused") > 0 then
     local words = "NOT SERVED: the course's driver fails %d of %d traces, for a refused request\n"
     heading = words:format(self:count_traces("refused"), #self.traces)
   elseif figures.runs > 0 then
@@ -247,7 +293,7 @@ end
 function Report:fields()
   local failures = {}
   for number, finding in ipairs(self.findings) do
-    local seen, violation, place = self:what_was_seen(finding)
+    local violation, seen, place = finding.failure, what_was_seen(self, finding)
     failures[number] = {
       law = violation.law.name,
       calls = violation.lines,
@@ -268,9 +314,9 @@ end
 ---@param path string Where it is to be saved.
 ---@return string source, string command That builds it.
 function Report:program(path)
-  local subject = self.shown_by[self.findings[1]] or self.subject
+  local subject = self.findings[1].shown_by or self.subject
   local source, command = subject:program_for(self.findings[1], path)
-  local seen, violation = self:what_was_seen(self.findings[1])
+  local violation, seen = self.findings[1].failure, what_was_seen(self, self.findings[1])
   local heading = "// %s.\n// Build it with: %s\n"
   for _, file in ipairs(subject.sources) do
     if file.input ~= file.path then

@@ -4,7 +4,7 @@ local PAGE = 4096
 
 ---Its lists have an item for each call, but for `spans`. The calls are counted from 1.
 ---@class arena.scenario.History
----@field name string
+---@field name? string The report gives it one.
 ---@field ops string A letter for each: a, r, f, or s where the heap is started again.
 ---@field lines? integer[] In the trace.
 ---@field olds integer[] The call that had made the block that it frees or moves; or 0.
@@ -165,14 +165,14 @@ local function add_size(history, count, call)
   end
 end
 
----@param run arena.scenario.Run
----@param name string
+---@param outcome arena.scenario.Outcome
 ---@param translation? arena.scenario.Translation Without one, the calls are spelled in C.
 ---@return arena.scenario.History
-return function(run, name, translation)
-  local history = { name = name, olds = {}, sizes = {}, places = {}, heaps = {} }
+return function(outcome, translation)
+  local run = outcome.run
+  local history = { olds = {}, sizes = {}, places = {}, heaps = {} }
   local shifts, counts, letters, labels = shifts_of(run), {}, {}, {}
-  local heap, position, home = 0, 1, run.backend.home
+  local heap, position, home = 0, 1, run.session.home
   for number, call in ipairs(run.calls) do
     local block, count = run.made[number], #letters + 1
     heap = run.growth[number] or heap
@@ -180,14 +180,14 @@ return function(run, name, translation)
       letters[count], counts[call] = LETTERS[call.op] or "a", count
       history.olds[count], history.heaps[count] = counts[block] or 0, heap
       history.sizes[count], history.places[count] = 0, place_of(call, shifts)
-      if call.size and call ~= run.backend.unanswered then
+      if call.size and call ~= run.session.unanswered then
         add_size(history, count, call)
       end
       while translation and translation.steps[position] ~= (call.step or call) do
         position = position + 1
       end
       labels[count] = translation and translation.lines[position]
-        or run.backend:statement(call, block ~= true and block or nil, run)
+        or run.session:statement(call, block ~= true and block or nil, run)
     end
   end
   history[translation and "lines" or "statements"] = labels

@@ -1,0 +1,104 @@
+---@meta _
+-- What the other stages know of a back end. There is one for Lua, and one for C. Never loaded.
+
+---An allocator, in whatever language. It only makes calls and reports: it knows no law.
+---@class arena.scenario.Backend
+---@field convention arena.scenario.Convention
+---@field defaults arena.scenario.BackendDefaults
+---@field limits arena.scenario.BackendLimits
+---@field open fun(conditions: arena.scenario.Conditions): arena.scenario.Session
+---@field close fun() Ends what it keeps between runs in this process.
+---@field racer? fun(conditions: arena.scenario.Conditions, steps: table): arena.scenario.Racer
+
+---For the options that the user leaves out.
+---@class arena.scenario.BackendDefaults
+---@field shrink_seconds number
+---@field size? integer If the user chose it with the subject, and likewise the next three.
+---@field timeout? number
+---@field align? integer
+---@field skip? string|string[]
+---@field merges? boolean Hold it to merging freed neighbours.
+---@field reuses? boolean Hold it to using freed memory again.
+
+---@class arena.scenario.BackendLimits
+---@field noun string What a message calls it.
+---@field most_size? integer Of a heap to try, if it starts on one of our choosing.
+---@field most_align? integer That it is asked for.
+---@field most_break? integer Of a heap that it grows itself.
+---@field overhead integer The bytes that a block is guessed to take besides its data.
+---@field is_isolated? boolean No run can change another, so they go on after a fault, side by side.
+---@field is_timed? boolean A check of a slow one is cut short.
+---@field has_small_heaps? boolean It gets short scenarios first, and no request for much memory.
+---@field has_plain_addresses? boolean From 0 up to its size, so that its gaps are known.
+---@field reuses_names? boolean A block keeps its variable when it is reallocated.
+---@field may_be_specialised? boolean Given the user's own sizes, it need serve no others.
+---@field has_a_course_heap? boolean Its course's files give the size.
+---@field must_serve_traces? boolean Its course's driver fails a trace at a refusal.
+
+---What one run is made under.
+---@class arena.scenario.Conditions
+---@field size integer Of the heap.
+---@field timeout number For a call.
+---@field waived table<string, true> What need not be watched, by the name of its law.
+---@field pool? arena.scenario.Region
+---@field most_live? integer
+---@field rounds? integer
+---@field is_thorough? boolean Tell which call did the harm.
+---@field reads_all_each_time? boolean
+---@field has_no_junk? boolean New memory holds zeros.
+---@field warmed? integer In a race: the bytes of the heap that are touched before it.
+
+---One run's talk with the allocator. `perform` gives whether the call was made, and any trouble.
+---It tells a request its address.
+---@class arena.scenario.Session
+---@field window integer How many calls may wait for their answers.
+---@field has table<string, any> The optional functions, once it has started.
+---@field home arena.scenario.Region The memory that the allocator should use, likewise.
+---@field word? integer The size of a pointer, if it has any.
+---@field unanswered? arena.scenario.Call The one that did not return.
+---@field can_restart? boolean Its course's driver starts the heap again in one process.
+---@field announce fun(self: any, call: arena.scenario.Call)
+---@field perform fun(self: any, call: any, block: any, run: any): boolean, arena.scenario.Trouble?
+---@field statement fun(self: any, call: any, block: any, run: any): string?
+---@field loop? fun(self: any, lines: string[]): string[] Repeats them for the rounds.
+---@field close fun(self: any, has_passed: boolean): arena.scenario.Trouble?
+
+---A step as it is, or the request that was made of it.
+---@alias arena.scenario.Call arena.scenario.Step|arena.scenario.Request
+
+---One that was served also stands for its block.
+---@class arena.scenario.Request
+---@field op "alloc"|"calloc"|"aligned_alloc"|"realloc"
+---@field block integer Its name in the case.
+---@field step? arena.scenario.Step
+---@field size integer In all. It is unsigned.
+---@field count? integer Of calloc, with `each`.
+---@field each? integer
+---@field align? integer
+---@field spelled? string The arguments of one that cannot fit.
+---@field is_recovery? boolean It asks for what fitted at the start.
+---@field old? arena.scenario.Request What it reallocates.
+---@field variable string In the report.
+---@field address integer With `stop`: where the block lies, if it was served.
+---@field stop integer
+---@field region? arena.scenario.Region That it should lie in, if that is known.
+---@field unwritable? integer The offset of a byte that cannot be written.
+---@field most? integer Of a write that leaves out the rest of its block.
+---@field weight? integer The answer to "weigh".
+
+---@class arena.scenario.Region
+---@field start integer
+---@field stop integer
+---@field name? string Without one, its addresses are plain numbers.
+---@field kind "given"|"grown"|"static"
+---@field in_c? string[] Its start and its stop.
+---@field is_ours? boolean A variable of the driver's.
+
+---What a back end saw go wrong, in a call or before it.
+---@class arena.scenario.Trouble
+---@field kind string As the laws know it.
+---@field detail string
+---@field claim? string
+---@field line? string One more statement that it takes to see it.
+---@field frames? integer[] In C: of a call that did not return, the innermost first.
+---@field raised? arena.scenario.Failure In Lua: the error.
