@@ -10,6 +10,7 @@ local problem = require("arena.grade.intake").problem
 local submission = require("arena.grade.intake").submission
 local system = require("arena.host").system
 local tables = require("arena.host").tables
+local tally = require("arena.grade.tally")
 local workers = require("arena.host").workers
 
 local with = tables.with
@@ -202,7 +203,7 @@ local function sit(sitting)
   local failures = hunting.finding.all(hunt, hunt.faults, prepared.roots)
   return with(fields, {
     failures = failures,
-    commands = hunting.tally.rows(fields.edition, options.bonus, failures, hunt),
+    commands = tally.rows(fields.edition, options.bonus, failures, hunt),
     notes = tables.joined(prepared.notes, solution.notes),
   })
 end
@@ -212,7 +213,7 @@ end
 ---@return table fields
 local function unbuilt(built, options)
   local failures = { hunting.finding.of_build(built) }
-  local rows = hunting.tally.rows(options.edition, options.bonus, failures)
+  local rows = tally.rows(options.edition, options.bonus, failures)
   return { edition = options.edition, failures = failures, commands = rows, is_unbuilt = true }
 end
 

@@ -46,7 +46,7 @@ function grade.matches(command, options)
 
   return function(world)
     solution.edition = world.edition
-    local found = solution:judge(Transcript.new(world:script(), world.edition))
+    local found = solution:judge(Transcript.of_text(world:script(), world.edition))
     if found and found.verdict == "hang" and not is_sure then
       found, is_sure = solution:confirm(found)
     end

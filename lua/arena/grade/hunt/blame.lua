@@ -2,6 +2,7 @@
 -- differs. Prefixes of the script, each with a DUMP added, tell which line that is.
 local commands = require("arena.grade.run").commands
 
+local CLOSING, LOOKING, OPEN = commands.CLOSING, commands.LOOKING, {}
 local MORE_THAN_A_BUFFER = 1 << 14
 
 ---@class arena.grade.Blame
@@ -17,27 +18,32 @@ local Inquiry = {}
 Inquiry.__index = Inquiry
 
 ---@param count integer Of the script's lines.
----@param ending string
+---@param ending arena.grade.Script
 ---@return arena.grade.Observation?
 function Inquiry:run(count, ending)
   local transcript, is_patient = self.seen.transcript:prefix(count, ending), nil
-  if ending == "" then
+  if ending == OPEN then
     is_patient = false -- many a right program waits for its FINALIZE for ever
   end
-  if self.answers[transcript.script] == nil then
-    self.answers[transcript.script] = self.solution:judge(transcript, is_patient) or false
+  if self.answers[transcript.input] == nil then
+    self.answers[transcript.input] = self.solution:judge(transcript, is_patient) or false
   end
-  return self.answers[transcript.script] or nil
+  return self.answers[transcript.input] or nil
 end
 
 ---A checker's report needs no DUMP, and a DUMP that is known to die tells nothing.
 ---@param count integer
 ---@return arena.grade.Observation?
 function Inquiry:look_after(count)
-  local is_blind = self.seen.report or self.seen.transcript.mask["no DUMP"]
-  return self:run(count, is_blind and "FINALIZE\n" or "DUMP\nFINALIZE\n")
-    or self.seen.transcript.mask.DUMP and self:run(count, "FINALIZE\n") -- that hides a surplus
-    or nil
+  local mask = self.seen.transcript.mask
+  if self.seen.report or mask.omits_dump then
+    return self:run(count, CLOSING)
+  end
+  local seen = self:run(count, LOOKING)
+  if not seen and mask.dump_form then -- that hides a surplus
+    return self:run(count, CLOSING)
+  end
+  return seen
 end
 
 ---@param high integer A line after which it has gone wrong.
@@ -61,10 +67,13 @@ end
 ---@return boolean
 function Inquiry:gets_past(count)
   local transcript = self.seen.transcript
-  local before, one =
-    #transcript:prefix(count, "").expected, #transcript:prefix(count, "DUMP\n").expected
-  local dumps = ("DUMP\n"):rep(MORE_THAN_A_BUFFER // math.max(1, one - before) + 1)
-  local _, run = self.solution:halting():judge(transcript:prefix(count, dumps .. "FINALIZE\n"))
+  local before = #transcript:prefix(count, OPEN).expected
+  local one_dump, ending = #transcript:prefix(count, { "DUMP" }).expected - before, {}
+  for number = 1, MORE_THAN_A_BUFFER // math.max(1, one_dump) + 1 do
+    ending[number] = "DUMP"
+  end
+  table.insert(ending, "FINALIZE")
+  local _, run = self.solution:halting():judge(transcript:prefix(count, ending))
   return (run.ending ~= "exit" or run.status ~= 0) and #run.output > before + 100
 end
 
@@ -74,17 +83,17 @@ end
 ---@return boolean
 function Inquiry:is_in_finalize(count, closed)
   local transcript, difference = self.seen.transcript, closed.difference
-  if transcript:command(count) == "FINALIZE" or transcript.mask["no FINALIZE"] then
+  if transcript:command(count) == "FINALIZE" or transcript.mask.omits_finalize then
     return false
   elseif closed.verdict == "leak" then
     return count == 1
   elseif difference and difference.piece <= count then
     return false
-  elseif difference and not (transcript.mask.DUMP or transcript.mask["no DUMP"]) then
+  elseif difference and not (transcript.mask.dump_form or transcript.mask.omits_dump) then
     local later = self:look_after(count).difference -- is the surplus before a DUMP, or after?
     return later ~= nil and (later.piece > count + 1 or later.bytes[1] ~= nil and count == 1)
   end
-  local open = self:run(count, "")
+  local open = self:run(count, OPEN)
   local has_died = closed.verdict == "crash" or closed.verdict == "memory"
   return not open
     or (open.verdict ~= closed.verdict and not difference)
@@ -94,7 +103,7 @@ end
 ---@param count integer
 ---@return arena.grade.Blame
 function Inquiry:blame(count)
-  local dumped, closed = assert(self:look_after(count)), self:run(count, "FINALIZE\n")
+  local dumped, closed = assert(self:look_after(count)), self:run(count, CLOSING)
   local difference = dumped.difference
   local has_wrong_bytes = difference and difference.piece == count + 1 and difference.bytes[1]
   if closed then
@@ -124,12 +133,12 @@ end
 ---@return arena.grade.Blame
 function blame.by_inquiry(solution, seen)
   local transcript, report = seen.transcript, seen.report
-  local inquiry = setmetatable({ seen = seen, answers = { [transcript.script] = seen } }, Inquiry)
+  local inquiry = setmetatable({ seen = seen, answers = { [transcript.input] = seen } }, Inquiry)
   inquiry.solution = not report and solution
     or solution:wanting(function(other)
       return other.site == report.site
     end)
-  local last = #transcript:lines()
+  local last = #transcript.script
   last = math.max(1, last - (transcript:command(last) == "FINALIZE" and 1 or 0))
   local likely = math.min(last, seen.difference and seen.difference.piece or last)
   local is_dump = not report and likely > 1 and transcript:command(likely) == "DUMP"

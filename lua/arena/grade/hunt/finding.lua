@@ -7,6 +7,7 @@ local files = require("arena.host").files
 local misprints = require("arena.grade.hunt.misprints")
 local probe = require("arena.grade.run").probe
 local program = require("arena.host").program
+local situations = require("arena.grade.hunt.situations")
 local tables = require("arena.host").tables
 local text = require("arena.host").text
 
@@ -80,7 +81,7 @@ end
 ---@return boolean
 local function is_run_on(fault)
   local transcript, difference = fault.seen.transcript, fault.seen.difference
-  local following = transcript:lines()[difference.piece + 1] or ""
+  local following = transcript.script[difference.piece + 1] or ""
   following = transcript.edition == "classic" and following == "DUMP" and "00000000" or following
   local joined = ((difference.expected or "") .. following):gsub("%s", "")
   return following ~= "" and (difference.actual or ""):gsub("%s", ""):sub(1, #joined) == joined
@@ -175,7 +176,7 @@ end
 ---@return string[]
 local function circumstances(fault)
   local lines, run = { fault.proof }, fault.seen.run
-  lines[#lines + 1] = fault.premise == "forging"
+  lines[#lines + 1] = fault.premise == situations.FORGING
       and fault.command ~= "FILL"
       and not fault.is_cut_short
       and "It takes a FILL that edits the chain: later commands must believe the bytes."
@@ -215,7 +216,7 @@ function finding.of(fault, roots, is_lacking)
     suspects = tables.joined(suspects, { misprints.byte_of(fault) and "DUMP" or nil }),
     also = {},
     corner = fault.corner or false,
-    script = seen.transcript.script,
+    script = seen.transcript.input,
     explanation = is_lacking
         and fault.command .. " is not implemented: even its simplest use gives no answer"
       or explanation .. whereabouts(fault, stack[1]),

@@ -4,11 +4,14 @@ local Transcript = require("arena.grade.run").Transcript
 local blame = require("arena.grade.hunt.blame")
 local commands = require("arena.grade.run").commands
 local edits = require("arena.scenario.shrink").edits
+local masks = require("arena.grade.run").masks
 local player = require("arena.scenario.draw").player
 local shrink = require("arena.scenario.shrink").smallest
 local situations = require("arena.grade.hunt.situations")
 local system = require("arena.host").system
-local with = require("arena.host").tables.with
+local tables = require("arena.host").tables
+
+local with = tables.with
 
 -- Shrinking is limited by work, so that a busy machine gives the same script. Only a slow program
 -- meets the clock, which leaves half of its time for further faults.
@@ -21,9 +24,9 @@ local MOST_WORK, COST_OF_A_RUN, COST_OF_A_SLOW_RUN = 400000, 100, 3000
 ---@field command string
 ---@field case? arena.scenario.Case Up to the step at fault.
 ---@field position? integer Of that step.
----@field situation? string
+---@field situation? arena.grade.Situation
 ---@field corner? boolean
----@field premise? string An earlier step that changes everything: a forging, or a new arena.
+---@field premise? arena.grade.Situation An earlier step that changes everything.
 ---@field tainted? boolean A known fault shows earlier in its script.
 ---@field is_aftermath? boolean That fault may be its cause.
 ---@field is_misprint? boolean
@@ -37,7 +40,7 @@ local MOST_WORK, COST_OF_A_RUN, COST_OF_A_SLOW_RUN = 400000, 100, 3000
 ---@field original_lines? integer
 ---@field report? arena.host.Report A checker's account of it.
 
-local PREMISES = { [situations.FORGING] = true, reinitialize = true }
+local PREMISES = { [situations.FORGING] = true, [situations.NEW_ARENA] = true }
 
 local identify = {}
 
@@ -48,27 +51,28 @@ local function as_place(answer)
   return index ~= 0 and index or math.huge
 end
 
+---The C library meets that in whichever command next allocates, or prints.
+---@param run arena.host.Run
+---@return boolean
+local function has_a_damaged_heap(run)
+  local errors = run.errors
+  return run.signal == "SIGABRT"
+    and (errors:find("alloc") or errors:find("free%(") or errors:find("corrupt")) ~= nil
+end
+
 ---@param blamed arena.grade.Blame
 ---@param command string
 ---@return string
 local function key_of(blamed, command)
-  local seen, difference = blamed.seen, blamed.seen.difference
-  local symptom = difference and difference.symptoms[1] or ""
+  local seen, difference, symptom = blamed.seen, blamed.seen.difference, ""
   if seen.report then
     return seen.report.site
-  elseif
-    seen.run.signal == "SIGABRT"
-    and (
-      seen.run.errors:find("alloc")
-      or seen.run.errors:find("free%(")
-      or seen.run.errors:find("corrupt")
-    )
-  then
-    return "damaged heap" -- the C library meets it in whichever command next allocates, or prints
+  elseif has_a_damaged_heap(seen.run) then
+    return "damaged heap"
   elseif difference and command == "ALLOC" and blamed.line == blamed.cause then
     symptom = as_place(difference.actual) < as_place(difference.expected) and "soon" or "late"
-  elseif command == "DUMP" then
-    symptom = ""
+  elseif difference and difference.symptoms[1] and command ~= "DUMP" then
+    symptom = masks.name_of(difference.symptoms[1])
   end
   return ("%s %s %s"):format(command, seen.verdict, symptom)
 end
@@ -78,10 +82,9 @@ end
 ---@return arena.grade.Fault
 function identify.plainly(blamed, key)
   local command = blamed.seen.transcript:command(blamed.cause or 0)
-  return with(
-    blamed,
-    { command = command, key = key or key_of(blamed, command), report = blamed.seen.report }
-  )
+  local fields = { command = command, key = key or key_of(blamed, command) }
+  fields.report = blamed.seen.report
+  return with(blamed, fields) --[[@as arena.grade.Fault]]
 end
 
 ---Wrong contents mislead no command but REALLOC, whose copy is masked too. Any may follow a wrong
@@ -95,8 +98,9 @@ end
 local function is_aftermath(solution, blamed, earlier, fills_holes)
   local transcript, cause, mending = blamed.seen.transcript, blamed.cause, {}
   for _, byte in ipairs(earlier.difference and earlier.difference.bytes or {}) do
-    local fill = ("FILL %d 1 %d\n"):format(byte.index, byte.expected)
-    mending[#mending + 1] = byte.field == "previous link" and fill or nil
+    if byte.field == "previous link" then
+      table.insert(mending, ("FILL %d 1 %d"):format(byte.index, byte.expected))
+    end
   end
   local command = transcript:command(cause)
   if not mending[1] or command == "DUMP" then
@@ -105,12 +109,10 @@ local function is_aftermath(solution, blamed, earlier, fills_holes)
     local is_answer = command == "ALLOC" and blamed.line == cause and blamed.seen.verdict == "wrong"
     return not (is_answer and fills_holes)
   end
-  local mended, looking = table.concat(mending), "DUMP\nFINALIZE\n"
-  local strict = with(transcript.mask, { ["previous link"] = false })
-  return solution:judge(transcript:prefix(cause - 1, mended .. looking, strict)) ~= nil
-    or not solution:judge(
-      transcript:prefix(cause - 1, mended .. transcript:lines()[cause] .. "\n" .. looking)
-    )
+  local strict = with(transcript.mask, { previous_links = false })
+  local mended = transcript:prefix(cause - 1, tables.joined(mending, commands.LOOKING), strict)
+  local retry = tables.joined(mending, { transcript.script[cause] }, commands.LOOKING)
+  return solution:judge(mended) ~= nil or not solution:judge(transcript:prefix(cause - 1, retry))
 end
 
 ---A FREE that follows a wrong link can spoil the program's variables, and leave the bytes right.
@@ -119,14 +121,22 @@ end
 ---@return boolean
 local function follows_wrong_link(solution, blamed)
   local transcript = blamed.seen.transcript
-  if not transcript.mask["previous link"] or (blamed.cause or 0) < 2 then
+  if not transcript.mask.previous_links or (blamed.cause or 0) < 2 then
     return false
   end
-  local before = table.concat(transcript:lines(), "\n", 1, blamed.cause - 1)
-  local script, count = before:gsub("\n[FR][RE][EA]%u+ ", "\nDUMP%0")
-  local mask = with(transcript.mask, { ["but links in use"] = true })
-  return count > 0
-    and solution:judge(Transcript.new(script .. "\nFINALIZE\n", transcript.edition, mask)) ~= nil
+  local script = {}
+  for number = 1, blamed.cause - 1 do
+    if commands.of(transcript.script[number]).releases_block then
+      table.insert(script, "DUMP")
+    end
+    table.insert(script, transcript.script[number])
+  end
+  if #script < blamed.cause then
+    return false
+  end
+  table.insert(script, "FINALIZE")
+  local mask = with(transcript.mask, { spares_links_in_use = true })
+  return solution:judge(Transcript.new(script, transcript.edition, mask)) ~= nil
 end
 
 ---@param solution arena.grade.Solution
@@ -134,9 +144,48 @@ end
 ---@return arena.grade.Observation? earlier The masked bytes that are wrong before its line.
 local function taint_of(solution, blamed)
   local transcript = blamed.seen.transcript
-  if transcript.mask.contents and (blamed.cause or 0) > 1 and not transcript.mask["no DUMP"] then
-    local unmasked = with(transcript.mask, { contents = false, ["previous link"] = false })
-    return (solution:judge(transcript:prefix(blamed.cause - 1, "DUMP\nFINALIZE\n", unmasked)))
+  if transcript.mask.contents and (blamed.cause or 0) > 1 and not transcript.mask.omits_dump then
+    local unmasked = masks.showing_bytes(transcript.mask)
+    return (solution:judge(transcript:prefix(blamed.cause - 1, commands.LOOKING, unmasked)))
+  end
+end
+
+---Where in a case a fault lies.
+---@param survey arena.grade.Survey
+---@param seen arena.grade.Observation Of its script.
+---@param fault arena.grade.Fault
+---@return table fields Of the fault.
+---@return integer count Of the steps up to it.
+local function place_in(survey, seen, fault)
+  local position, shown = situations.step_at(survey, fault.cause), fault.seen.transcript
+  local is_added = fault.command ~= seen.transcript:command(fault.cause) -- by the inquiry
+  if is_added and survey.starts[position] == fault.cause then
+    position = position - 1
+  end
+  local case = edits.without(survey.case, position + 1, #survey.case.steps)
+  if shown:command(#shown.script - 1) == "DUMP" then
+    case = edits.without(case, position + 1, position, { op = "dump" })
+  end
+  if fault.command == "FINALIZE" then
+    return { case = case }, position
+  end
+  local situation = is_added and situations.DUMP or survey.situations[position]
+  return {
+    case = case,
+    position = not is_added and position > 0 and position,
+    situation = situation,
+    corner = situation and situation.is_corner,
+  }, position
+end
+
+---@param survey arena.grade.Survey
+---@param count integer Of its first steps.
+---@return arena.grade.Situation?
+local function premise_among(survey, count)
+  for position = 1, count do
+    if PREMISES[survey.situations[position]] then
+      return survey.situations[position]
+    end
   end
 end
 
@@ -146,27 +195,16 @@ end
 ---@param fills_holes? boolean
 ---@return arena.grade.Fault
 function identify.fault(solution, survey, seen, fills_holes)
-  local blamed, case = blame.by_inquiry(solution, seen), survey.case
-  local fault, position = identify.plainly(blamed), situations.step_at(survey, blamed.cause)
-  local is_added = fault.command ~= seen.transcript:command(blamed.cause or 0)
-  position = position - (is_added and survey.starts[position] == blamed.cause and 1 or 0)
-  local situation = is_added and fault.command:lower() or survey.situations[position]
-  local premise, earlier = nil, taint_of(solution, blamed)
-  for step = 1, position do
-    premise = premise or PREMISES[survey.situations[step]] and survey.situations[step]
-  end
-  local has_dump = blamed.seen.transcript:command(#blamed.seen.transcript:lines() - 1) == "DUMP"
-  local cut = edits.without(case, position + 1, #case.steps)
-  return with(fault, {
-    case = has_dump and edits.without(cut, position + 1, position, { op = "dump" }) or cut,
-    position = not is_added and fault.command ~= "FINALIZE" and position > 0 and position,
-    situation = fault.command ~= "FINALIZE" and situation or false,
-    corner = fault.command ~= "FINALIZE" and (situation or ""):find("^corner") ~= nil,
-    premise = fault.command ~= "FINALIZE" and premise or false,
+  local blamed = blame.by_inquiry(solution, seen)
+  local fault = identify.plainly(blamed)
+  local place, count = place_in(survey, seen, fault)
+  local premise, earlier = premise_among(survey, count), taint_of(solution, blamed)
+  local is_spoiled = earlier
+    and (premise == situations.FORGING or is_aftermath(solution, blamed, earlier, fills_holes))
+  return with(with(fault, place), {
+    premise = fault.command ~= "FINALIZE" and premise,
     tainted = earlier ~= nil,
-    is_aftermath = earlier ~= nil
-        and (premise == situations.FORGING or is_aftermath(solution, blamed, earlier, fills_holes))
-      or follows_wrong_link(solution, blamed),
+    is_aftermath = is_spoiled or follows_wrong_link(solution, blamed),
   })
 end
 
@@ -175,14 +213,13 @@ end
 ---@param fault arena.grade.Fault
 ---@return boolean
 function identify.is_misprint(solution, fault)
-  local transcript, difference = fault.seen.transcript, fault.seen.difference
-  local is_answer = difference and fault.command:find("ALLOC") and fault.line == fault.cause
-  local mask = with(transcript.mask, { [fault.command] = true })
-  return is_answer
-      and not mask["no DUMP"]
-      and not fault.command:find("^SHOW")
-      and not solution:judge(transcript:prefix(fault.cause, "DUMP\nFINALIZE\n", mask))
-    or false
+  local transcript, command = fault.seen.transcript, commands.named[fault.command] or {}
+  local is_answer = fault.seen.difference and command.answers and fault.line == fault.cause
+  if not is_answer or transcript.mask.omits_dump then
+    return false
+  end
+  local mask = masks.hiding(transcript.mask, { kind = "answer", command = fault.command })
+  return not solution:judge(transcript:prefix(fault.cause, commands.LOOKING, mask))
 end
 
 ---A fault that needs no corner, no premise and no other fault is the most telling form of it.
@@ -257,8 +294,11 @@ end
 ---@return arena.grade.Fault?
 function identify.underlying(solution, fault)
   local case, position = fault.case, fault.position
-  local step = position and (commands.named[fault.command] or {}).bonus and case.steps[position]
-  local size = step and step.size and player.SHRINKING.rehearse(case).sizes[step]
+  if not (case and position and (commands.named[fault.command] or {}).bonus) then
+    return nil
+  end
+  local step = case.steps[position]
+  local size = step.size and player.SHRINKING.rehearse(case).sizes[step]
   if not size then
     return nil
   end

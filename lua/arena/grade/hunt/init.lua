@@ -9,5 +9,4 @@ return {
   misprints = require("arena.grade.hunt.misprints"),
   schedule = require("arena.grade.hunt.schedule"),
   stored = require("arena.grade.hunt.stored"),
-  tally = require("arena.grade.hunt.tally"),
 }

@@ -4,6 +4,7 @@ local batch = require("arena.grade.run").batch
 local blame = require("arena.grade.hunt.blame")
 local checkers = require("arena.host").checkers
 local identify = require("arena.grade.hunt.identify")
+local situations = require("arena.grade.hunt.situations")
 local start = require("arena.grade.run").checker
 local sweep = require("arena.grade.run").sweep
 local tables = require("arena.host").tables
@@ -95,7 +96,7 @@ local function shrunk(checked, case, first, checker, progress)
     return seen
   end, checker.name == "valgrind", progress)
   local fault = identify.plainly(blame.by_inquiry(sought, smallest))
-  local lines = #first.transcript:lines()
+  local lines = #first.transcript.script
   local origin = "a script that was run under " .. checker.name
   return with(fault, { origin = origin, original_lines = lines, is_cut_short = is_cut_short })
 end
@@ -117,36 +118,46 @@ local function add_reported(reported, fault)
   end
 end
 
+---@param pass arena.grade.Pass
+---@param edition arena.Edition
+---@return arena.scenario.Case, arena.grade.Transcript
+local function replaying(pass, edition)
+  if pass.survey then
+    return pass.survey.case, Transcript.new(pass.survey.script, edition, pass.mask)
+  end
+  local card = pass.card()
+  return card.case, Transcript.of_text(card.script, edition)
+end
+
 ---@param hunt arena.grade.Hunt
 ---@param checker arena.grade.Checker
 ---@param passes arena.grade.Pass[]
 ---@param reported arena.grade.Reported
 ---@param cores integer
 local function hunt_under(hunt, checker, passes, reported, cores)
-  local faults, scripts, pending = hunt.faults, {}, {}
+  local faults, cases, transcripts, inputs, pending = hunt.faults, {}, {}, {}, {}
   local checked = checker.solution:wanting(function(report)
     return not reported.sites[report.site] and (reported.counts[report.verdict] or 0) < MOST_FAULTS
   end)
   for number, pass in ipairs(passes) do
-    scripts[number], pending[number] = pass.card().script, number
+    cases[number], transcripts[number] = replaying(pass, checked.edition)
+    inputs[number], pending[number] = transcripts[number].input, number
   end
-  local quick = checker.name ~= "valgrind" and batch(checked, scripts, cores) or {}
+  local quick = checker.name ~= "valgrind" and batch(checked, inputs, cores) or {}
   while pending[1] do
     local doubtful = {}
     for _, number in ipairs(pending) do
-      local transcript = quick[number]
-        and Transcript.new(scripts[number], checked.edition, passes[number].mask)
-      doubtful[#doubtful + 1] = (not transcript or checked:observe(transcript, quick[number]))
-          and number
-        or nil
+      if not quick[number] or checked:observe(transcripts[number], quick[number]) then
+        table.insert(doubtful, number)
+      end
     end
     local passed, seen = sweep({
       solution = checked,
       count = #doubtful,
       cores = cores,
       head_start = 2,
-      script = function(place)
-        return scripts[doubtful[place]], passes[doubtful[place]].mask
+      transcript = function(place)
+        return transcripts[doubtful[place]]
       end,
       show = function(place)
         hunt.progress:show("checking memory: script %d of %d", doubtful[place], #passes)
@@ -161,8 +172,7 @@ local function hunt_under(hunt, checker, passes, reported, cores)
     pending = table.move(doubtful, #passed + (seen and 1 or 2), #doubtful, 1, {})
     if seen then
       table.insert(faults, identify.plainly(blame.at_face_value(seen))) -- in case time runs out
-      local case = passes[pending[1]].card().case
-      faults[#faults] = shrunk(checked, case, seen, checker, hunt.progress)
+      faults[#faults] = shrunk(checked, cases[pending[1]], seen, checker, hunt.progress)
       add_reported(reported, faults[#faults])
     end
   end
@@ -176,7 +186,7 @@ function memory.unfreed_arena(checker, reported)
   local strict = checker.strict:wanting(function(report)
     return (report.bytes or 0) >= TELLTALE_SIZE - 100 and report.frames[1] ~= nil
   end)
-  local script = ("INITIALIZE %d\nFINALIZE\n"):format(TELLTALE_SIZE)
+  local script = { ("INITIALIZE %d"):format(TELLTALE_SIZE), "FINALIZE" }
   local seen = strict:judge(Transcript.new(script, strict.edition))
   if not seen or reported and reported.sites[seen.report.site] then
     return nil
@@ -201,12 +211,7 @@ local function barest(hunt)
     size = 100,
     steps = { { op = "alloc", block = 1, size = 10 } },
   }
-  return {
-    mask = hunt.steering.mask,
-    card = function()
-      return { case = case, script = start.BAREST }
-    end,
-  }
+  return { mask = hunt.steering.mask, survey = situations.survey(case) }
 end
 
 ---@param hunt arena.grade.Hunt One that is over. It gains the checkers' faults, and causes.

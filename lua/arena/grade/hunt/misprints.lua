@@ -4,6 +4,7 @@
 -- Right answers alone prove nothing: a program may lay out its headers in a way of its own, or keep
 -- its blocks in a table too. So the same bytes must also show right in another place.
 local Transcript = require("arena.grade.run").Transcript
+local LOOKING = require("arena.grade.run").commands.LOOKING
 local tables = require("arena.host").tables
 
 local with = tables.with
@@ -12,6 +13,9 @@ local HEADER, ROW = 12, 16
 local SHIFT = 64 -- it keeps the usual alignments
 local STEERS_ALLOC = { ["next link"] = true, length = true }
 
+---@type arena.grade.Mask
+local MASK = { finalize_output = true }
+
 local misprints = {}
 
 ---@param fault arena.grade.Fault
@@ -19,16 +23,6 @@ local misprints = {}
 function misprints.byte_of(fault)
   local difference = fault.seen.difference
   return difference and fault.line ~= fault.cause and difference.bytes[1] or nil
-end
-
----@param solution arena.grade.Solution
----@param script? string
----@return arena.grade.Observation?, boolean has_run
-local function judge(solution, script)
-  if not script then
-    return nil, false
-  end
-  return solution:judge(Transcript.new(script, solution.edition, { FINALIZE = true })), true
 end
 
 ---@param seen? arena.grade.Observation
@@ -46,21 +40,16 @@ end
 ---@param byte arena.grade.WrongByte
 ---@return table<integer, integer>? misprinted If that byte shows as wrong in the same way.
 local function when_filled(solution, byte)
-  local size, script = math.max(byte.index, HEADER) + 2 * ROW, "INITIALIZE %d\n%sDUMP\nFINALIZE\n"
-  local filling = ("FILL 0 %d %d\n"):format(size, byte.expected)
-  if solution.edition == "2017" then
-    filling = ("ALLOC %d\nFILL 12 %d %d\n"):format(size - HEADER, size - HEADER, byte.expected)
+  local size = math.max(byte.index, HEADER) + 2 * ROW
+  local script, first = { ("INITIALIZE %d"):format(size) }, 0
+  if solution.edition == "2017" then -- FILL reaches only data there
+    script[2], first = ("ALLOC %d"):format(size - HEADER), HEADER
   end
-  local found = wrong_bytes((judge(solution, script:format(size, filling))))
+  table.insert(script, ("FILL %d %d %d"):format(first, size - first, byte.expected))
+  local transcript = Transcript.new(tables.joined(script, LOOKING), solution.edition, MASK)
+  local found = wrong_bytes((solution:judge(transcript)))
   local may_be_unfilled = byte.found == 0 and found[size - ROW] ~= nil
   return found[byte.index] == byte.found and not may_be_unfilled and found or nil
-end
-
----@param case arena.scenario.Case
----@return string?
-local function script_of(case)
-  local transcript = Transcript.of(case)
-  return transcript and transcript.script
 end
 
 ---Whether an ALLOC that has to walk the whole chain is right, while that byte still shows as wrong.
@@ -72,7 +61,8 @@ local function answers_rightly(solution, case, byte)
   local steps = { { op = "alloc", block = "last", size = case.size }, { op = "dump" } }
   steps = tables.joined(case.steps, steps)
   local longer = with(case, { size = 2 * case.size + SHIFT, steps = steps })
-  return wrong_bytes((judge(solution, script_of(longer))))[byte.index] ~= nil
+  local transcript = Transcript.of(longer, MASK)
+  return transcript ~= nil and wrong_bytes((solution:judge(transcript)))[byte.index] ~= nil
 end
 
 ---Whether the same steps leave right bytes when their blocks lie further on.
@@ -82,10 +72,10 @@ end
 local function is_right_elsewhere(solution, case)
   local first = { { op = "alloc", block = "first", size = SHIFT - HEADER } }
   local steps = tables.joined(first, case.steps, { { op = "dump" } })
-  local shifted = with(case, { size = case.size + SHIFT, steps = steps })
-  local seen, has_run = judge(solution, script_of(shifted))
+  local transcript = Transcript.of(with(case, { size = case.size + SHIFT, steps = steps }), MASK)
+  local seen = transcript and solution:judge(transcript)
   if not seen then
-    return has_run
+    return transcript ~= nil
   end
   local bytes = seen.difference and seen.difference.bytes or {}
   return bytes[1] ~= nil and bytes[#bytes].index < SHIFT

@@ -36,7 +36,7 @@ local MOST_KEPT = 5000
 ---@class arena.grade.Card
 ---@field origin string
 ---@field case arena.scenario.Case
----@field script string
+---@field script string As it is run, before anything is known to fail.
 ---@field survey? arena.grade.Survey
 
 ---The scripts for one edition: the numbered ones, the long ones, and some fixed ones.
@@ -170,14 +170,15 @@ end
 ---@param deck arena.grade.Deck
 ---@param path string
 local function store(deck, path)
-  local cards = {}
+  local cards, catalogue = {}, {}
   for number = 1, deck.count do
     local card = deck.card(number)
     local survey = situations.survey(tables.with(card.case, { profile = false, origin = false }))
-    cards[number] = { origin = card.origin, survey = survey }
+    cards[number] = { origin = card.origin, survey = situations.pack(survey, catalogue) }
   end
+  local shelved = { cards = cards, catalogue = { table.unpack(catalogue) } }
   local draft = ("%s.%d"):format(path, system.process_id()) -- another worker may be at it too
-  files.write(draft, string.dump(assert(load("return " .. tables.serialize(cards))), true))
+  files.write(draft, string.dump(assert(load("return " .. tables.serialize(shelved))), true))
   assert(os.rename(draft, path))
 end
 
@@ -194,11 +195,13 @@ function schedule.deck(edition, given, shelf)
   if not system.kind(path) then
     store(deck, path)
   end
-  local cards = assert(loadfile(path, "b", {}))()
+  local shelved = assert(loadfile(path, "b", {}))()
   return tables.with(deck, {
     card = function(number)
-      local card = cards[number]
-      return tables.with(card, { case = card.survey.case, script = card.survey.script })
+      local card = shelved.cards[number]
+      local survey = situations.unpack(card.survey, shelved.catalogue)
+      local script = table.concat(survey.script, "\n") .. "\n"
+      return { origin = card.origin, case = survey.case, script = script, survey = survey }
     end,
   })
 end

@@ -21,7 +21,8 @@ local FURTHER_RUNS = 6
 
 ---A script that gave right output, or right but for what was masked.
 ---@class arena.grade.Pass
----@field card fun(): arena.grade.Card
+---@field survey? arena.grade.Survey
+---@field card? fun(): arena.grade.Card In place of that, for one that passed as it was drawn.
 ---@field mask? arena.grade.Mask
 
 ---@class arena.grade.Hunt
@@ -36,7 +37,7 @@ local FURTHER_RUNS = 6
 ---@field private has_waited table<boolean, boolean> In vain, for a large script or for a small one.
 ---@field private numbers table<string, integer> Each fault's place in `faults`, by its key.
 ---@field private cost integer
----@field private premises table<string, true> All that goes wrong after one of these is one fault.
+---@field private premises table<arena.grade.Situation, true> All that fails after one is one fault.
 local Hunt = {}
 Hunt.__index = Hunt
 
@@ -76,7 +77,7 @@ function Hunt:keep_first(seen, is_silent)
   self:keep(with(fault, { origin = "the first script", is_silent = is_silent, seconds = seconds }))
 end
 
----@param script string
+---@param script arena.grade.Script
 function Hunt:note_asked(script)
   self.asked = self.asked or {}
   for name in pairs(commands.calls(script)) do
@@ -176,7 +177,7 @@ function Hunt:add_fault(found, whole, origin)
     end
   end
   if seen and repeated then
-    local lines = #whole.transcript:lines()
+    local lines = #whole.transcript.script
     self:keep(
       with(fault, { seen = seen, varies = varies, origin = origin, original_lines = lines })
     )
@@ -186,32 +187,84 @@ function Hunt:add_fault(found, whole, origin)
   end
 end
 
+---Whether a fault is worth shrinking: it is new, or a more telling form of a known one.
+---@private
+---@param fault arena.grade.Fault
+---@return boolean
+function Hunt:is_news(fault)
+  if fault.is_aftermath or self.premises[fault.premise] then
+    return false
+  end
+  local known = self:known(fault.key)
+  return not known or identify.obscurity(fault) < identify.obscurity(known)
+end
+
+---@private
+---@param found arena.grade.Fault
+---@return arena.grade.Fault fault The one of ALLOC or FREE that it comes from, or else itself.
+function Hunt:root_of(found)
+  local deeper = not found.is_aftermath and identify.underlying(self.solution, found)
+  if not deeper then
+    return found
+  end
+  self.shared[deeper.key] = with(self.shared[deeper.key] or {}, { [found.command] = true })
+  return deeper
+end
+
+---Keeps a fault if it is news, and gives the form of it that steering should learn from. The
+---shortest script has the fewest symptoms, and has a premise only if the fault needs it.
+---@private
+---@param found arena.grade.Fault
+---@param seen arena.grade.Observation Of its whole script.
+---@param origin string
+---@return arena.grade.Fault lesson
+function Hunt:study(found, seen, origin)
+  local fault, lesson = self:root_of(found), found
+  local known = self:known(fault.key)
+  if known and not known.premise then
+    lesson = with(found, { premise = false })
+  end
+  local kept = self:is_news(fault) and self:add_fault(fault, seen, origin)
+  if not kept then
+    return lesson
+  end
+  if kept.premise and kept.command ~= "FILL" then
+    self.premises[kept.premise] = true
+  end
+  if fault == found then
+    lesson = with(kept, { situation = found.situation })
+  end
+  return with(lesson, { is_misprint = identify.is_misprint(self.solution, lesson) })
+end
+
+---How a script can get past its failure.
+---@alias arena.grade.Detour
+---| "masked" Its symptom is now overlooked.
+---| "without the step"
+---| "around" By leaving out situations that mostly fail.
+---| "dead end"
+
 ---Looks into a failure of a script.
+---@private
 ---@param survey arena.grade.Survey
 ---@param seen arena.grade.Observation
 ---@param origin string
----@return arena.grade.Fault found, boolean masks_more
+---@return arena.grade.Detour
+---@return integer? position Of the step at fault.
 function Hunt:follow(survey, seen, origin)
+  if self:is_only_slow(seen, survey, origin) then
+    self.cost = self.cost + COST_OF_A_HANG
+    return "dead end"
+  end
   local found = identify.fault(self.solution, survey, seen, self.steering:has_seen_holes_filled())
-  local fault = not found.is_aftermath and identify.underlying(self.solution, found) or found
-  if fault ~= found then
-    self.shared[fault.key] = with(self.shared[fault.key] or {}, { [found.command] = true })
-  end
-  local known, kept = self:known(fault.key), nil
-  local is_new = not known or identify.obscurity(fault) < identify.obscurity(known)
-  if is_new and not fault.is_aftermath and not self.premises[fault.premise] then
-    kept = self:add_fault(fault, seen, origin)
-    if kept and kept.premise and kept.command ~= "FILL" then
-      self.premises[kept.premise] = true
-    end
-  end
+  local lesson = self:study(found, seen, origin)
   self.cost = self.cost + (found.seen.verdict == "hang" and COST_OF_A_HANG or 1)
-  -- The shortest script has the fewest symptoms, and has a premise only if the fault needs it.
-  local lesson = kept and fault == found and with(kept, { situation = found.situation })
-    or with(found, { premise = not (known and not known.premise) and found.premise })
-  lesson = kept and with(lesson, { is_misprint = identify.is_misprint(self.solution, lesson) })
-    or lesson
-  return found, self.steering:learn(lesson)
+  if self.steering:learn(lesson) then
+    return "masked"
+  elseif found.position then
+    return "without the step", found.position
+  end
+  return found.situation and "around" or "dead end"
 end
 
 ---@param pass arena.grade.Pass
@@ -223,80 +276,83 @@ function Hunt:add_pass(pass, calls)
   end
 end
 
+---Runs a script, and if it fails, again.
 ---@private
 ---@param transcript arena.grade.Transcript
 ---@param origin string
 ---@param first? arena.grade.Observation If it has been run.
----@return arena.grade.Observation? steady, boolean? passed
+---@return "passed"|"failed"|"unsteady"
+---@return arena.grade.Observation? seen If it failed.
 function Hunt:run(transcript, origin, first)
-  local solution, seen, run = self.solution, first, nil
-  if not first then
-    seen, run = solution:judge(transcript)
-  end
+  local solution, seen = self.solution, first
   if not seen then
-    solution:note_status(solution:odd_status(transcript, run))
-    return nil, true
-  elseif (seen.verdict == "hang" and solution.is_slow) or solution:judge(transcript) then
-    return seen
-  elseif seen.verdict ~= "hang" then
-    return nil, self:keep_unsteady(seen, origin)
+    local run
+    seen, run = solution:judge(transcript)
+    if not seen then
+      solution:note_status(solution:odd_status(transcript, run))
+      return "passed"
+    end
   end
-  return nil, not solution:confirm(seen)
+  if (seen.verdict == "hang" and solution.is_slow) or solution:judge(transcript) then
+    return "failed", seen
+  elseif seen.verdict ~= "hang" then
+    self:keep_unsteady(seen, origin)
+    return "unsteady"
+  end
+  return solution:confirm(seen) and "unsteady" or "passed"
 end
 
 ---Runs a script until it passes, each time with less of what is known to fail.
 ---@private
 ---@param survey arena.grade.Survey
 ---@param origin string
----@param shows_bytes? boolean
----@param first? arena.grade.Observation
----@return arena.grade.Survey? survey, arena.grade.Mask? mask As it passed.
+---@param shows_bytes? boolean Mask no byte, and try only once.
+---@param first? arena.grade.Observation If it has been run.
+---@return arena.grade.Pass? pass As it passed, if it did.
 function Hunt:attempt(survey, origin, shows_bytes, first)
-  local steering = self.steering
-  for attempt = 1, shows_bytes and 1 or MOST_ATTEMPTS do
-    local mask = steering:mask_for(survey, shows_bytes)
+  for _ = 1, shows_bytes and 1 or MOST_ATTEMPTS do
+    local mask = self.steering:mask_for(survey, shows_bytes)
     local transcript = Transcript.new(survey.script, self.solution.edition, mask)
-    local seen, passed = self:run(transcript, origin, attempt == 1 and first or nil)
-    if not seen then
-      steering:note_pass(passed and survey or { situations = {} }, mask)
-      return passed and survey or nil, mask
-    elseif self:is_only_slow(seen, survey, origin) then
-      self.cost = self.cost + COST_OF_A_HANG
+    local outcome, seen = self:run(transcript, origin, first)
+    if outcome == "passed" then
+      self.steering:note_pass(survey, mask)
+      return { survey = survey, mask = mask }
+    elseif outcome == "unsteady" then
       return nil
     end
-    local found, masks_more = self:follow(survey, seen, origin)
-    if not masks_more and found.position then
-      survey = situations.survey(edits.without(survey.case, found.position, found.position))
-    elseif not masks_more and not found.situation then
+    local detour, position = self:follow(survey, assert(seen), origin)
+    if detour == "dead end" then
       return nil
+    elseif detour == "without the step" and position then
+      survey = situations.survey(edits.without(survey.case, position, position))
     end
-    survey = steering:around(survey, not masks_more and 1 or nil)
+    survey, first = self.steering:around(survey, detour ~= "masked"), nil
     if not survey.script or self.solution:is_late() then
       return nil
     end
   end
 end
 
----@param card arena.grade.Card
+---@param drawn arena.grade.Survey
+---@param origin string
 ---@param number? integer Of a drawn script. One without a number has no step left out at first.
 ---@param first? arena.grade.Observation If it has been run as it is.
-function Hunt:try(card, number, first)
-  local drawn = card.survey or situations.survey(card.case)
+function Hunt:try(drawn, origin, number, first)
   self.steering:note_wanted(drawn)
-  self:note_asked(card.script)
-  local survey, mask = self:attempt(self.steering:around(drawn, number), card.origin, false, first)
-  if not survey then
+  self:note_asked(drawn.script)
+  local steered = self.steering:around(drawn, Steering.is_wary_at(number))
+  local pass = self:attempt(steered, origin, false, first)
+  if not pass then
     return
   end
-  local function as_it_passed()
-    return { case = survey.case, script = survey.script, origin = card.origin }
+  local compared = assert(pass.survey.script)
+  if pass.mask.dump_form then -- nothing after the first can be compared
+    compared = table.move(compared, 1, commands.find(compared, "DUMP") or #compared, 1, {})
   end
-  -- Where the form of a DUMP is wrong, nothing after the first can be compared.
-  local compared = mask and mask.DUMP and survey.script:match("^.-\nDUMP\n") or survey.script
-  self:add_pass({ card = as_it_passed, mask = mask }, commands.calls(compared))
-  local start = self.steering:before_masked(survey)
+  self:add_pass(pass, commands.calls(compared))
+  local start = self.steering:before_masked(pass.survey)
   if start then
-    self:attempt(start, card.origin, true)
+    self:attempt(start, origin, true)
   end
 end
 
@@ -316,8 +372,8 @@ function Hunt:try_deck(deck, cores)
     solution = self.solution,
     count = deck.count,
     cores = cores,
-    script = function(number)
-      return deck.card(number).script
+    transcript = function(number)
+      return Transcript.of_text(deck.card(number).script, self.solution.edition)
     end,
     show = function(number)
       self:show(deck, number)
@@ -334,11 +390,9 @@ function Hunt:try_deck(deck, cores)
       self:add_pass({ card = card }, passed[number])
     elseif is_tried then
       self:show(deck, number)
-      self:try(
-        card(),
-        number <= deck.drawn and number or nil,
-        number == #passed + 1 and seen or nil
-      )
+      local drawn, first = card(), number == #passed + 1 and seen or nil
+      local survey = drawn.survey or situations.survey(drawn.case)
+      self:try(survey, drawn.origin, number <= deck.drawn and number or nil, first)
     elseif is_late then
       local note = "the time for the search ran out after %d of its %d scripts (see --budget)"
       self.solution:note(note, number - 1, deck.count)

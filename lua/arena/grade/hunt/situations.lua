@@ -1,62 +1,142 @@
 -- Sorts steps by what they ask of a solution. Leaving out one situation, such as an ALLOC that
 -- fits exactly, gets past a known fault and still tests the rest of that command.
 local World = require("arena.scenario.draw").World
+local commands = require("arena.grade.run").commands
 local core = require("arena.core")
 local player = require("arena.scenario.draw").player
-local with = require("arena.host").tables.with
+local tables = require("arena.host").tables
+
+local with = tables.with
+
+---There is one record of each, so they serve as keys.
+---@class arena.grade.Situation
+---@field op string
+---@field shape? string What tells it from the others of its op.
+---@field command? string For an ordinary one.
+---@field is_corner? boolean A SHOW on an arena with no free byte.
+---@field is_relinked? boolean An earlier step has changed its block's previous link.
+
+---A case, with what each step asks.
+---@class arena.grade.Survey
+---@field case arena.scenario.Case Without the steps that were left out.
+---@field situations arena.grade.Situation[] One for each step.
+---@field starts integer[] The number of each step's first line.
+---@field script? arena.grade.Script Nothing if a FILL has left a step without its block.
 
 local FORGES = { forge = true, unlink = true, resize = true, drop_all = true, line = true }
-
 local MOVES = { alloc = true, free = true, realloc = true }
 
-local situations = { FORGING = "forging", RELINKED = ", relinked" }
+---@type table<string, arena.grade.Situation>
+local known = {}
+
+---@param fields arena.grade.Situation
+---@return arena.grade.Situation
+local function the(fields)
+  local key = ("%s %s %s %s"):format(fields.op, fields.shape, fields.command, fields.is_relinked)
+  known[key] = known[key] or fields
+  return known[key]
+end
+
+local situations = {
+  ALLOC_IN_A_HOLE = the({ op = "alloc", shape = "in a hole", command = "ALLOC" }),
+  DUMP = the({ op = "dump" }),
+  FORGING = the({ op = "forging" }),
+  NEW_ARENA = the({ op = "reinitialize" }),
+}
+local LAST_DUMP, IDLE = the({ op = "dump", shape = "last" }), the({ op = "idle" })
 
 ---@param world arena.scenario.World
 ---@param step arena.scenario.Step
----@return string
-local function placement(world, step)
-  local index = world:index(step.block)
+---@return arena.grade.Situation
+local function placing(world, step)
+  local index, shape = world:index(step.block), "refused"
   local size, rooms = world:resolve_size(step, index) or 0, world:rooms(step.align, index)
   for room in rooms do
-    if room >= size then
-      return room == size and "exact" or rooms() and "in a hole" or "at the end"
+    if room == size then
+      shape = "exact"
+      break
+    elseif room > size then
+      shape = rooms() and "in a hole" or "at the end"
+      break
     end
   end
-  return "refused"
+  return { op = step.op, shape = shape, command = step.align and "ALLOCALIGNED" or step.op:upper() }
 end
 
 ---@param world arena.scenario.World
----@return string
-local function layout_of(world)
-  local start = core.gap_from(world.arena, 0, 1)
-  local has_hole = start and select(2, core.around(world.arena, start)) ~= 0
-  return not world.live[1] and ", empty" or has_hole and ", with a hole" or ", packed"
+---@param index integer
+---@return arena.grade.Situation
+local function freeing(world, index)
+  local before, after = core.around(world.arena, index - World.HEADER)
+  local shape = (before == 0 and "first" or "later") .. (after == 0 and ", last" or "")
+  return { op = "free", shape = shape, command = "FREE" }
 end
 
 ---@param world arena.scenario.World
 ---@param step arena.scenario.Step
----@return string
-local function situation_of(world, step)
+---@param index integer
+---@return arena.grade.Situation
+local function filling(world, step, index)
+  local _, after = core.around(world.arena, index - World.HEADER)
+  local shape = "within"
+  if world.edition == "2017" and (step.extra or 0) > 0 and after ~= 0 then
+    shape = after > index + world.arena:size(index) and "over a gap" or "onward"
+  end
+  return { op = "fill", shape = shape, command = "FILL" }
+end
+
+---@param world arena.scenario.World
+---@param topic string
+---@return arena.grade.Situation
+local function showing(world, topic)
+  if world.edition == "classic" and world.arena:stats().free_bytes == 0 then
+    return { op = "show", shape = topic, is_corner = true }
+  end
+  local start, shape = core.gap_from(world.arena, 0, 1), "packed"
+  if not world.live[1] then
+    shape = "empty"
+  elseif start and select(2, core.around(world.arena, start)) ~= 0 then
+    shape = "with a hole"
+  end
+  return { op = "show", shape = shape, command = "SHOW " .. topic }
+end
+
+---@param world arena.scenario.World
+---@param step arena.scenario.Step
+---@return arena.grade.Situation
+local function asked_by(world, step)
   local index = world:index(step.block)
   if FORGES[step.op] then
     return situations.FORGING
   elseif step.op == "alloc" or step.op == "realloc" then
-    return (step.align and "aligned " or step.op .. " ") .. placement(world, step)
+    return placing(world, step)
   elseif step.op == "free" and index then
-    local before, after = core.around(world.arena, index - World.HEADER)
-    return ("free %s %s"):format(before == 0, after == 0)
+    return freeing(world, index)
   elseif step.op == "fill" and index then
-    local _, after = core.around(world.arena, index - World.HEADER)
-    local runs_on = world.edition == "2017" and (step.extra or 0) > 0 and after ~= 0
-    local has_gap = runs_on and after > index + world.arena:size(index)
-    return has_gap and "fill over a gap" or runs_on and "fill onward" or "fill within"
+    return filling(world, step, index)
   elseif step.op == "show" then
-    local is_corner = world.edition == "classic" and world.arena:stats().free_bytes == 0
-    return (is_corner and "corner " or "show ")
-      .. step.topic
-      .. (is_corner and "" or layout_of(world))
+    return showing(world, step.topic)
   end
-  return step.op
+  return { op = step.op }
+end
+
+---@param world arena.scenario.World
+---@param step arena.scenario.Step
+---@param relinked table<integer, true> By index.
+---@param is_last boolean
+---@return arena.grade.Situation
+local function situation_of(world, step, relinked, is_last)
+  if step.op == "dump" and is_last then
+    return LAST_DUMP
+  end
+  local is_sound, fields = pcall(asked_by, world, step) -- a stored case may break its chain
+  if not is_sound then
+    fields = { op = step.op }
+  end
+  if MOVES[step.op] and relinked[world:index(step.block) or 0] then
+    fields.is_relinked = true
+  end
+  return the(fields)
 end
 
 ---Notes the block after the step's own, whose previous link the step changes.
@@ -71,14 +151,8 @@ local function note_relinked(world, step, relinked)
   end
 end
 
----@class arena.grade.Survey
----@field case arena.scenario.Case Without the steps that were left out.
----@field situations string[] One for each step.
----@field starts integer[] The number of each step's first line.
----@field script? string Nothing if a FILL has left a step without its block.
-
 ---@param case arena.scenario.Case
----@param is_left_out? fun(situation: string): boolean
+---@param is_left_out? fun(situation: arena.grade.Situation): any
 ---@return arena.grade.Survey
 function situations.survey(case, is_left_out)
   local world, steps, found, is_whole = World.new(case), {}, {}, true
@@ -86,25 +160,22 @@ function situations.survey(case, is_left_out)
   world.skips_printing = true
   world:initialize(case.size)
   for position, step in ipairs(case.steps) do
-    local sound, situation = pcall(situation_of, world, step) -- a stored case may break its chain
-    situation = sound and situation or step.op
-    situation = situation == "dump" and position == #case.steps and "last dump" or situation
-    local is_relinked = MOVES[step.op] and relinked[world:index(step.block) or 0]
-    situation = situation .. (is_relinked and situations.RELINKED or "")
+    local situation = situation_of(world, step, relinked, position == #case.steps)
     if not (is_left_out and is_left_out(situation)) then
-      steps[#steps + 1], found[#steps + 1] = step, situation
-      world.starts[#steps] = #world.lines + 1
+      local start = #world.lines + 1
+      table.insert(steps, step)
+      world.starts[#steps] = start
       pcall(note_relinked, world, step, relinked)
       is_whole = pcall(player.take_step, world, step) and is_whole
       pcall(note_relinked, world, step, relinked)
-      found[#steps] = world.lines[world.starts[#steps]] and situation or "idle"
+      table.insert(found, world.lines[start] and situation or IDLE)
     end
   end
   return {
     case = with(case, { steps = steps }),
     situations = found,
     starts = world.starts,
-    script = is_whole and world:script() .. "FINALIZE\n" or nil,
+    script = is_whole and tables.joined(world.lines, commands.CLOSING) or nil,
   }
 end
 
@@ -129,26 +200,40 @@ function situations.cut_before(survey, position)
     kept[position] = last
     return kept
   end
-  local start, stop = survey.starts[position], 0
-  for _ = 2, start do
-    stop = survey.script:find("\n", stop + 1, true)
-  end
+  local start = survey.starts[position]
   return {
     case = with(survey.case, { steps = ending_with(survey.case.steps, { op = "dump" }) }),
-    situations = ending_with(survey.situations, "last dump"),
+    situations = ending_with(survey.situations, LAST_DUMP),
     starts = ending_with(survey.starts, start),
-    script = survey.script:sub(1, stop) .. "DUMP\nFINALIZE\n",
+    script = tables.joined(table.move(survey.script, 1, start - 1, 1, {}), commands.LOOKING),
   }
 end
 
-local COMMANDS =
-  { alloc = "ALLOC", aligned = "ALLOCALIGNED", realloc = "REALLOC", free = "FREE", fill = "FILL" }
+---Another process has records of its own, so a stored survey has numbers in their place.
+---@param survey arena.grade.Survey
+---@param catalogue table<any, any> It gains each situation at its number, and the reverse.
+---@return table data
+function situations.pack(survey, catalogue)
+  local numbers = {}
+  for position, situation in ipairs(survey.situations) do
+    if not catalogue[situation] then
+      table.insert(catalogue, situation)
+      catalogue[situation] = #catalogue
+    end
+    numbers[position] = catalogue[situation]
+  end
+  return with(survey, { situations = numbers })
+end
 
----@param situation string
----@return string? command For an ordinary situation.
-function situations.command_of(situation)
-  local topic = situation:match("^show (%u+)")
-  return topic and "SHOW " .. topic or COMMANDS[situation:match("^(%l+) ")]
+---@param data table
+---@param catalogue arena.grade.Situation[]
+---@return arena.grade.Survey
+function situations.unpack(data, catalogue)
+  local found = {}
+  for position, number in ipairs(data.situations) do
+    found[position] = the(catalogue[number])
+  end
+  return with(data, { situations = found })
 end
 
 return situations

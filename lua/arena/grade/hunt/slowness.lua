@@ -26,8 +26,9 @@ end
 ---@param transcript arena.grade.Transcript
 ---@return boolean
 function slowness.is_large(transcript)
-  local size = tonumber(transcript.script:match("INITIALIZE (%d+)")) or 0
-  return size > SMALL_ARENA or #transcript:lines() > FEW_LINES
+  local script = transcript.script
+  local _, size = commands.of(script[commands.find(script, "INITIALIZE")])
+  return (size or 0) > SMALL_ARENA or #script > FEW_LINES
 end
 
 ---Looks for a script that outlasts the timeout and then ends: this one, or a large one's start.
@@ -56,10 +57,10 @@ end
 ---@param seconds number That all of it takes.
 ---@return integer? line One that takes at least a third of that.
 local function heaviest_line(solution, transcript, seconds)
-  local low, high, before, after = 0, #transcript:lines() - 1, 0, seconds
+  local low, high, before, after = 0, #transcript.script - 1, 0, seconds
   while high - low > 1 and after - before > seconds / 3 and not solution:is_late() do
     local middle = (low + high) // 2
-    local taken = slowness.time(solution, transcript:prefix(middle, "FINALIZE\n")) or after
+    local taken = slowness.time(solution, transcript:prefix(middle, commands.CLOSING)) or after
     if taken - before >= after - taken then
       high, after = middle, taken
     else
@@ -98,7 +99,7 @@ end
 ---@return arena.grade.Fault
 function slowness.fault(solution, seen, survey, seconds)
   local timed = Transcript.new(survey.script, solution.edition)
-  local is_same = timed.script == seen.transcript.script
+  local is_same = timed.input == seen.transcript.input
   local line = heaviest_line(solution, timed, seconds)
   return {
     key = "slow",

@@ -48,32 +48,30 @@ end
 ---@param source arena.grade.StoredCase
 local function follow(hunt, seen, source)
   local solution, transcript = hunt.solution, seen.transcript
-  local case, cause = nil, ("its .ref is not what the %s edition prints"):format(solution.edition)
-  if not transcript.foreign then
-    case, cause = scenario.parse(transcript.script, { edition = solution.edition })
+  if transcript.foreign then
+    local cause = ("its .ref is not what the %s edition prints"):format(solution.edition)
+    return keep_as_it_is(hunt, seen, source, cause)
   end
+  local case, cause = scenario.parse(transcript.input, { edition = solution.edition })
   local survey = case and situations.survey(case)
   local respelled = survey and survey.script and Transcript.new(survey.script, solution.edition)
-  local repeats = respelled and solution:judge(respelled)
-  if repeats then
-    hunt:try({ case = case, survey = survey, script = survey.script, origin = source.name })
+  if survey and respelled and solution:judge(respelled) then
+    hunt:try(survey, source.name)
+    if hunt.faults[1] then
+      return
+    end
   end
-  if not repeats or not hunt.faults[1] then
-    keep_as_it_is(hunt, seen, source, cause or "it fails only as it is written")
-  end
+  keep_as_it_is(hunt, seen, source, cause or "it fails only as it is written")
 end
 
 ---@param hunt arena.grade.Hunt
 ---@param transcript arena.grade.Transcript
 local function add_pass(hunt, transcript)
   local options = { edition = transcript.edition }
-  local case = not transcript.foreign and scenario.parse(transcript.script, options)
+  local case = not transcript.foreign and scenario.parse(transcript.input, options)
   local survey = case and situations.survey(case)
   if survey and survey.script then
-    local function card()
-      return { case = case, script = survey.script }
-    end
-    hunt:add_pass({ card = card }, commands.calls(survey.script))
+    hunt:add_pass({ survey = survey }, commands.calls(survey.script))
     hunt.steering:note_pass(survey, {})
   end
 end
@@ -114,7 +112,7 @@ end
 local function shortest_first(case_runs)
   local sorted, ranks = tables.joined(case_runs), {}
   for number, one in ipairs(case_runs) do
-    ranks[one] = #one.transcript.script * #case_runs + number
+    ranks[one] = #one.transcript.input * #case_runs + number
   end
   table.sort(sorted, function(a, b)
     return ranks[a] < ranks[b]

@@ -17,18 +17,18 @@ local function run_part(solution, settings)
 end
 
 ---@param solution arena.grade.Solution
----@param scripts string[]
+---@param inputs string[]
 ---@param cores integer
 ---@return table<integer, arena.host.Run> runs By number; none where that cannot be done.
-return function(solution, scripts, cores)
+return function(solution, inputs, cores)
   local library = package.searchpath("arena.host.batch", package.cpath)
   local path, runs = library and system.real_path(library), {}
   if not path or path:find("[%s:]") or not solution.command.directory then
     return runs
   end
   local folder = files.make_scratch()
-  for number, script in ipairs(scripts) do
-    files.write(("%s/%d.in"):format(folder, number), script)
+  for number, input in ipairs(inputs) do
+    files.write(("%s/%d.in"):format(folder, number), input)
   end
   local hands = math.min(cores, 4)
   for _, listing in
@@ -38,7 +38,7 @@ return function(solution, scripts, cores)
         ARENA_BATCH = folder,
         ARENA_BATCH_FIRST = tostring(hand),
         ARENA_BATCH_STEP = tostring(hands),
-        ARENA_BATCH_LAST = tostring(#scripts),
+        ARENA_BATCH_LAST = tostring(#inputs),
       })
     end))
   do

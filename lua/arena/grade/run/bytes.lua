@@ -3,6 +3,17 @@
 local HEADER = 12
 local FIELDS = { "next link", "previous link", "length" }
 
+---@type table<string, arena.grade.Symptom>
+local SYMPTOMS = {
+  data = { kind = "contents" },
+  ["free space"] = { kind = "contents" },
+  ["start index"] = { kind = "next link" },
+  ["next link"] = { kind = "next link" },
+  ["previous link"] = { kind = "previous link" },
+  length = { kind = "length" },
+  ["broken chain"] = { kind = "broken chain" },
+}
+
 ---@class arena.grade.WrongByte
 ---@field index integer
 ---@field expected integer
@@ -76,7 +87,7 @@ end
 ---@param mask arena.grade.Mask
 ---@return arena.grade.WrongByte[] wrong, integer? misspelt The first row that shows none.
 function bytes.wrong(expected, actual, differing, memory, mask)
-  local may_be_decimal = mask.DUMP or not mask.contents and is_all_decimal(expected, actual)
+  local may_be_decimal = mask.dump_form or not mask.contents and is_all_decimal(expected, actual)
   local wrong, misspelt, field_at = {}, nil, fields_of(memory)
   for _, row in ipairs(differing) do
     local count, first, wanted, found = #wrong, read_row(expected[row], actual[row])
@@ -100,12 +111,9 @@ function bytes.wrong(expected, actual, differing, memory, mask)
 end
 
 ---@param byte arena.grade.WrongByte
----@return string symptom
+---@return arena.grade.Symptom
 function bytes.symptom(byte)
-  local field = byte.field
-  return (field == "data" or field == "free space") and "contents"
-    or field == "start index" and "next link"
-    or field
+  return SYMPTOMS[byte.field]
 end
 
 ---@param byte arena.grade.WrongByte

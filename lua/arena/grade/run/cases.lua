@@ -60,10 +60,10 @@ local cases = {}
 ---@param rule arena.grade.Rule
 ---@return arena.grade.Transcript
 function cases.transcript(case, edition, rule)
-  local ours = Transcript.new(read(case.input), edition)
+  local ours = Transcript.of_text(read(case.input), edition)
   local reference = case.reference and read(case.reference) or ours.expected
   local agrees = reference == ours.expected or not compare(ours, reference, rule)
-  return agrees and ours or Transcript.new(ours.script, edition, nil, reference)
+  return agrees and ours or ours:with({ expected = reference, foreign = true })
 end
 
 ---Whether a run may have timed out only because others ran beside it: it was busy, and either had

@@ -1,6 +1,8 @@
 -- Compares outputs as the courses' checkers do. Both skip blank lines. Classic ignores all other
 -- white space too, and 2017 that at the end of a line. What a transcript masks is passed over.
 local bytes = require("arena.grade.run.bytes")
+local commands = require("arena.grade.run.commands")
+local masks = require("arena.grade.run.masks")
 
 ---@alias arena.grade.Rule arena.Edition|"exact"
 
@@ -9,7 +11,7 @@ local bytes = require("arena.grade.run.bytes")
 ---@field expected? string The first lines that differ.
 ---@field actual? string
 ---@field has_ended? boolean The program printed nothing more.
----@field symptoms string[] As a mask would name them. The first is the one in those lines.
+---@field symptoms arena.grade.Symptom[] The first is the one in those lines.
 ---@field bytes arena.grade.WrongByte[]
 
 local HEADER = 12
@@ -60,17 +62,19 @@ end
 
 ---@param piece arena.grade.Piece
 ---@param memory? arena.Arena
----@return integer? row, string[]? symptoms, arena.grade.WrongByte[]?
+---@return integer? row, arena.grade.Symptom[]?, arena.grade.WrongByte[]?
 local function in_a_dump(piece, memory)
   local all, misspelt =
     bytes.wrong(piece.expected, piece.actual, piece.differing, memory, piece.mask)
   local wrong = {}
   for _, byte in ipairs(all) do
     local is_needed = byte.field == "previous link" and byte.header + HEADER == piece.released
-    wrong[#wrong + 1] = (is_needed or not piece.mask[bytes.symptom(byte)]) and byte or nil
+    if is_needed or not masks.hides(piece.mask, bytes.symptom(byte)) then
+      table.insert(wrong, byte)
+    end
   end
-  if misspelt and not piece.mask.DUMP and not (wrong[1] and wrong[1].row < misspelt) then
-    return misspelt, { "DUMP" }
+  if misspelt and not piece.mask.dump_form and not (wrong[1] and wrong[1].row < misspelt) then
+    return misspelt, { { kind = "dump form" } }
   end
   local symptoms = {}
   for number, byte in ipairs(wrong) do
@@ -80,7 +84,7 @@ local function in_a_dump(piece, memory)
 end
 
 ---@param piece arena.grade.Piece
----@return integer? row, string[]? symptoms
+---@return integer? row, arena.grade.Symptom[]?
 local function in_formulas(piece)
   local first, symptoms, NUMBER = nil, {}, "%-?%d+"
   for _, row in ipairs(piece.differing) do
@@ -91,9 +95,10 @@ local function in_formulas(piece)
     local found, place, is_spacing = actual:gmatch(NUMBER), 0, true
     for wanted in expected:gmatch(NUMBER) do
       place = place + 1
-      local symptom, differs = ("%s %d.%d"):format(piece.command, row, place), wanted ~= found()
+      local symptom = { kind = "number", command = piece.command, row = row, place = place }
+      local differs = wanted ~= found()
       is_spacing = is_spacing and not differs
-      if differs and not piece.mask[symptom] and (first or row) == row then
+      if differs and not masks.hides(piece.mask, symptom) and (first or row) == row then
         first, symptoms[#symptoms + 1] = first or row, symptom
       end
     end
@@ -105,7 +110,7 @@ end
 ---@param piece arena.grade.Piece
 ---@param session arena.Session
 ---@return integer? row The first that differs in a way that is not masked.
----@return string[]? symptoms, arena.grade.WrongByte[]?
+---@return arena.grade.Symptom[]?, arena.grade.WrongByte[]?
 local function first_unmasked(piece, session)
   if not piece.differing[1] then
     return nil
@@ -114,7 +119,7 @@ local function first_unmasked(piece, session)
   elseif FORMULAS[piece.command] then
     return in_formulas(piece)
   end
-  local is_answer = piece.mask[piece.command]
+  local is_answer = masks.hides(piece.mask, { kind = "answer", command = piece.command })
     and #piece.differing == 1
     and piece.differing[1] == #piece.expected
     and tonumber(piece.actual[#piece.expected] or "")
@@ -129,7 +134,7 @@ end
 ---@return arena.grade.Piece
 local function piece_of(transcript, number, expected, actual, rule)
   local differing = {}
-  local following = transcript:lines()[number + 1] or ""
+  local following = transcript.script[number + 1] or ""
   local next_echo = transcript.edition == "2017" and following
   for row, line in ipairs(expected) do
     if not agree(line, actual[row], rule) then
@@ -139,15 +144,14 @@ local function piece_of(transcript, number, expected, actual, rule)
     end
   end
   local command = transcript.foreign and "" or transcript:command(number)
+  local next_command, block = commands.of(following)
   return {
     command = command,
     expected = expected,
     actual = actual,
     differing = differing,
     mask = transcript.mask,
-    released = tonumber(
-      transcript.mask["but links in use"] and following:match("^[FR][RE][EA]%u+ (%d+)") or ""
-    ),
+    released = transcript.mask.spares_links_in_use and next_command.releases_block and block or nil,
   }
 end
 
@@ -158,7 +162,7 @@ end
 return function(transcript, output, rule)
   local at, last, mask = 1, 1, transcript.mask
   for number, text, session in transcript:replay() do
-    if mask.FINALIZE and number == #transcript:lines() then
+    if mask.finalize_output and number == #transcript.script then
       return nil
     elseif output:sub(at, at + #text - 1) == text then
       at = at + #text
@@ -180,7 +184,7 @@ return function(transcript, output, rule)
         }
       end
     end
-    if mask.DUMP and transcript:command(number) == "DUMP" then
+    if mask.dump_form and transcript:command(number) == "DUMP" then
       return nil -- where its output ends is anyone's guess
     end
     last = number

@@ -9,6 +9,7 @@ return {
   checker = require("arena.grade.run.checker"),
   commands = require("arena.grade.run.commands"),
   compare = require("arena.grade.run.compare"),
+  masks = require("arena.grade.run.masks"),
   probe = require("arena.grade.run.probe"),
   sweep = require("arena.grade.run.sweep"),
 }

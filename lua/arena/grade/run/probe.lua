@@ -4,14 +4,14 @@ local commands = require("arena.grade.run.commands")
 local files = require("arena.host").files
 local text = require("arena.host").text
 
-local FIRST = "INITIALIZE 100\nALLOC 10\nFINALIZE\n"
-local TALKATIVE = "INITIALIZE 100\nDUMP\nALLOC 10\nALLOC 99\nDUMP\nFINALIZE\n"
-local BAREST = "INITIALIZE 100\nFINALIZE\n"
+local FIRST = { "INITIALIZE 100", "ALLOC 10", "FINALIZE" }
+local TALKATIVE = { "INITIALIZE 100", "DUMP", "ALLOC 10", "ALLOC 99", "DUMP", "FINALIZE" }
+local BAREST = { "INITIALIZE 100", "FINALIZE" }
 
 local probe = {}
 
 ---@param solution arena.grade.Solution
----@param script string
+---@param script arena.grade.Script
 ---@return arena.host.Run, arena.grade.Observation?
 local function ask(solution, script)
   local transcript = Transcript.new(script, solution.edition)
@@ -125,12 +125,16 @@ function probe.lacks(solution, name)
   if not use then
     return false
   end
-  local script = "INITIALIZE 100\n" .. use:gsub("@", solution.edition == "classic" and "16" or "12")
-  local transcript = Transcript.new(script .. "\nFINALIZE\n", solution.edition)
+  local script = { "INITIALIZE 100" }
+  for _, line in ipairs(use) do
+    table.insert(script, (line:gsub("@", solution.edition == "classic" and "16" or "12")))
+  end
+  table.insert(script, "FINALIZE")
+  local transcript = Transcript.new(script, solution.edition)
   local failure = solution:judge(transcript, false)
   local difference = failure and failure.difference
   return difference ~= nil
-    and difference.piece == #transcript:lines() - 1
+    and difference.piece == #script - 1
     and not (difference.actual or ""):find("^%s*[%d*.-]+%s*$")
 end
 

@@ -96,8 +96,7 @@ end
 ---@return integer? status If that is not 0, and the program printed something, and all of it right.
 function Solution:odd_status(transcript, run)
   local counts = run.status ~= 0 and not self.plain and transcript.expected:find("%S")
-  local unmasked = counts
-    and setmetatable(with(transcript, { mask = {} }), getmetatable(transcript))
+  local unmasked = counts and transcript:with({ mask = {} })
   return unmasked and not compare(unmasked, run.output, self:rule()) and run.status or nil
 end
 
@@ -145,7 +144,7 @@ end
 ---@param transcript arena.grade.Transcript
 ---@return number seconds
 function Solution:patience(transcript)
-  local for_the_work = (#transcript.expected + 10 * #transcript.script) / 3e6
+  local for_the_work = (#transcript.expected + 10 * #transcript.input) / 3e6
   return math.min(self.timeout, 0.06 + 10 * math.min(self.quickest, 0.2) + for_the_work)
 end
 
@@ -172,46 +171,57 @@ function Solution:unspoken_reports(transcript, run)
   return { JUNK }
 end
 
+---What went wrong with a run, if no checker has a say.
+---@private
+---@param transcript arena.grade.Transcript
+---@param run arena.host.Run
+---@return arena.grade.Verdict?, arena.grade.Difference?
+function Solution:plain_verdict(transcript, run)
+  if run.ending == "bloat" then
+    return "crash"
+  elseif run.ending ~= "exit" then
+    return run.ending --[[@as arena.grade.Verdict]]
+  elseif run.output == transcript.expected then
+    return nil
+  end
+  local difference = compare(transcript, run.output, self:rule())
+  return difference and "wrong", difference
+end
+
 ---Under a checker, only what the checker itself brings out counts.
 ---@param transcript arena.grade.Transcript
 ---@param run arena.host.Run
 ---@param timeout? number
 ---@return arena.grade.Observation?
 function Solution:observe(transcript, run, timeout)
-  local reports, report = checkers.reports(run), nil
-  local is_compared = not reports[1] and run.ending == "exit" and run.output ~= transcript.expected
-  local difference = is_compared and compare(transcript, run.output, self:rule()) or nil
-  local verdict = difference and "wrong" or ({ exit = false, bloat = "crash" })[run.ending]
-  verdict = verdict == nil and run.ending or verdict
-  if self.plain and verdict and not reports[1] then
+  local seen = { transcript = transcript, run = run, timeout = timeout or self.timeout }
+  local reports = checkers.reports(run)
+  if not reports[1] then
+    seen.verdict, seen.difference = self:plain_verdict(transcript, run)
+    if not seen.verdict then
+      return nil
+    elseif not self.plain then
+      return seen
+    end
     reports = self:unspoken_reports(transcript, run)
   end
-  for _, given in ipairs(reports) do
-    report = report or (not self.wants or self.wants(given)) and given or nil
+  for _, report in ipairs(reports) do
+    if not self.wants or self.wants(report) then
+      return with(seen, { verdict = report.verdict, report = report })
+    end
   end
-  verdict = report and report.verdict or not self.plain and not reports[1] and verdict
-  return verdict
-      and {
-        verdict = verdict,
-        transcript = transcript,
-        run = run,
-        timeout = timeout or self.timeout,
-        difference = difference,
-        report = report,
-      }
-    or nil
 end
 
----@param script string
+---@param input string
 ---@param timeout number
 ---@param output? integer The most bytes.
 ---@return arena.host.Run
-function Solution:run(script, timeout, output)
+function Solution:run(input, timeout, output)
   local command, left = self.command, (self.cutoff.at or math.huge) - system.now()
   if left <= 0 then
     error(OUT_OF_TIME)
   end
-  local run = program.run(command, script, {
+  local run = program.run(command, input, {
     timeout = math.min(timeout, left),
     output = output or SPARE_OUTPUT,
     caps_files = true,
@@ -229,7 +239,7 @@ end
 ---@param timeout number
 ---@return arena.host.Run
 function Solution:play(transcript, timeout)
-  return self:run(transcript.script, timeout, 2 * #transcript.expected + SPARE_OUTPUT)
+  return self:run(transcript.input, timeout, 2 * #transcript.expected + SPARE_OUTPUT)
 end
 
 ---@param run arena.host.Run

@@ -1,6 +1,5 @@
 -- Runs scripts on all cores until one goes wrong. Whether a script passes depends on no other, so
 -- the first that fails is the same for any number of cores, and all that follows is done on one.
-local Transcript = require("arena.grade.run.transcript")
 local commands = require("arena.grade.run.commands")
 local joined = require("arena.host").tables.joined
 local workers = require("arena.host").workers
@@ -16,18 +15,10 @@ local HEAD_START = 12
 ---@class arena.grade.Sweep
 ---@field solution arena.grade.Solution
 ---@field count integer
----@field script fun(number: integer): string, arena.grade.Mask?
+---@field transcript fun(number: integer): arena.grade.Transcript
 ---@field cores integer
 ---@field show fun(number: integer) For progress.
 ---@field head_start? integer
-
----@param sweep arena.grade.Sweep
----@param number integer
----@return arena.grade.Transcript
-local function transcript_of(sweep, number)
-  local script, mask = sweep.script(number)
-  return Transcript.new(script, sweep.solution.edition, mask)
-end
 
 ---@param sweep arena.grade.Sweep
 ---@param number integer
@@ -38,7 +29,7 @@ local function try(sweep, number)
   if solution:is_late() then
     return nil
   end
-  local transcript, noted = transcript_of(sweep, number), #solution.notes
+  local transcript, noted = sweep.transcript(number), #solution.notes
   local seen, run = solution:judge(transcript)
   if seen or #solution.notes > noted then -- a worker's notes would be lost
     return { run = run }, true
@@ -82,7 +73,7 @@ return function(sweep)
     sweep.solution:note_status(swept.status)
   end
   if failed then
-    return calls, sweep.solution:observe(transcript_of(sweep, #passed + 1), assert(failed.run))
+    return calls, sweep.solution:observe(sweep.transcript(#passed + 1), assert(failed.run))
   end
   return calls
 end

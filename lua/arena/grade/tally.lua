@@ -57,7 +57,7 @@ end
 ---@return arena.grade.Row[]
 function tally.rows(edition, bonus, findings, hunt)
   local rows, unreached = {}, hunt and hunt.steering:unreached() or {}
-  local is_blind = hunt and (hunt.steering.mask.DUMP or hunt.steering.dump_dies) -- to the bytes
+  local is_blind = hunt and hunt.steering:is_blind()
   for _, command in ipairs(commands.ALL) do
     local name, was_asked =
       command.name, not (hunt and hunt.asked) or hunt.asked[command.name] == true
