@@ -67,16 +67,19 @@ end
 ---@param options arena.grade.Options
 ---@return table<string, arena.grade.Outcome> outcomes With their complaints.
 function audit.cases(hunt, cases, outcomes, options)
-  local checker, why_not = start.valgrind(hunt.solution)
-  if not checker then
-    error("no mark is given, since --deduct needs valgrind: " .. why_not, 0)
-  end
   local counted, audited = {}, tables.with(outcomes, {})
   for _, case in ipairs(cases) do
     local found = outcomes[case.input].finding
     if not found or options.audit == "all" and not NEVER_ENDS[found.verdict] then
       table.insert(counted, case)
     end
+  end
+  if not counted[1] then -- it has no points to lose, and would hang for far longer
+    return outcomes
+  end
+  local checker, why_not = start.valgrind(hunt.solution)
+  if not checker then
+    error("no mark is given, since --deduct needs valgrind: " .. why_not, 0)
   end
   local all = workers.map(#counted, options.cores, function(number)
     return complaints_about(checker, counted[number])

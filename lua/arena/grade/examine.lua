@@ -244,7 +244,7 @@ local function grade(student, given, scratch, progress)
       warnings = warnings,
     })
   else
-    fields = unbuilt(prepared.built, options)
+    fields = with(unbuilt(prepared.built, options), { notes = prepared.notes })
   end
   return result_of(student, with(fields, { warnings = warnings }), options.lenient)
 end

@@ -178,7 +178,8 @@ local function options_of(given, scheme)
     arguments = given.passed or {},
     seed = given.seed or 1,
     runs = given.runs or RUNS,
-    cores = given.jobs or system.cores(),
+    -- More jobs than cores would take time from the stored cases.
+    cores = math.min(given.jobs or system.cores(), given.cases and system.cores() or math.huge),
     edition = given.edition
       or given.course
       or profile and profiles.resolve(profile, given.bonus).edition,

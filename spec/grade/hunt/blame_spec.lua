@@ -69,6 +69,9 @@ describe("#slow blame", function()
     { "classic", "at == 12 ? 0 : memory[at]" },
     { "classic", "at / 4 == 10 ? 0 : memory[at]" },
     { "classic", "memory[at] == 13 ? 14 : memory[at]" },
+    { "classic", "memory[at % 16]" },
+    { "classic", "memory[at] & 127" },
+    { "classic", "memory[at - (at % 16 == 15)]" },
     { "2017", "at == 8 ? 0 : memory[at]" },
     { "2017", "at == 0 ? 0 : memory[at]" },
     { "2017", "at / 4 == 10 ? 0 : memory[at]" },
@@ -78,6 +81,18 @@ describe("#slow blame", function()
       assert.same({ "DUMP wrong" }, result.told)
     end)
   end
+
+  it("does not blame DUMP for a first block of 2017 with a link of its own kind", function()
+    local link = "set_previous(header, before); if (before == NO_HEADER) memory[header + 4] = 255;"
+    local named = statuses(graded("2017", { "set_previous(header, before);", link }))
+    assert.same({ "wrong", "suspect" }, { named.ALLOC, named.DUMP })
+  end)
+
+  it("does not blame DUMP for the zeros of a FILL that falls short", function()
+    local short = { "value, (size_t)size);", "value, (size_t)size - 1);" }
+    local unlinked = { "set_previous(header, before);", "" }
+    assert.equal("suspect", statuses(graded("classic", short, unlinked)).DUMP)
+  end)
 
   it("does not blame DUMP for a header that a program with a table of blocks neglects", function()
     for _, bug in ipairs({ planted.listed[3], planted.listed[4] }) do

@@ -179,11 +179,16 @@ describe("#slow a download", function()
       echo 'int helper(void) { return 1; }' >parts_4_41_p-2.c
       echo 'int main(void) {}' >twice_5_50_allocator.c
       cp $A/allocator.c twice_5_51_allocator-1.c
+      cp $A/allocator.c split_6_80_allocator-1.c
+      echo 'int unused;' >split_6_81_allocator-2.c
+      printf 'build:\n\tcc *.c -o allocator' >split_6_82_Makefile
+      echo '// tema-1.c' | cat - $A/allocator.c >remark_7_90_tema-1.c
+      printf 'build:\n\tcc tema.c -o allocator' >remark_7_91_Makefile
       uses a.h >anon_aB3xZ_60_allocator.c
       touch anon_aB3xZ_61_a.h
       cp $A/allocator.c LATE_anon_Qw9Er_70_allocator.c]])
     local told, out = graded(folder)
-    local names = "uuid 1,chosen 2,changed 3,parts 4,twice 5,anon aB3xZ,anon Qw9Er"
+    local names = "uuid 1,chosen 2,changed 3,parts 4,twice 5,split 6,remark 7,anon aB3xZ,anon Qw9Er"
     for name in names:gmatch("[^,]+") do
       assert.same({ name, "passed" }, { name, told[name] })
       told[name] = nil

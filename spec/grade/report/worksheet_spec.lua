@@ -100,6 +100,7 @@ describe("a worksheet", function()
   for doubt, case in pairs({
     ["the groups 'A:B' and 'AB' have one name"] = { with_groups("A:B", "AB"), result("AB", "5") },
     ["the row with that id is for 'Bob'"] = { plain, result("Zebra", "2") },
+    ["the row with that id is for 'Ana"] = { plain, result("Echipa Pop", "1") },
     ["another submission is for the same row"] = { plain, result("Red", "5"), result("Red", "6") },
   }) do
     it("is left as it is when " .. doubt, function()
@@ -108,6 +109,17 @@ describe("a worksheet", function()
       expect.contains(doubts[1], doubt)
     end)
   end
+
+  it("is by participants though a group is named after the only one who handed in", function()
+    local text = filled(with_groups("Bob", "Bob"), result("Bob", "2"))
+    assert.matches("Bob,,100.00.*Bob,6.67,10.00.*Bob,,30.00", text)
+  end)
+
+  it("knows a name whose accents a file system has split off", function()
+    local split = result("Zoe\u{308} S\u{326}tefan", "2")
+    local _, _, count = filled(plain:gsub("Bob", "Zoë Ștefan"), split)
+    assert.equal(1, count)
+  end)
 
   it("is filled under blind marking, where a name is the identifier's word", function()
     assert.equal(graded, (filled(plain, result("Participant", "1"))))

@@ -32,6 +32,13 @@ describe("#slow a stored case that times out", function()
     assert.same({ 1, "\n\n" }, { run.status, shell.read(log) })
   end)
 
+  it("is not run under valgrind, nor is any other script of a program that always hangs", function()
+    local log = shell.write(shell.path(), "")
+    local program = shell.script(("echo >>%s; exec sleep 99"):format(log))
+    grade(program, cases_of(50), "--timeout 0.2 --budget 0.000001 --deduct leak=2")
+    assert.equal("\n", shell.read(log))
+  end)
+
   it("is cut short while it is explained, when the budget ends", function()
     local program, log = odd_on_77("exec sleep 99")
     grade(program, cases_of(77), "--timeout 2 --budget 0.5")

@@ -10,6 +10,7 @@ local tables = require("arena.host").tables
 local with = tables.with
 
 local HEADER, ROW = 12, 16
+local MOST_COPIED = 1 << 12
 local SHIFT = 64 -- it keeps the usual alignments
 local STEERS_ALLOC = { ["next link"] = true, length = true }
 
@@ -35,21 +36,52 @@ local function wrong_bytes(seen)
   return found
 end
 
----Has FILL write the expected value there, and well beyond.
----@param solution arena.grade.Solution
----@param byte arena.grade.WrongByte
----@return table<integer, integer>? misprinted If that byte shows as wrong in the same way.
-local function when_filled(solution, byte)
-  local size = math.max(byte.index, HEADER) + 2 * ROW
-  local script, first = { ("INITIALIZE %d"):format(size) }, 0
-  if solution.edition == "2017" then -- FILL reaches only data there
-    script[2], first = ("ALLOC %d"):format(size - HEADER), HEADER
+---@param fault arena.grade.Fault
+---@return string bytes Of the arena, as its DUMP should show them.
+local function right_bytes(fault)
+  for number, _, session in fault.seen.transcript:replay() do
+    if number == fault.line then
+      return assert(assert(session):arena()):bytes()
+    end
   end
-  table.insert(script, ("FILL %d %d %d"):format(first, size - first, byte.expected))
-  local transcript = Transcript.new(tables.joined(script, LOOKING), solution.edition, MASK)
-  local found = wrong_bytes((solution:judge(transcript)))
-  local may_be_unfilled = byte.found == 0 and found[size - ROW] ~= nil
-  return found[byte.index] == byte.found and not may_be_unfilled and found or nil
+  return ""
+end
+
+---A FILL of 2017 starts at a block's data, so all start at one place, and the longest comes first.
+---@param image string
+---@param first integer The index from which it is to be written.
+---@return arena.grade.Script
+local function filling(image, first)
+  local script = { ("INITIALIZE %d"):format(#image) }
+  if first > 0 then
+    table.insert(script, ("ALLOC %d"):format(#image - first))
+  end
+  for stop = #image, first + 1, -1 do
+    if image:byte(stop) ~= image:byte(stop + 1) then
+      table.insert(script, ("FILL %d %d %d"):format(first, stop - first, image:byte(stop)))
+    end
+  end
+  return tables.joined(script, LOOKING)
+end
+
+---Whether DUMP shows the same wrong byte when FILL alone has written the same arena. A zero could
+---also come from a FILL that falls short, so then a row of our own after the arena must show right.
+---@param solution arena.grade.Solution
+---@param fault arena.grade.Fault
+---@param byte arena.grade.WrongByte
+---@return boolean
+local function is_as_wrong_when_filled(solution, fault, byte)
+  local image, first = right_bytes(fault), solution.edition == "2017" and HEADER or 0
+  if byte.index < first or #image > MOST_COPIED then
+    return false
+  end
+  local script = filling(image .. ("\1\2"):rep(ROW // 2), first)
+  local found = wrong_bytes((solution:judge(Transcript.new(script, solution.edition, MASK))))
+  local is_filled = byte.found ~= 0
+  for index = #image, #image + ROW - 1 do
+    is_filled = is_filled or not found[index]
+  end
+  return is_filled and found[byte.index] == byte.found
 end
 
 ---Whether an ALLOC that has to walk the whole chain is right, while that byte still shows as wrong.
@@ -85,20 +117,34 @@ end
 ---@param fault arena.grade.Fault
 ---@param byte arena.grade.WrongByte
 ---@return string? proof
----@return table<integer, integer>? misprinted
 local function proof_of(solution, fault, byte)
-  local misprinted = fault.command ~= "FILL" and when_filled(solution, byte)
-  if misprinted then
-    return "DUMP shows that byte wrongly when a FILL has written it, too.", misprinted
+  if fault.command ~= "FILL" and is_as_wrong_when_filled(solution, fault, byte) then
+    return "DUMP shows that byte wrongly when a FILL has written it, too."
   elseif not STEERS_ALLOC[byte.field] or not fault.position or byte.index >= SHIFT then
     return nil
   end
   local case = assert(fault.case)
   case = with(case, { steps = table.move(case.steps, 1, fault.position, 1, {}) })
   if answers_rightly(solution, case, byte) and is_right_elsewhere(solution, case) then
-    local proof = "A later ALLOC shows that the byte is right, and the same steps print right"
-    return proof .. " further on in the arena.", wrong_bytes(fault.seen)
+    return "A later ALLOC shows that the byte is right, and the same steps print right further on."
   end
+end
+
+---@param solution arena.grade.Solution
+---@param faults arena.grade.Fault[]
+---@param proven arena.grade.Fault
+---@return arena.grade.Fault[] others Those that the same misprinting does not explain.
+local function apart_from(solution, faults, proven)
+  local misprinted, others = wrong_bytes(proven.seen), {}
+  for _, fault in ipairs(faults) do
+    local byte = misprints.byte_of(fault)
+    local is_explained = byte
+      and (misprinted[byte.index] or is_as_wrong_when_filled(solution, fault, byte))
+    if not is_explained then
+      table.insert(others, fault)
+    end
+  end
+  return others
 end
 
 ---@param solution arena.grade.Solution
@@ -106,19 +152,11 @@ end
 ---@return arena.grade.Fault[] faults With one of DUMP's in place of those that are its misprints.
 function misprints.review(solution, faults)
   for _, fault in ipairs(faults) do
-    local byte, proof, misprinted = misprints.byte_of(fault), nil, nil
-    if byte then
-      proof, misprinted = proof_of(solution, fault, byte)
-    end
-    if misprinted then
-      local reviewed = { with(fault, { command = "DUMP", cause = fault.line, proof = proof }) }
-      for _, other in ipairs(faults) do
-        local own = misprints.byte_of(other)
-        if not (own and misprinted[own.index]) then
-          table.insert(reviewed, other)
-        end
-      end
-      return reviewed
+    local byte = misprints.byte_of(fault)
+    local proof = byte and proof_of(solution, fault, byte)
+    if proof then
+      local dumps = with(fault, { command = "DUMP", cause = fault.line, proof = proof })
+      return tables.joined({ dumps }, apart_from(solution, faults, fault))
     end
   end
   return faults

@@ -137,7 +137,8 @@ function stored.explain(hunt, case_runs)
     solution:note("the time for explaining the failed cases ran out (see --budget)")
   end
   if unexplained and not hunt.faults[1] then
-    keep_as_it_is(hunt, unexplained.seen, unexplained.case, "no time was left")
+    local doubt = unexplained.seen.verdict == "hang" and ", and it may only be slow" or ""
+    keep_as_it_is(hunt, unexplained.seen, unexplained.case, "no time was left" .. doubt)
   end
 end
 

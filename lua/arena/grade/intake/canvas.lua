@@ -1,6 +1,6 @@
 -- Reads Canvas's download, which has an entry for each file. Canvas adds -1 to -7, and then a UUID,
 -- to a name that the student has uploaded before. Students choose such names too, so a name is
--- restored only if the build needs that.
+-- restored only if the build seems to need that. Other namings are offered in case it fails.
 local archive = require("arena.grade.intake.archive")
 local files = require("arena.host").files
 local system = require("arena.host").system
@@ -16,6 +16,10 @@ local MAKEFILES = { GNUmakefile = true, makefile = true, Makefile = true }
 ---@field is_late boolean
 ---@field number? integer Later uploads have higher ones. Typed text and links have none.
 ---@field file string As it is named in the download.
+
+---@class arena.grade.Naming
+---@field entries arena.grade.Entry[]
+---@field notes string[] On what was done to the files.
 
 ---A file of one student.
 ---@class arena.grade.UploadedFile
@@ -127,11 +131,18 @@ local function has_main(file)
 end
 
 ---@param file arena.grade.UploadedFile
+---@return boolean
+local function is_found_by_name(file)
+  local original = file.original
+  return MAKEFILES[original] or original == "bonus" or archive.stem(original) ~= nil
+end
+
+---@param file arena.grade.UploadedFile
 ---@param all arena.grade.UploadedFile[]
 ---@return boolean
 local function needs_original_name(file, all)
   local original = file.original
-  if MAKEFILES[original] or original == "bonus" or archive.stem(original) then
+  if is_found_by_name(file) then
     return true
   elseif is_mentioned(file.upload.file, all) then
     return false
@@ -147,15 +158,13 @@ local function needs_original_name(file, all)
 end
 
 ---Of files that need one name, the latest gets it, and the others one that no build uses.
----@param all arena.grade.UploadedFile[]
----@return arena.grade.Entry[] entries, string[] notes
-local function named(all)
-  table.sort(all, function(a, b)
-    return a.upload.number > b.upload.number
-  end)
+---@param all arena.grade.UploadedFile[] The latest first.
+---@param is_restored fun(file: arena.grade.UploadedFile, all: arena.grade.UploadedFile[]): boolean
+---@return arena.grade.Naming
+local function named(all, is_restored)
   local entries, notes, owners = {}, {}, {}
   for _, file in ipairs(all) do
-    local name = needs_original_name(file, all) and file.original or file.upload.file
+    local name = is_restored(file, all) and file.original or file.upload.file
     if owners[name] then
       local note = "%s is set aside, since %s is a later upload of it"
       table.insert(notes, text.inline(note:format(file.upload.file, owners[name].upload.file)))
@@ -164,7 +173,30 @@ local function named(all)
     owners[name] = file
     table.insert(entries, 1, { path = file.entry.path, name = name, within = file.entry.within })
   end
-  return entries, notes
+  return { entries = entries, notes = notes }
+end
+
+---@param all arena.grade.UploadedFile[]
+---@return arena.grade.Naming[] namings The likeliest first, and each once.
+local function namings_of(all)
+  table.sort(all, function(a, b)
+    return a.upload.number > b.upload.number
+  end)
+  local function always()
+    return true
+  end
+  local namings, is_offered = {}, {}
+  for _, is_restored in ipairs({ needs_original_name, is_found_by_name, always }) do
+    local naming, key = named(all, is_restored), ""
+    for _, entry in ipairs(naming.entries) do
+      key = key .. "/" .. entry.name
+    end
+    if not is_offered[key] then
+      is_offered[key] = true
+      table.insert(namings, naming)
+    end
+  end
+  return namings
 end
 
 ---@param entries arena.grade.Entry[] Of the download.
@@ -188,7 +220,8 @@ function canvas.students(entries, uploads, download)
     end
   end
   for _, student in ipairs(students) do
-    student.entries, student.notes = named(files_of[student])
+    student.namings = namings_of(files_of[student])
+    student.entries = student.namings[1].entries
   end
   return students
 end

@@ -12,7 +12,7 @@ local MOST_BYTES, MOST_FILES = 1 << 30, 200000 -- in a whole download
 ---@field name string
 ---@field id? string Moodle's, or Canvas's.
 ---@field is_late? boolean
----@field notes? string[] On what was done to the files.
+---@field namings? arena.grade.Naming[] What its entries may have been named.
 ---@field submission string The path, as reports show it.
 ---@field entries? arena.grade.Entry[] In a class. Otherwise that path is all.
 ---@field is_bare? boolean One C file, which can have no file `bonus` with it.

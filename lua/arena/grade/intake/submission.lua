@@ -75,16 +75,12 @@ local function trial_in(folder)
   end
 end
 
----Raises a problem if it is refused.
 ---@param student arena.grade.Student
 ---@param arguments string[]
----@param scratch? string Needed for all but a program.
+---@param scratch string
 ---@param cores integer
 ---@return arena.grade.Prepared
-function submission.prepare(student, arguments, scratch, cores)
-  if submission.is_program(student) then
-    return as_program(student.submission, arguments)
-  end
+local function from_source(student, arguments, scratch, cores)
   local found = read(student)
   local has_failed = false -- on one core, a build that fails is not made twice
   local plain, checked = table.unpack(workers.map(2, cores, function(number)
@@ -117,10 +113,34 @@ function submission.prepare(student, arguments, scratch, cores)
     lacks_bonus = not found.bonus and not student.is_bare,
     notes = tables.joined(
       { has_other_name and "the program that was graded is " .. text.inline(plain.name) or nil },
-      { student.is_late and "it was handed in late" or nil },
-      student.notes or {}
+      { student.is_late and "it was handed in late" or nil }
     ),
   }
+end
+
+---Raises a problem if it is refused. Of several namings, the first that builds counts.
+---@param student arena.grade.Student
+---@param arguments string[]
+---@param scratch? string Needed for all but a program.
+---@param cores integer
+---@return arena.grade.Prepared
+function submission.prepare(student, arguments, scratch, cores)
+  if submission.is_program(student) then
+    return as_program(student.submission, arguments)
+  elseif not student.namings then
+    return from_source(student, arguments, scratch, cores)
+  end
+  local first
+  for number, naming in ipairs(student.namings) do
+    local named = tables.with(student, { entries = naming.entries })
+    local prepared = from_source(named, arguments, scratch .. "/" .. number, cores)
+    prepared.notes = tables.joined(prepared.notes, naming.notes)
+    if prepared.command then
+      return prepared
+    end
+    first = first or prepared
+  end
+  return first
 end
 
 return submission

@@ -45,7 +45,7 @@ local function match_team(sheet, column, result)
   local match, first = { rows = {} }, nil
   for number, row in ipairs(sheet.rows) do
     local group = trimmed(row[column])
-    if is_named_after(group, trimmed(result.student)) then
+    if is_named_after(group, as_file_name(result.student)) then
       table.insert(match.rows, number)
       first = first or group
       if group ~= first then
@@ -56,18 +56,38 @@ local function match_team(sheet, column, result)
   return match
 end
 
----A site may show a name in two forms, and under blind marking it is the identifier's word.
+---A file system may split a Latin letter from its accent, so such letters are all alike here.
+---@param name string
+---@return table<string, true>
+local function words_of(name)
+  local words = {}
+  local plain = name:gsub("%a\xCC[\x80-\xBF]", "?"):gsub("[\xC3-\xC8][\x80-\xBF]", "?")
+  for word in as_file_name(plain):lower():gmatch("[^%s,]+") do
+    words[word] = true
+  end
+  return words
+end
+
+---@param name string
+---@param other string
+---@return boolean
+local function is_part_of(name, other)
+  local words, others = words_of(name), words_of(other)
+  for word in pairs(words) do
+    if not others[word] then
+      return false
+    end
+  end
+  return next(words) ~= nil
+end
+
+---A site may show a longer and a shorter form of a name. Under blind marking it is the identifier's
+---word.
 ---@param row string[]
 ---@param name string
 ---@return boolean
-local function shares_a_word(row, name)
-  local known = (" %s %s "):format(as_file_name(row[1]):gsub("%d+", " "), as_file_name(row[2]))
-  for word in name:gmatch("[^%s,]+") do
-    if known:gsub(",", " "):lower():find(" " .. word:lower() .. " ", 1, true) then
-      return true
-    end
-  end
-  return false
+local function is_theirs(row, name)
+  return is_part_of(name, row[2]) or is_part_of(row[2], name) or is_part_of(name, row[1])
 end
 
 ---@param sheet arena.grade.Participants
@@ -76,7 +96,7 @@ end
 local function match_participant(sheet, result)
   local number = sheet.numbers[result.id]
   local row = sheet.rows[number]
-  if row and not shares_a_word(row, result.student) then
+  if row and not is_theirs(row, result.student) then
     return { rows = { number }, doubt = ("the row with that id is for '%s'"):format(row[2]) }
   end
   return { rows = { number } }
@@ -90,11 +110,11 @@ local function team_column(sheet, results)
   local participants = 0
   for _, result in ipairs(results) do
     local row = sheet.rows[sheet.numbers[result.id]]
-    if row and as_file_name(row[2]) == result.student then
+    if row and as_file_name(row[2]) == as_file_name(result.student) then
       participants = participants + 1
     end
   end
-  local best, most = nil, math.max(0, participants - 1)
+  local best, most = nil, participants
   for _, column in ipairs(sheet.group_columns) do
     local teams = 0
     for _, result in ipairs(results) do

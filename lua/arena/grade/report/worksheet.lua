@@ -184,6 +184,11 @@ local function feedback_on(result, scheme)
   for _, deduction in ipairs(words.deductions(result, scheme)) do
     table.insert(parts, (deduction:gsub("^l", "L")))
   end
+  for _, group in ipairs(marks.of(result, scheme).groups) do
+    if group.skipped > 0 then
+      table.insert(parts, ("The %s cases count only with a file named bonus"):format(group.name))
+    end
+  end
   if result.error then
     table.insert(parts, "Not graded: " .. result.cause)
   elseif first then

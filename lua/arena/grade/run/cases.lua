@@ -11,6 +11,8 @@ local workers = require("arena.host").workers
 -- Shares of a run's time that it spent on a processor.
 local IDLE, UNHINDERED = 0.05, 0.85
 
+local MOST_STRETCHED = 4 -- timeouts, for a second try on a machine that stays busy
+
 ---@class arena.grade.StoredCase
 ---@field input string
 ---@field reference? string
@@ -79,6 +81,17 @@ local function may_be_hindered(run, transcript)
   return busy < UNHINDERED or (printed >= 0.5 and printed < 1)
 end
 
+---The load may last, so the second try gets as much of a processor as the timeout stands for.
+---@param solution arena.grade.Solution
+---@param transcript arena.grade.Transcript
+---@param first arena.host.Run
+---@return arena.host.Run
+local function second_try(solution, transcript, first)
+  local stretch = math.min(first.seconds / first.processor_seconds, MOST_STRETCHED)
+  local run = solution:play(transcript, solution.timeout * math.max(1, stretch))
+  return run.processor_seconds <= solution.timeout and run or first
+end
+
 ---Runs each case once, for at most the timeout. Only one that we may have hindered is run again.
 ---@param solution arena.grade.Solution
 ---@param stored arena.grade.StoredCase[]
@@ -90,7 +103,7 @@ function cases.run(solution, stored, options, progress)
   for number, case in ipairs(stored) do
     transcripts[number] = cases.transcript(case, solution.edition, solution:rule())
   end
-  local cores = math.min(options.cores, system.cores(), #stored)
+  local cores = math.min(options.cores, #stored)
   if probe.opens_files(solution) then
     cores = 1 -- the runs share a folder, and would write over each other's files
   end
@@ -102,7 +115,7 @@ function cases.run(solution, stored, options, progress)
   for number, transcript in ipairs(transcripts) do
     local run = runs[number]
     if (cores > 1 or options.is_beside_others) and may_be_hindered(run, transcript) then
-      run = solution:play(transcript, solution.timeout)
+      run = second_try(solution, transcript, run)
     end
     solution:note_time(run, true)
     local seen = solution:observe(transcript, run)

@@ -23,28 +23,43 @@ local function complaint_in(run)
 end
 
 ---@param checked arena.grade.Solution
+---@param trial? fun(): arena.host.Command?
+---@return boolean has_tried
+---@return string? cause If our own program fails too.
+local function try_ours(checked, trial)
+  local ours = trial and trial()
+  local run = ours and checked:under(ours, 1):run("", checked.timeout)
+  return run ~= nil, run and run.status ~= 0 and complaint_in(run) or nil
+end
+
+---@param checked arena.grade.Solution
 ---@param trial? fun(): arena.host.Command? A right program of ours, built in the same way.
 ---@return string? cause If it is the checker that fails, and not the solution.
 local function why_not_started(checked, trial)
+  local unchecked = assert(checked.plain)
+  local plain = unchecked:run(checker.BAREST, unchecked.timeout)
+  if plain.ending ~= "exit" then -- it would tell nothing under the checker, and take longer
+    return select(2, try_ours(checked, trial))
+  end
   local has_started, run = pcall(checked.run, checked, checker.BAREST, checked.timeout)
   if Solution.is_out_of_time(run) then
     error(run)
   elseif not has_started then
     return tostring(run)
-  elseif checkers.reports(run)[1] or (run.status == 0 and not run.ignored_input) then
+  elseif checkers.reports(run)[1] then
+    return nil
+  elseif run.ignored_input and not plain.ignored_input then
+    return complaint_in(run)
+  elseif run.ending ~= "exit" then
+    return "it did not finish"
+  elseif run.status == 0 then
     return nil
   end
-  local unchecked = assert(checked.plain)
-  local plain, ours = unchecked:run(checker.BAREST, unchecked.timeout), trial and trial()
-  if run.ignored_input and not plain.ignored_input then
-    return complaint_in(run)
-  elseif plain.ending == "exit" and run.ending ~= "exit" then
-    return "it did not finish"
-  elseif ours then
-    local tried = checked:under(ours, 1):run("", checked.timeout)
-    return tried.status ~= 0 and complaint_in(tried) or nil
+  local has_tried, cause = try_ours(checked, trial)
+  if has_tried then
+    return cause
   end
-  return plain.status and run.status ~= plain.status and complaint_in(run) or nil
+  return run.status ~= plain.status and complaint_in(run) or nil
 end
 
 ---@param solution arena.grade.Solution
