@@ -1,6 +1,6 @@
 -- usage: layers.lua OBJECT...
--- Fails if objects or Lua modules depend on each other in a circle, if a require goes up or past
--- an init.lua, or if a folder is crowded.
+-- Fails if objects or Lua modules depend on each other in a circle, if a call, an include or a
+-- require goes up, if a require goes past an init.lua, or if a folder is crowded.
 
 local function lines_of(command)
   local lines, pipe = {}, assert(io.popen(command))
@@ -16,21 +16,65 @@ local function add_edge(graph, from, to, why)
   graph[from][to] = from ~= to and why or nil
 end
 
+-- The folders of src, and the others that each may use.
+local C_USES = {
+  ["lua/core"] = "lua protocol store schema core core/index",
+  ["lua/heap"] = "lua heap",
+  ["lua/system"] = "lua",
+  cli = "protocol core",
+  protocol = "core core/index",
+  store = "schema core core/index",
+  schema = "core core/index",
+  core = "core/index",
+  guard = "heap",
+  heap = "heap/hosted",
+  ["heap/hosted"] = "heap",
+}
+
+local function check_use(user, used, what)
+  local from, to = user:match(".*src/(.*)/"), used:match(".*src/(.*)/")
+  if from ~= to and not (" " .. (C_USES[from] or "") .. " "):find(" " .. to .. " ", 1, true) then
+    error(("%s takes %s from %s, which is not below it"):format(user, what, used), 0)
+  end
+end
+
+-- The guard and the recorder define some of these too, and a call of malloc is no use of those.
+local function names_of_libc()
+  local names = {}
+  for _, line in ipairs(lines_of('nm -D -P --defined-only "$(cc -print-file-name=libc.so.6)"')) do
+    names[line:match("^[^@ ]*")] = true
+  end
+  return names
+end
+
 local function graph_of_objects(objects)
-  local graph, definers, uses = {}, {}, {}
+  local graph, definers, uses, is_libcs = {}, {}, {}, names_of_libc()
   for _, line in ipairs(lines_of("nm -A -P -g " .. table.concat(objects, " "))) do
     local object, symbol, kind = line:match("^(.-): (%S+) (%a)")
     if kind == "U" then
       uses[#uses + 1] = { object, symbol }
-    elseif kind ~= "W" and symbol:find("^[^_]+_") and not symbol:find("^pthread_") then
-      -- Not malloc and the other names of libc that the guard defines, nor a course's weak ones.
+    elseif kind:lower() ~= "w" and not is_libcs[symbol] then -- a course's weak ones are the user's
       definers[symbol] = object
     end
   end
   for _, use in ipairs(uses) do
-    add_edge(graph, use[1], definers[use[2]] or use[1], use[2])
+    local user, symbol = table.unpack(use)
+    check_use(user, definers[symbol] or user, symbol)
+    add_edge(graph, user, definers[symbol] or user, symbol)
   end
   return graph
+end
+
+-- A header's inline functions leave no name in an object.
+local function check_includes()
+  for _, line in ipairs(lines_of([[grep -r --include='*.[ch]' '^#include "' src]])) do
+    local file, header = line:match('^(.-):#include "(.-)"')
+    local path, climbed = file:match(".*/") .. header, 1
+    while climbed > 0 do
+      path, climbed = path:gsub("[^/]+/%.%./", "", 1)
+    end
+    check_use(file, path, "a header")
+  end
 end
 
 -- From the top down. A folder may use those after it.
@@ -95,5 +139,6 @@ local function forbid_circles(graph)
 end
 
 forbid_circles(graph_of_objects(arg))
+check_includes()
 forbid_circles(graph_of_modules())
 forbid_crowds()
