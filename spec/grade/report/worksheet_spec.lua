@@ -202,20 +202,15 @@ describe("#slow a class", function()
     expect.contains(shell.read(out .. "/marks.csv"), "Ana A Pop,1,1,")
   end)
 
-  for name, forgetting in pairs({
-    ["this release"] = "true",
-    ["one with no list"] = "rm .arena-files",
-  }) do
-    it("loses the files of an earlier run by " .. name .. ", and no others", function()
-      grade("--points basic=1")
-      shell.output(("cd %s && %s && touch notes.html && rm %s/Ana*"):format(out, forgetting, class))
-      grade("")
-      assert.equal(
-        "Dan_9.html\nindex.html\nnotes.html\nsummary.csv\n",
-        shell.output("LC_ALL=C ls " .. out)
-      )
-    end)
-  end
+  it("loses the files of an earlier run, and no others", function()
+    grade("--points basic=1")
+    shell.output(("touch %s/notes.html && rm %s/Ana*"):format(out, class))
+    grade("")
+    assert.equal(
+      "Dan_9.html\nindex.html\nnotes.html\nsummary.csv\n",
+      shell.output("LC_ALL=C ls " .. out)
+    )
+  end)
 end)
 
 describe("#slow --course 2017", function()

@@ -37,7 +37,7 @@ typedef struct {
     int code; /* the exit status, or the signal */
     double seconds;
     double processor_seconds; /* its own, and those of the children that it waited for */
-    bool ignored_input; /* there was some, and not a byte was read */
+    bool ignored_input;       /* there was some, and not a byte was read */
 } child_run;
 
 /* Returns 0, or the errno that kept the program from starting or its ending from being known. */

@@ -120,10 +120,13 @@ end
 ---@param origin string
 ---@return boolean
 function Hunt:is_only_slow(seen, survey, origin)
-  local is_large = seen.verdict == "hang" and slowness.is_large(seen.transcript)
+  if seen.verdict ~= "hang" then
+    return false
+  end
+  local is_large = slowness.is_large(seen.transcript)
   if is_large and self.solution.is_slow then
     return true
-  elseif seen.verdict ~= "hang" or self.has_waited[is_large] then
+  elseif self.has_waited[is_large] then
     return false
   end
   local seconds, timed = slowness.search(self.solution, survey)

@@ -10,39 +10,12 @@ local LIST, DRAFT = ".arena-files", ".arena-draft"
 local Folder = {}
 Folder.__index = Folder
 
----@param path string
----@return string text Empty if there is no such file.
-local function read_if_any(path)
-  return system.kind(path) == "file" and files.read(path) or ""
-end
-
----A release that kept no list linked to all that it wrote, from its index.
 ---@param path string Of the folder.
----@param page string
----@param names string[] It gains them.
-local function add_linked(path, page, names)
-  table.insert(names, page)
-  for address in read_if_any(path .. "/" .. page):gmatch('<a href="([^#"][^"]*)"') do
-    local name = address:gsub("%%(%x%x)", function(code)
-      return string.char(tonumber(code, 16))
-    end)
-    if page == "index.html" and name:find("%.html$") and name ~= page then
-      add_linked(path, name, names)
-    else
-      table.insert(names, name)
-    end
-  end
-end
-
----@param path string
 ---@return string[] names
 local function written_in(path)
-  local names = {}
-  for name in read_if_any(path .. "/" .. LIST):gmatch("([^\n]+)\n") do
+  local list, names = path .. "/" .. LIST, {}
+  for name in (system.kind(list) == "file" and files.read(list) or ""):gmatch("([^\n]+)\n") do
     table.insert(names, name)
-  end
-  if not names[1] and read_if_any(path .. "/index.html"):find('<table id="class"><thead>') then
-    add_linked(path, "index.html", names)
   end
   return names
 end
