@@ -1,7 +1,8 @@
 -- Runs the examples in the README and the docs.
 --
 -- In a `console` block, the commands after "$ " must print the other lines. A `lua` block that
--- starts with `local` must print what its "-->" comments say.
+-- starts with `local` must print what its "-->" comments say. One that starts with a file's name is
+-- saved under it, for the commands after it.
 local shell = require("spec.support.shell")
 
 local function stand_in_checkout()
@@ -10,11 +11,20 @@ local function stand_in_checkout()
   shell.output(links:format(place, shell.allocator, shell.built("alocator"), root, root))
   local launcher = shell.read("lua/main.lua"):gsub("^#![^\n]*", "#!/usr/bin/env " .. shell.lua)
   shell.executable(place .. "/arena", launcher)
+  shell.output(('ln -s "$(command -v %s)" %s/lua5.4'):format(shell.lua, place))
   return place
 end
 
 local function tidy(text)
   return (text:gsub("[ \t]+", " "):gsub(" \n", "\n"))
+end
+
+local function check_console(block, place)
+  local commands, shown = { "cd " .. place, "PATH=$PWD:$PATH", "exec 2>&1" }, {}
+  for line in block:gmatch("[^\n]*\n") do
+    table.insert(line:find("^%$ ") and commands or shown, (line:gsub("^%$ ", "")))
+  end
+  assert.equal(tidy(table.concat(shown)), tidy(shell.run(table.concat(commands, "\n")).output))
 end
 
 local function anchors_of(page)
@@ -33,13 +43,13 @@ describe("the examples of", function()
       local tag = text:find("%$ ./arena [cgr][hrue][eac]") and " #slow" or ""
       it(page .. " print what it shows" .. tag, function()
         local place = stand_in_checkout()
-        for block in text:gmatch("```console\n(.-)```") do
-          local commands, shown = { "cd " .. place, "exec 2>&1" }, {}
-          for line in block:gmatch("[^\n]*\n") do
-            table.insert(line:find("^%$ ") and commands or shown, (line:gsub("^%$ ", "")))
+        for language, block in text:gmatch("```(%l+)\n(.-)```") do
+          local name = language == "lua" and block:match("^%-%- (%S+%.lua)\n")
+          if name then
+            shell.write(place .. "/" .. name, block)
+          elseif language == "console" then
+            check_console(block, place)
           end
-          local printed = shell.run(table.concat(commands, "\n")).output
-          assert.equal(tidy(table.concat(shown)), tidy(printed))
         end
       end)
     end

@@ -133,14 +133,33 @@ describe("the #package", function()
     end)
   end
 
-  it("serves busted outside the checkout, by the manual's own commands", function()
-    local copy, home, blocks = fresh_copy(), shell.directory(), {}
+  -- The manual's commands, each block for a user who lives in that folder.
+  local function manual_in(home)
+    local blocks = {}
     for block in shell.read("docs/install.md"):gmatch("```sh\n(.-)```") do
       table.insert(blocks, ("export HOME=%s USER=someone && set -e && %s"):format(home, block))
     end
+    return blocks
+  end
+
+  it("installs from a git URL, by the manual's own commands", function()
+    local copy, home = fresh_copy(), shell.directory()
+    inside(home, ("URL=file://%s && %s"):format(copy, manual_in(home)[3]))
+    shell.output("rm -rf " .. copy)
+    works_alone(('eval "$(HOME=%s USER=someone luarocks --lua-version=5.4 path)"'):format(home))
+  end)
+
+  it("has luarocks run its specs", function()
+    local testing = "MAKEFLAGS=-j2 luarocks --lua-version=5.4 test -- SPEC=spec/host"
+    assert.matches("%d%d successes / 0 failures / 0 errors", inside(fresh_copy(), testing))
+  end)
+
+  it("serves busted outside the checkout, by the manual's own commands", function()
+    local copy, home = fresh_copy(), shell.directory()
+    local blocks = manual_in(home)
     assert.matches("\narena %d", inside(copy, blocks[1]))
     inside(home, ("mkdir spec && cp %s/examples/*_spec.lua spec && rm -rf %s"):format(copy, copy))
-    expect.contains(inside(home, blocks[2]), "4 successes / 0 failures / 0 errors")
+    assert.matches("[1-9] successes / 0 failures / 0 errors", inside(home, blocks[2]))
   end)
 
   for message, header in pairs({

@@ -24,7 +24,7 @@ extern "C" {
 #pragma GCC visibility push(default)
 #endif
 
-#define ARENA_VERSION "1.3.0"
+#define ARENA_VERSION "1.4.0"
 #define ARENA_HEADER_SIZE 12
 #define ARENA_MAX_SIZE 2147483647
 #define ARENA_ERROR_SIZE 192 /* holds any message, with its terminator */

@@ -1,6 +1,6 @@
 rockspec_format = "3.0"
 package = "arena"
-version = "1.3.0-1"
+version = "1.4.0-1"
 
 -- `luarocks make` builds the checkout that it runs in; `make rock` puts that checkout's path here.
 source = { url = "git+file://." }
@@ -16,6 +16,8 @@ description = {
 
 supported_platforms = { "unix" }
 dependencies = { "lua >= 5.4, < 5.6" }
+
+test = { type = "command", command = "make test" }
 
 build = {
   type = "make",
