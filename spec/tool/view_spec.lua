@@ -20,7 +20,7 @@ describe("arena view", function()
     expect.contains(page, "\\u003c/script>\\u003c!-- {{code}} %1")
   end)
 
-  it("fits a 1 MB arena with 2,000 commands in 5 MB", function()
+  it("fits a 1 MB arena with 2,000 commands in 5 MB #slow", function()
     local options = { size = 1 << 20, steps = 2700, bonus = true }
     local script = scenario.render(scenario.generate(options))
     assert.is_true(select(2, script:gsub("\n", "")) >= 2000)

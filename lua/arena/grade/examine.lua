@@ -192,9 +192,7 @@ local function sit(sitting)
   local solution = hunt.solution
   local fields, always = (options.cases and try_stored or try_drawn)(sitting)
   solution.deadline = system.now() + options.budget / 2
-  solution:in_time(function()
-    hunt.faults = hunting.misprints.review(solution, hunt.faults)
-  end)
+  solution:in_time(hunt.review, hunt)
   if not options.cases then
     hunting.memory.check(hunt, prepared, always or {}, options)
   elseif not solution:in_time(hunting.memory.check, hunt, prepared, {}, options) then

@@ -74,6 +74,16 @@ describe("blame", function()
     end)
   end
 
+  it("tells two failed asserts of a program named allocator from a damaged heap", function()
+    local function key(errors)
+      local run = { ending = "crash", signal = "SIGABRT", errors = errors }
+      local seen = { verdict = "crash", run = run, transcript = Transcript.new(SCRIPT, "classic") }
+      return identify.plainly({ seen = seen, cause = 5, line = 5 }).key
+    end
+    assert.equal("damaged heap", key("malloc(): invalid size"))
+    assert.not_equal("damaged heap", key("allocator: allocator.c:40: f: Assertion `p' failed."))
+  end)
+
   it("suspects no ALLOC for making the block that a FREE needs", function()
     assert.same({ "FREE" }, blame.suspects({ "ALLOC", "FREE" }, "SHOW FREE"))
     assert.same({ "ALLOC" }, blame.suspects({ "ALLOC" }, "SHOW FREE"))

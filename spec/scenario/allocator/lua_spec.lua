@@ -51,7 +51,7 @@ local function report_of(options)
 end
 
 describe("a subject", function()
-  it("passes if it is right, with any of the optional functions", function()
+  it("passes if it is right, with any of the optional functions #slow", function()
     scenario.check({ subject = allocator(), fit = "first", runs = 30 })
     local closed, made = 0, 0
     scenario.check({
@@ -195,7 +195,7 @@ describe("a subject", function()
       "a hang: the last call was still running after 0.05 s, at subject:15", most = 3,
     },
   }) do
-    it("with " .. name .. " fails as one in C would, and again by its seed", function()
+    it("with " .. name .. " fails as one in C would, and again by its seed #slow", function()
       local options = { subject = allocator(row[1], row[2]), runs = 10, timeout = 0.05 }
       local report = report_of(options)
       expect.contains(report, row[3])

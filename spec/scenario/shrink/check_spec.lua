@@ -256,6 +256,9 @@ describe("scenario.check", function()
     )
     assert.stub(warn).was_called(1)
     expect.contains(warn.calls[1].vals[1], "the action 'own' returned false")
-    assert.is_nil(report_of({ property = error }):find("script alone"))
+    local function always_fails()
+      return false
+    end
+    assert.is_nil(report_of({ property = always_fails }):find("script alone"))
   end)
 end)

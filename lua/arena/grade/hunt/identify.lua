@@ -55,9 +55,12 @@ end
 ---@param run arena.host.Run
 ---@return boolean
 local function has_a_damaged_heap(run)
-  local errors = run.errors
-  return run.signal == "SIGABRT"
-    and (errors:find("alloc") or errors:find("free%(") or errors:find("corrupt")) ~= nil
+  for _, word in ipairs({ "malloc", "realloc(", "free(", "corrupt" }) do
+    if run.signal == "SIGABRT" and run.errors:find(word, 1, true) then
+      return true
+    end
+  end
+  return false
 end
 
 ---@param blamed arena.grade.Blame
@@ -164,7 +167,7 @@ local function place_in(survey, seen, fault)
   end
   local case = edits.without(survey.case, position + 1, #survey.case.steps)
   if shown:command(#shown.script - 1) == "DUMP" then
-    case = edits.without(case, position + 1, position, { op = "dump" })
+    case = with(case, { steps = tables.joined(case.steps, { { op = "dump" } }) })
   end
   if fault.command == "FINALIZE" then
     return { case = case }, position

@@ -6,7 +6,6 @@ return {
   finding = require("arena.grade.hunt.finding"),
   identify = require("arena.grade.hunt.identify"),
   memory = require("arena.grade.hunt.memory"),
-  misprints = require("arena.grade.hunt.misprints"),
   schedule = require("arena.grade.hunt.schedule"),
   stored = require("arena.grade.hunt.stored"),
 }

@@ -5,6 +5,7 @@ local Transcript = require("arena.grade.run").Transcript
 local blame = require("arena.grade.hunt.blame")
 local edits = require("arena.scenario.shrink").edits
 local identify = require("arena.grade.hunt.identify")
+local misprints = require("arena.grade.hunt.misprints")
 local situations = require("arena.grade.hunt.situations")
 local slowness = require("arena.grade.hunt.slowness")
 local commands = require("arena.grade.run").commands
@@ -77,6 +78,11 @@ function Hunt:keep_first(seen, is_silent)
   self:keep(with(fault, { origin = "the first script", is_silent = is_silent, seconds = seconds }))
 end
 
+---Gives DUMP the faults that are only its misprints. No fault is sought after that.
+function Hunt:review()
+  self.faults, self.numbers = misprints.review(self.solution, self.faults), {}
+end
+
 ---@param script arena.grade.Script
 function Hunt:note_asked(script)
   self.asked = self.asked or {}
@@ -94,11 +100,6 @@ end
 ---@return boolean
 function Hunt:has_given_up()
   return self.cost >= MOST_COST
-end
-
----@return boolean
-function Hunt:is_spent()
-  return self:has_given_up() or self.solution:is_late()
 end
 
 ---@private
@@ -174,7 +175,8 @@ function Hunt:add_fault(found, whole, origin)
   if fault.seen.verdict == "hang" and not repeated then -- the short script was merely slow
     local short, case = fault.seen, fault.case
     local seconds = slowness.time(self.solution, short.transcript)
-    fault, seen, repeated, varies = found, self:confirm(whole)
+    fault = found
+    seen, repeated, varies = self:confirm(whole)
     if seen and repeated and seconds and seconds > short.timeout then
       return self:keep_slow(seen, situations.survey(assert(case)), seconds, origin)
     end
@@ -366,12 +368,33 @@ function Hunt:show(deck, number)
   self.progress:show("script %d of %d", math.min(number, deck.numbered), deck.numbered)
 end
 
+---Tries one script that the sweep has not passed, unless the hunt is spent. The fixed scripts are
+---tried even after it has given up.
+---@private
+---@param deck arena.grade.Deck
+---@param number integer
+---@param first? arena.grade.Observation If it has been run.
+---@return "tried"|"given up"|"out of time"
+function Hunt:try_card(deck, number, first)
+  local is_drawn = number <= deck.drawn
+  if self.solution:is_late() then
+    return "out of time"
+  elseif is_drawn and self:has_given_up() then
+    return "given up"
+  end
+  self:show(deck, number)
+  local card = deck.card(number)
+  local survey = card.survey or situations.survey(card.case)
+  self:try(survey, card.origin, is_drawn and number or nil, first)
+  return "tried"
+end
+
 ---@param deck arena.grade.Deck
 ---@param cores integer
 ---@return integer runs Of the numbered scripts.
 ---@return arena.grade.Pass[] others Those after them that passed, and are not among `passed`.
 function Hunt:try_deck(deck, cores)
-  local passed, seen = sweep({
+  local calls_of_swept, first_failure = sweep({
     solution = self.solution,
     count = deck.count,
     cores = cores,
@@ -384,29 +407,23 @@ function Hunt:try_deck(deck, cores)
   })
   local runs, numbered_passes = 0, 0
   for number = 1, deck.count do
-    local function card()
-      return deck.card(number)
+    local outcome = "tried"
+    if calls_of_swept[number] then
+      local function card()
+        return deck.card(number)
+      end
+      self:add_pass({ card = card }, calls_of_swept[number])
+    else
+      outcome = self:try_card(deck, number, number == #calls_of_swept + 1 and first_failure or nil)
     end
-    local is_late = self.solution:is_late()
-    local is_tried = passed[number] or not self:is_spent() or (number > deck.drawn and not is_late)
-    if passed[number] then
-      self:add_pass({ card = card }, passed[number])
-    elseif is_tried then
-      self:show(deck, number)
-      local drawn, first = card(), number == #passed + 1 and seen or nil
-      local survey = drawn.survey or situations.survey(drawn.case)
-      self:try(survey, drawn.origin, number <= deck.drawn and number or nil, first)
-    elseif is_late then
+    if outcome == "out of time" then
       local note = "the time for the search ran out after %d of its %d scripts (see --budget)"
       self.solution:note(note, number - 1, deck.count)
       break
-    else
-      self.solution:note(
-        "after %d scripts the same faults kept coming: mend them to see more",
-        runs
-      )
-    end
-    if number <= deck.numbered and is_tried then
+    elseif outcome == "given up" then
+      local note = "after %d scripts the same faults kept coming: mend them to see more"
+      self.solution:note(note, runs)
+    elseif number <= deck.numbered then
       runs, numbered_passes = number, #self.passed
     end
   end

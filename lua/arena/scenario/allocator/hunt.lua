@@ -1,5 +1,5 @@
 -- Turns cases into findings: plays each, and has the engine confirm and shrink each broken law
--- once. Only this file knows which laws are waived: those that the user skips, and those that are
+-- once. Only this file decides which laws are waived: those that the user skips, and those that are
 -- already found.
 local Progress = require("arena.host").Progress
 local cases = require("arena.scenario.allocator.cases")
@@ -174,7 +174,7 @@ function Hunt:look_closer(traits, case, quick)
   if not closer.violation then
     closer = quick
   end
-  play.rehearsal(closer) -- a violation that never repeats is shown with these lines
+  closer.violation.lines = play.rehearsal(closer).lines -- to be shown if it never repeats
   if closer.has_exceeded and not waived.size then -- it may fail as well without that request
     local everyday = shrink.edits.keeping(case, function(step)
       return step.op ~= "excess"
@@ -343,7 +343,7 @@ end
 ---@param traits arena.scenario.Traits
 ---@param case arena.scenario.AllocatorCase
 ---@param origin_of fun(outcome: arena.scenario.Outcome): table Fields of a finding.
----@return arena.scenario.OutcomeKind|"skipped law" kind
+---@return arena.scenario.OutcomeKind|"skipped law"|"unsteady" kind
 ---@return arena.scenario.Outcome
 function Hunt:try_traced(traits, case, origin_of)
   local outcome, skipped = self:play(traits, case), self.options.skipped
@@ -358,7 +358,7 @@ function Hunt:try_traced(traits, case, origin_of)
   end
   local is_confirmed = self:has_found(violation.law.name)
     or self:investigate(traits, case, violation, origin_of(outcome))
-  return is_confirmed and "violation" or "cut short", outcome
+  return is_confirmed and "violation" or "unsteady", outcome
 end
 
 return Hunt

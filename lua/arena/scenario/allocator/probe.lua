@@ -119,8 +119,8 @@ end
 ---@param hunt arena.scenario.Hunt
 ---@return arena.scenario.Traits
 function probe.starting_size(traits, hunt)
-  local is_free = not traits.options.fixed_size
-  if is_free and hunt:play(traits, { size = traits.size, steps = {} }).violation then
+  local may_choose_size = not traits.options.fixed_size
+  if may_choose_size and hunt:play(traits, { size = traits.size, steps = {} }).violation then
     return with(traits, { size = LARGEST_SMALL_HEAP })
   end
   return traits
@@ -261,19 +261,20 @@ end
 ---@param hunt arena.scenario.Hunt
 ---@return arena.scenario.Traits
 function probe.for_traces(assumed, hunt)
-  local backend, is_free = assumed.backend, not assumed.options.fixed_size
-  local size = is_free and backend.convention.size_for_traces or assumed.size
-  local traits = locate(with(assumed, { size = size }), hunt)
-  if is_free and not traits.is_ours_to_size then
-    size = backend.convention.most_break or MOST_LIVE_IN_A_TRACE
+  local backend, may_choose_size = assumed.backend, not assumed.options.fixed_size
+  local first_size = may_choose_size and backend.convention.size_for_traces or assumed.size
+  local traits = locate(with(assumed, { size = first_size }), hunt)
+  if may_choose_size and not traits.is_ours_to_size then
+    traits = with(traits, { size = backend.convention.most_break or MOST_LIVE_IN_A_TRACE })
   end
-  local changes = { size = size, must_serve = is_free and backend.limits.must_serve_traces }
-  local beyond_its_end = fixed.asking(size, traits.capacity + 1)
-  if traits.most_live or hunt:play(traits, beyond_its_end).tally.peak > 0 then
-    changes.capacity, changes.most_live = size, not traits.is_ours_to_size and size
+  local size, capacity = traits.size, traits.capacity
+  local has_more = traits.most_live
+    or hunt:play(traits, fixed.asking(size, capacity + 1)).tally.peak > 0
+  if has_more then
+    traits = with(traits, { capacity = size, most_live = not traits.is_ours_to_size and size })
   end
-  changes.largest = changes.capacity or traits.capacity
-  return with(traits, changes)
+  local must_serve = may_choose_size and backend.limits.must_serve_traces
+  return with(traits, { largest = traits.capacity, must_serve = must_serve })
 end
 
 return probe

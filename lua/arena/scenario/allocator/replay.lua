@@ -15,6 +15,7 @@ local CALLS_AROUND_A_RESTART, SECONDS_TO_SHRINK_A_STEP = 3000, 2e-4
 
 ---@alias arena.scenario.TraceKind arena.scenario.OutcomeKind
 ---| "skipped law" It ends at a fault of a law that the user skips.
+---| "unsteady" A call outlasted the timeout, and did not when it was repeated.
 ---| "unreadable"
 ---| "empty" It asks for no byte.
 ---| "too large"
@@ -68,6 +69,7 @@ end
 ---@param size integer
 ---@return arena.scenario.Outcome outcome
 ---@return table? setback What changes in the trace's result, if it did not get to its end.
+---A field that is false goes.
 local function try(replay, translation, size)
   local function origin_of(outcome)
     return { trace = replay.trace.name, line = translation:line_of(play.last_step(outcome)) }
@@ -79,7 +81,7 @@ local function try(replay, translation, size)
     local setback = { kind = kind, law = law, line = origin_of(outcome).line or false }
     setback.heap, setback.utilisation, setback.seconds = false, false, false
     return outcome, setback
-  elseif kind == "skipped law" or kind == "cut short" then
+  elseif kind ~= "passed" and kind ~= "refused" then
     return outcome, { kind = kind, law = law, limit = MOST_SECONDS }
   end
   return outcome
@@ -98,9 +100,13 @@ end
 local function heap_for(replay)
   local size, peak = replay.traits.size, replay.trace.peak
   if not may_grow(replay) then
-    return peak <= replay.traits.capacity and size or nil
+    return peak <= math.min(replay.traits.capacity, MOST_HEAP) and size or nil
   end
-  while size < MOST_HEAP and (size < peak or select(2, replay.race(size, MOST_SECONDS / 10))) do
+  local function needs_more()
+    local _, may_more_help = replay.race(size, MOST_SECONDS / 10)
+    return may_more_help
+  end
+  while size < MOST_HEAP and (size < peak or needs_more()) do
     size = math.min(2 * size, MOST_HEAP)
   end
   return peak <= size and size or nil
@@ -186,6 +192,8 @@ end
 local function replay_one(traits, hunt, trace, wanted)
   if trace.problem then
     return { trace = trace, kind = "unreadable" }
+  elseif hunt:is_over() then
+    return { trace = trace, kind = "after a cap" }
   end
   local whole = translation_for(traits)
   whole:add_calls(trace, trace.peak <= MOST_HEAP and #trace.ops or 0)
@@ -199,8 +207,6 @@ local function replay_one(traits, hunt, trace, wanted)
     return { trace = trace, kind = "too large", limit = limit }
   elseif trace.peak == 0 then
     return { trace = trace, kind = "empty" }
-  elseif hunt:is_over() then
-    return { trace = trace, kind = "after a cap" }
   end
   return replay_on(replay, size)
 end

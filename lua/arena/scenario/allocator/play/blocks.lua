@@ -21,7 +21,7 @@ function Blocks.new(home, overhead)
 end
 
 ---@param block arena.scenario.Request One that is not empty.
----@return arena.scenario.Request? overlapped The lowest such block. The new one is then not added.
+---@return arena.scenario.Request? overlapped The lowest such block. The run must then end.
 function Blocks:add(block)
   self.count, self.bytes = self.count + 1, self.bytes + block.size
   self.front = self.front or math.min(self.overhead, block.address - self.home.start)

@@ -1,6 +1,7 @@
 -- What a run did, in the allocator's own language, and as shrinking needs it.
+local with = require("arena.host").tables.with
 
----@param outcome arena.scenario.Outcome Its violation, if it has one, is told its lines.
+---@param outcome arena.scenario.Outcome
 ---@return arena.scenario.Rehearsal
 return function(outcome)
   local run, violation = outcome.run, outcome.violation
@@ -19,7 +20,7 @@ return function(outcome)
   end
   if violation then
     lines[#lines + 1] = violation.trouble and violation.trouble.line
-    violation.lines = lines
+    violation = with(violation, { lines = lines })
   end
   return { lines = lines, active = active, sizes = run.sizes, places = places, failure = violation }
 end

@@ -306,10 +306,10 @@ function Run:request_for(step)
   if not size or (op == "realloc" and not (has.realloc and size > 0)) then
     return nil
   end
-  -- A fifth field gives it room for all that it gains, which saves growing it.
+  -- Lua sizes a table by the fields that are named, so the nil leaves room for those to come.
   local request = { op = op, block = step.block, step = step, size = size, variable = nil }
   if align and has.aligned_alloc then -- C11 wants a multiple of the alignment
-    request.op, request.size, request.align = "aligned_alloc", size + align - 1 & -align, align
+    request.op, request.size, request.align = "aligned_alloc", (size + align - 1) & -align, align
   elseif align then
     request.align = align
   elseif step.count and has.calloc then

@@ -56,6 +56,9 @@ local WORDINGS = {
   ["cut short"] = function(result)
     return "skipped", ("it did not end in %d s"):format(result.limit)
   end,
+  unsteady = function()
+    return "skipped", "a call outlasted the timeout once, and did not when it was repeated"
+  end,
   ["skipped law"] = function(result)
     return "skipped", ("it ends at a fault of the skipped law `%s`"):format(result.law)
   end,
