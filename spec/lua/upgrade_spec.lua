@@ -72,7 +72,7 @@ describe("a:record with upgrade", function()
   it("loses no field that it is not told to", function()
     refuses("its stored field 'age' would be lost", "id:u16 mail:string boss:ref<User>", true)
     refuses("'mail' would be lost", "id:u16 boss:ref age:u8 email:string", { convert = print })
-    refuses("'emial' would be lost", "id:u16 boss:ref age:u8", { rename = { mail = "emial" } })
+    refuses("'mail' into 'emial'", "id:u16 boss:ref age:u8", { rename = { mail = "emial" } })
     refuses("two stored fields the name 'age'", FIRST .. " x:u8", { rename = { id = "age" } })
     refuses("field 'mail': convert left it out", FIRST .. " x:u8", {
       convert = function(user)

@@ -90,6 +90,15 @@ static bool is_read(lua_State *L, upgrade steps, const field *f, const char *rec
     return true;
 }
 
+/* The new name is on top of the stack. */
+static void check_new_name(lua_State *L, upgrade steps, const char *stored,
+                           const char *record_name) {
+    const char *renamed = lua_tostring(L, -1);
+    if (field_in(L, steps.new + 1, renamed) == NULL && !is_dropped(L, steps, renamed))
+        luaL_error(L, "cannot upgrade '%s': rename turns '%s' into '%s', which the layout lacks",
+                   record_name, stored, renamed);
+}
+
 void apply_upgrade(lua_State *L, upgrade steps, const char *name) {
     record *old = lua_touserdata(L, steps.old);
     int count = old->count;
@@ -98,7 +107,10 @@ void apply_upgrade(lua_State *L, upgrade steps, const char *name) {
     old->count = 0;
     for (int i = 0; i < count; i++) {
         field f = old->fields[i];
-        if (lua_getfield(L, steps.rename, f.name) == LUA_TNIL) lua_rawgeti(L, steps.old + 1, i + 1);
+        if (lua_getfield(L, steps.rename, f.name) == LUA_TNIL)
+            lua_rawgeti(L, steps.old + 1, i + 1);
+        else
+            check_new_name(L, steps, f.name, name);
         f.name = lua_tostring(L, -1);
         if (field_in(L, names, f.name) != NULL)
             luaL_error(L, "cannot upgrade '%s': rename would give two stored fields the name '%s'",
