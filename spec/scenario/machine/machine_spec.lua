@@ -286,8 +286,8 @@ describe("the environment", function()
       counted("ARENA_SEED=77", "machine, { rules = { r = error }, seed = 1 }"),
       "seed 77"
     )
-    local failing = "check, { property = function() return false end }"
-    expect.contains(counted("ARENA_SEED=77", failing), "seed 77")
+    local call = "check, { property = function() return false end }"
+    expect.contains(counted("ARENA_SEED=77", call), "seed 77")
     expect.contains(counted("ARENA_RUNS=many", "check, {}"), "ARENA_RUNS must be")
   end)
 end)
