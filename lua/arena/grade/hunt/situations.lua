@@ -68,7 +68,14 @@ end
 ---@return arena.grade.Situation
 local function freeing(world, index)
   local before, after = core.around(world.arena, index - World.HEADER)
-  local shape = (before == 0 and "first" or "later") .. (after == 0 and ", last" or "")
+  local shape = "in the middle"
+  if before == 0 and after == 0 then
+    shape = "alone"
+  elseif before == 0 then
+    shape = "first"
+  elseif after == 0 then
+    shape = "last"
+  end
   return { op = "free", shape = shape, command = "FREE" }
 end
 

@@ -130,7 +130,9 @@ function stored.explain(hunt, case_runs)
       add_pass(hunt, one.transcript)
     elseif not (hunt:has_given_up() and hunt.faults[1]) then
       local has_ended = solution:in_time(follow, hunt, one.seen, one.case)
-      unexplained = unexplained or not has_ended and one or nil
+      if not has_ended and not unexplained then
+        unexplained = one
+      end
     end
   end
   if unexplained then

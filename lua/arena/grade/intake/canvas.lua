@@ -3,12 +3,12 @@
 -- restored only if the build seems to need that. Other namings are offered in case it fails.
 local archive = require("arena.grade.intake.archive")
 local files = require("arena.host").files
+local sources = require("arena.grade.intake.sources")
 local system = require("arena.host").system
 local text = require("arena.host").text
 
 local MOST_READ = 1 << 20
 local UUID = ("%x"):rep(8) .. ("%-%x%x%x%x"):rep(3) .. "%-" .. ("%x"):rep(12)
-local MAKEFILES = { GNUmakefile = true, makefile = true, Makefile = true }
 
 ---@class arena.grade.Upload
 ---@field student string
@@ -94,7 +94,9 @@ local function examine(entry, upload)
   local original = (stem:match("^(.+)%-" .. UUID .. "$") or stem:match("^(.+)%-%d%d?$") or stem)
     .. ending
   local kind, _, size = system.kind(entry.path)
-  local is_source = MAKEFILES[original] or original:lower():find("%.[ch]$") or ending == ".mk"
+  local is_source = sources.is_makefile(original)
+    or original:lower():find("%.[ch]$")
+    or ending == ".mk"
   local source = ""
   if is_source and kind == "file" and size <= MOST_READ and not system.is_link(entry.path) then
     local is_read, content = pcall(files.read_text, entry.path) -- the intake will say why not
@@ -116,7 +118,7 @@ end
 ---@return boolean
 local function is_mentioned(name, all)
   for _, file in ipairs(all) do
-    local word = MAKEFILES[file.original] and name:match("^(.+)%.[cC]$") or name
+    local word = sources.is_makefile(file.original) and name:match("^(.+)%.[cC]$") or name
     if file.original ~= name and has_word(file.source, word) then
       return true
     end
@@ -126,15 +128,9 @@ end
 
 ---@param file arena.grade.UploadedFile
 ---@return boolean
-local function has_main(file)
-  return file.source:find("%f[%w_]main%s*%(") ~= nil
-end
-
----@param file arena.grade.UploadedFile
----@return boolean
 local function is_found_by_name(file)
   local original = file.original
-  return MAKEFILES[original] or original == "bonus" or archive.stem(original) ~= nil
+  return sources.is_makefile(original) or original == "bonus" or archive.stem(original) ~= nil
 end
 
 ---@param file arena.grade.UploadedFile
@@ -148,7 +144,9 @@ local function needs_original_name(file, all)
     return false
   end
   for _, other in ipairs(all) do
-    local is_rival = other.original == original and has_main(other) and has_main(file)
+    local is_rival = other.original == original
+      and sources.has_main(other.source)
+      and sources.has_main(file.source)
     -- What an archive's files mention is not known yet.
     if other ~= file and (is_rival or archive.stem(other.original)) then
       return true

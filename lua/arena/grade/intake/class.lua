@@ -50,7 +50,7 @@ local function census(folder)
     count("folders", system.kind(path) == "directory")
     count("makefiles", name:lower():find("makefile$"))
     count("sources", sources.is_c_file(name))
-    count("mains", is_source and files.read(path):find("%f[%w_]main%s*%("))
+    count("mains", is_source and sources.has_main(files.read(path)))
   end
   return counts
 end
@@ -131,9 +131,9 @@ function class.students(path, out)
   for _, raw in ipairs(entries_of(folder)) do
     local place = folder .. "/" .. raw
     if not results or select(2, system.kind(place)) ~= results then
-      table.insert(spellings, names.decoded(raw))
-      local within = is_unpacked and place or nil
-      table.insert(entries, { path = place, name = names.decoded(raw), within = within })
+      local name, within = names.decoded(raw), is_unpacked and place or nil
+      table.insert(spellings, name)
+      table.insert(entries, { path = place, name = name, within = within })
     end
   end
   local uploads = canvas.uploads(spellings)

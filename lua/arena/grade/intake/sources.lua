@@ -30,6 +30,18 @@ function sources.is_c_file(path)
   return path:find("%.[cC]$") ~= nil
 end
 
+---@param name string
+---@return boolean
+function sources.is_makefile(name)
+  return MAKEFILES[name] == true
+end
+
+---@param source string
+---@return boolean
+function sources.has_main(source)
+  return source:find("%f[%w_]main%s*%(") ~= nil
+end
+
 ---@param path string
 ---@return boolean
 local function is_header(path)

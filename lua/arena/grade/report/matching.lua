@@ -27,30 +27,36 @@ local function as_file_name(name)
   return trimmed((name:gsub("_", " "):gsub("[%c&<>\"`|':\\/]", "")))
 end
 
----A group's name is escaped for HTML first. Whether its quotes are depends on the site.
----@param group string
----@param name string Of a submission.
----@return boolean
-local function is_named_after(group, name)
-  local escaped = group:gsub("[&<>]", ESCAPED)
-  local with_quotes = escaped:gsub("[\"']", ESCAPED_QUOTES)
-  return name ~= "" and (as_file_name(escaped) == name or as_file_name(with_quotes) == name)
+---The rows of each name that a download can give a team. A group's name is escaped for HTML first,
+---and whether its quotes are depends on the site.
+---@param sheet arena.grade.Participants
+---@param column integer
+---@return table<string, integer[]>
+local function teams_in(sheet, column)
+  local teams = {}
+  for number, row in ipairs(sheet.rows) do
+    local escaped = trimmed(row[column]):gsub("[&<>]", ESCAPED)
+    local with_quotes = escaped:gsub("[\"']", ESCAPED_QUOTES)
+    for name in pairs({ [as_file_name(escaped)] = true, [as_file_name(with_quotes)] = true }) do
+      teams[name] = teams[name] or {}
+      table.insert(teams[name], number)
+    end
+  end
+  teams[""] = nil
+  return teams
 end
 
 ---@param sheet arena.grade.Participants
 ---@param column integer
----@param result arena.grade.Result
+---@param rows integer[] Those whose groups have the submission's name.
 ---@return arena.grade.Match
-local function match_team(sheet, column, result)
-  local match, first = { rows = {} }, nil
-  for number, row in ipairs(sheet.rows) do
-    local group = trimmed(row[column])
-    if is_named_after(group, as_file_name(result.student)) then
-      table.insert(match.rows, number)
-      first = first or group
-      if group ~= first then
-        match.doubt = ("the groups '%s' and '%s' have one name in a download"):format(first, group)
-      end
+local function match_team(sheet, column, rows)
+  local match, first = { rows = rows }, nil
+  for _, number in ipairs(rows) do
+    local group = trimmed(sheet.rows[number][column])
+    first = first or group
+    if group ~= first then
+      match.doubt = ("the groups '%s' and '%s' have one name in a download"):format(first, group)
     end
   end
   return match
@@ -106,6 +112,7 @@ end
 ---@param sheet arena.grade.Participants
 ---@param results arena.grade.Result[]
 ---@return integer? column Of the groups, if it is by teams.
+---@return table<string, integer[]> teams In that column.
 local function team_column(sheet, results)
   local participants = 0
   for _, result in ipairs(results) do
@@ -114,28 +121,34 @@ local function team_column(sheet, results)
       participants = participants + 1
     end
   end
-  local best, most = nil, participants
+  local best, best_teams, most = nil, {}, participants
   for _, column in ipairs(sheet.group_columns) do
-    local teams = 0
+    local teams, count = teams_in(sheet, column), 0
     for _, result in ipairs(results) do
-      if match_team(sheet, column, result).rows[1] then
-        teams = teams + 1
+      if teams[as_file_name(result.student)] then
+        count = count + 1
       end
     end
-    if teams > most then
-      best, most = column, teams
+    if count > most then
+      best, best_teams, most = column, teams, count
     end
   end
-  return best
+  return best, best_teams
 end
 
 ---@param sheet arena.grade.Participants
 ---@param results arena.grade.Result[]
 ---@return arena.grade.Match[] matches One for each result.
 function matching.all(sheet, results)
-  local column, matches, claims = team_column(sheet, results), {}, {}
+  local column, teams = team_column(sheet, results)
+  local matches, claims = {}, {}
   for number, result in ipairs(results) do
-    local match = column and match_team(sheet, column, result) or match_participant(sheet, result)
+    local match
+    if column then
+      match = match_team(sheet, column, teams[as_file_name(result.student)] or {})
+    else
+      match = match_participant(sheet, result)
+    end
     local row = not match.doubt and match.rows[1]
     if row and claims[row] then
       match.doubt = "another submission is for the same row"

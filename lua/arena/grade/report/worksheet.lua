@@ -179,12 +179,13 @@ end
 ---@param scheme arena.grade.Scheme
 ---@return string
 local function feedback_on(result, scheme)
-  local total, full = marks.spell(marks.of(result, scheme).total), marks.spell(marks.full(scheme))
+  local mark = marks.of(result, scheme)
+  local total, full = marks.spell(mark.total), marks.spell(marks.full(scheme))
   local parts, first = { ("Total: %s of %s points"):format(total, full) }, result.failures[1]
   for _, deduction in ipairs(words.deductions(result, scheme)) do
     table.insert(parts, (deduction:gsub("^l", "L")))
   end
-  for _, group in ipairs(marks.of(result, scheme).groups) do
+  for _, group in ipairs(mark.groups) do
     if group.skipped > 0 then
       table.insert(parts, ("The %s cases count only with a file named bonus"):format(group.name))
     end

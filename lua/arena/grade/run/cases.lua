@@ -30,7 +30,11 @@ local MOST_STRETCHED = 4 -- timeouts, for a second try on a machine that stays b
 local function reference_for(input)
   local beside = input:gsub("%.in$", ".ref")
   local mirrored = ("/" .. beside):gsub("^(.*/)input/", "%1ref/"):sub(2)
-  return system.kind(beside) and beside or system.kind(mirrored) and mirrored or nil
+  if system.kind(beside) then
+    return beside
+  elseif system.kind(mirrored) then
+    return mirrored
+  end
 end
 
 ---The classic course puts the group in the file's name, and the 2017 course in the folder's.

@@ -13,7 +13,9 @@ local with = tables.with
 ---@field strict? arena.grade.Solution The same, to which any block that is not freed is a leak.
 ---@field share integer How many scripts it has time for.
 
-local checker = { BAREST = "INITIALIZE 100\nALLOC 10\nFINALIZE\n" }
+local BAREST = "INITIALIZE 100\nALLOC 10\nFINALIZE\n"
+
+local checker = {}
 
 ---@param run arena.host.Run
 ---@return string
@@ -37,11 +39,11 @@ end
 ---@return string? cause If it is the checker that fails, and not the solution.
 local function why_not_started(checked, trial)
   local unchecked = assert(checked.plain)
-  local plain = unchecked:run(checker.BAREST, unchecked.timeout)
+  local plain = unchecked:run(BAREST, unchecked.timeout)
   if plain.ending ~= "exit" then -- it would tell nothing under the checker, and take longer
     return select(2, try_ours(checked, trial))
   end
-  local has_started, run = pcall(checked.run, checked, checker.BAREST, checked.timeout)
+  local has_started, run = pcall(checked.run, checked, BAREST, checked.timeout)
   if Solution.is_out_of_time(run) then
     error(run)
   elseif not has_started then

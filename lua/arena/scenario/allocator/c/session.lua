@@ -325,8 +325,12 @@ function Session:statement(call, block, run)
     local loop = "for (size_t i = 0; i < %d; i++) %s[i] = %d + i %% %d;"
     return loop:format(written, block.variable, call.value, PERIOD)
   elseif call.size then
-    local arguments =
-      { block and block.variable or not call.spelled and (call.count or call.align) or nil }
+    local arguments = {}
+    if block then
+      arguments[1] = block.variable
+    elseif not call.spelled then
+      arguments[1] = call.count or call.align
+    end
     arguments[#arguments + 1] = call.spelled or call.each or call.size
     local text = ("char *%s = %s;"):format(
       call.variable,
